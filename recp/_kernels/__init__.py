@@ -1,0 +1,1 @@
+"""Compiled inner loops. Each has a slow twin in ``tests/naive.py``."""

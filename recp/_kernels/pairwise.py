@@ -1,0 +1,43 @@
+"""Pairwise sums over coordinates.
+
+BLAS would be quicker on wide data, but it starts threads of its own, and distances
+formed from inner products lose the digits that separate close points.
+"""
+
+import numpy as np
+
+from recp._kernels.jit import kernel
+from recp._types import Floats
+
+_STRIP = 256  # Columns of the output worked on at once, so that they stay in cache.
+
+
+def by_coordinate(points: Floats) -> Floats:
+    """The layout that `pairwise` reads: transposed, and padded with zeros to fours."""
+    n, d = points.shape
+    padded = np.zeros((-(-d // 4) * 4, n))
+    padded[:d] = points.T
+    return padded
+
+
+@kernel
+def pairwise(left: Floats, start: int, right: Floats, products: bool, out: Floats) -> None:
+    """out[i, j] = squared distance, or inner product, of left[:, start + i] and right[:, j]."""
+    for first in range(0, out.shape[1], _STRIP):
+        stop = min(first + _STRIP, out.shape[1])
+        for k in range(0, len(left), 4):
+            r0, r1 = right[k][first:stop], right[k + 1][first:stop]
+            r2, r3 = right[k + 2][first:stop], right[k + 3][first:stop]
+            for i in range(len(out)):
+                row, at = out[i][first:stop], start + i
+                a, b, c, d = left[k, at], left[k + 1, at], left[k + 2, at], left[k + 3, at]
+                if k == 0:
+                    for j in range(len(row)):
+                        row[j] = 0.0
+                if products:
+                    for j in range(len(row)):
+                        row[j] += (a * r0[j] + b * r1[j]) + (c * r2[j] + d * r3[j])
+                else:
+                    for j in range(len(row)):
+                        e, f, g, h = a - r0[j], b - r1[j], c - r2[j], d - r3[j]
+                        row[j] += (e * e + f * f) + (g * g + h * h)

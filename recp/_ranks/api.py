@@ -1,0 +1,52 @@
+"""`recp.rank_transform`."""
+
+from typing import Any
+
+import numpy as np
+
+from recp import _options
+from recp._ranks.maps import RANK_MAPS
+from recp._ranks.views import ranking_bytes
+from recp._runtime.job import Job
+from recp._runtime.memory import require_memory
+from recp._series import as_series
+from recp._types import Floats
+
+
+def rank_transform(X: Any, *, ranks: str = "halton") -> Floats:
+    """Multivariate ranks: the exact optimal assignment of the rows to a fixed grid.
+
+    Equal rows share the mean of their grid points, so the ranks never depend on row order.
+
+    Parameters
+    ----------
+    X
+        One row per observation.
+    ranks
+        ``"halton"``: the Halton sequence in the unit cube (i/n for one column), with the
+        columns as they are. ``"center-outward"``: a grid in the unit ball, with the columns
+        centred by median and scaled by interquartile range. ``"marginal"``: each column's own
+        ranks over n. ``"none"``: the values themselves.
+
+    Returns
+    -------
+    numpy.ndarray
+        The ranks, in the shape of ``X``.
+
+    Examples
+    --------
+    >>> recp.rank_transform([10, 40, 20, 20])
+    array([0.25 , 1.   , 0.625, 0.625])
+    """
+    values = as_series(X).values
+    _options.choice("ranks", ranks, [name for name in _options.RANKS if name != "auto"])
+    if ranks != "none":
+        require_memory(
+            ranking_bytes(ranks, *values.shape),
+            f"Exact transport of {len(values):,} rows",
+            "Use ranks='marginal', or rank fewer rows at a time.",
+        )
+        with Job(n_jobs=1, progress=True) as job:
+            job.progress.stage = "ranking"
+            values = job.run(RANK_MAPS[ranks], values)
+    return values[:, 0] if np.ndim(X) == 1 else values

@@ -1,0 +1,81 @@
+"""Exact optimal assignment of rows to grid points."""
+
+import numpy as np
+
+from recp._kernels.auction import auction_round
+from recp._kernels.pairwise import by_coordinate, pairwise
+from recp._runtime.job import checkpoint, row_blocks
+from recp._types import Floats, Ints
+
+BYTES_PER_PAIR = 12  # The cost matrix, and a float32 copy for the auction.
+
+_AUCTION_FROM = 64  # Rows; below this the solver needs no help.
+_AUCTION_STEPS = 0.1 / 5.0 ** np.arange(6)
+_BIDS_PER_ROW = 100
+
+
+def transport(points: Floats, grid: Floats) -> Floats:
+    """The grid point of each row under squared Euclidean cost; equal rows share their mean.
+
+    A solver breaks ties by row order, which would invent changes. Solving for the sorted
+    rows makes the ranks a function of the values alone.
+    """
+    order = _sorted_order(points)
+    ordered = points[order]
+    assigned = grid if points.shape[1] == 1 else grid[solve(cost_matrix(ordered, grid))]
+    starts = np.flatnonzero(np.r_[True, (ordered[1:] != ordered[:-1]).any(axis=1)])
+    counts = np.diff(starts, append=len(points))
+    ranks = np.empty(grid.shape)
+    ranks[order] = np.repeat(np.add.reduceat(assigned, starts) / counts[:, None], counts, axis=0)
+    return ranks
+
+
+def _sorted_order(points: Floats) -> Ints:
+    order = np.argsort(points[:, 0])
+    if points.shape[1] > 1 and not np.diff(points[order, 0]).all():
+        return np.lexsort(points.T[::-1])
+    return order
+
+
+def cost_matrix(points: Floats, grid: Floats) -> Floats:
+    """Squared distances up to terms that no assignment changes; each row's least is 0."""
+    left, right = by_coordinate(-points), by_coordinate(grid - grid.mean(axis=0))
+    cost = np.empty((len(points), len(grid)))
+    for start, stop in row_blocks(len(points)):
+        block = cost[start:stop]
+        pairwise(left, start, right, True, block)
+        block -= block.min(axis=1, keepdims=True)
+    return cost
+
+
+def solve(cost: Floats) -> Ints:
+    """The column of each row in the cheapest assignment. Overwrites ``cost``."""
+    from scipy.optimize import linear_sum_assignment
+
+    # Adding a price to a column changes no optimum, and with nearly right prices
+    # SciPy's augmenting paths are a few steps long.
+    if len(cost) >= _AUCTION_FROM:
+        cost += column_prices(cost)
+    columns: Ints = linear_sum_assignment(cost)[1]
+    return columns
+
+
+def column_prices(cost: Floats) -> Floats:
+    """Approximate dual prices, for costs whose least in each row is 0."""
+    n = len(cost)
+    typical = cost[:, :: max(1, n // 16)].mean(axis=1)
+    if not typical.any():
+        return np.zeros(n)
+    unit = np.median(typical[typical > 0])
+    scaled = np.empty((n, n), np.float32)
+    for start, stop in row_blocks(n):
+        scaled[start:stop] = np.minimum(cost[start:stop], 1e6 * unit) / unit
+    prices, offers = np.zeros((2, n), np.float32)
+    for step in _AUCTION_STEPS:
+        checkpoint()
+        finished = auction_round(scaled, prices, step, _BIDS_PER_ROW * n, np.full(n, -1), offers)
+        prices -= prices.min()
+        if not finished:
+            break
+    result: Floats = prices.astype(np.float64) * unit
+    return result

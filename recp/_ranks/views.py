@@ -1,0 +1,95 @@
+"""A view is a segment's rows as points, with the distance to use between them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from recp._kernels.pairwise import by_coordinate, pairwise
+from recp._ranks.assignment import BYTES_PER_PAIR
+from recp._ranks.maps import RANK_MAPS
+from recp._ranks.scaling import normalised, to_unit_range, varying_columns
+from recp._runtime.job import row_blocks
+from recp._types import Floats
+
+_AUTO = ("marginal", "center-outward", "radial")
+_TRANSPORTED = ("halton", "center-outward")
+_BANDWIDTH_ROWS = 128
+
+
+@dataclass(frozen=True)
+class View:
+    name: str
+    points: Floats
+    alpha: float
+    #: If set, the distance is 1 − exp(−d²/bandwidth) for Euclidean d.
+    bandwidth: float | None = None
+    #: What a distance between ``points`` is worth in the units of the values.
+    unit: float = 1.0
+
+    def distances(self, squared: Floats) -> Floats:
+        """Turn squared Euclidean distances into this view's, raised to alpha, in place."""
+        power = self.alpha / 2
+        if self.bandwidth is not None:
+            squared *= -1 / self.bandwidth
+            np.subtract(1, np.exp(squared, out=squared), out=squared)
+            power = self.alpha
+        if power == 0.5:
+            return np.sqrt(squared, out=squared)
+        return squared if power == 1 else np.power(squared, power, out=squared)
+
+    def lower_blocks(self) -> Iterator[tuple[int, Floats]]:
+        """Yield (start, distances from rows start..stop to rows 0..stop), top to bottom.
+
+        Each point's distance to the middle is taken off its row and column. That changes no
+        Q, and keeps an outlier from swamping the digits of the sums.
+        """
+        coordinates = by_coordinate(self.points)
+        middle = np.median(self.points, axis=0)
+        effects = self.distances(np.square(self.points - middle).sum(axis=1))
+        for start, stop in row_blocks(len(self.points)):
+            block = np.empty((stop - start, stop))
+            pairwise(coordinates, start, coordinates, False, block)
+            self.distances(block)
+            block -= effects[:stop]
+            block -= effects[start:stop, None]
+            np.fill_diagonal(block[:, start:], 0)
+            yield start, block
+
+
+def comparable_values(values: Floats, ranks: str, alpha: float) -> tuple[Floats, float]:
+    """Values whose Q cannot overflow, and the factor that takes Q back to the caller's units."""
+    if ranks != "none":
+        return values, 1.0
+    scaled, exponent = to_unit_range(varying_columns(values))
+    return scaled, 2.0 ** min(exponent * alpha, 1023)
+
+
+def view_names(ranks: str) -> tuple[str, ...]:
+    return _AUTO if ranks == "auto" else (ranks,)
+
+
+def ranking_bytes(name: str, n: int, d: int) -> int:
+    """Peak memory of building one view."""
+    transported = name in _TRANSPORTED and d > 1
+    return transported * BYTES_PER_PAIR * n * n + 64 * n * d
+
+
+def build_view(name: str, values: Floats, alpha: float) -> View:
+    values = varying_columns(values)
+    if name == "none":
+        points, exponent = normalised(values)
+        return View(name, points, alpha, unit=2.0 ** (exponent * alpha))
+    points = RANK_MAPS[name](values)
+    if name == "center-outward":
+        return View(name, points, alpha, bandwidth=_median_squared_distance(points) / 2)
+    return View(name, points, alpha)
+
+
+def _median_squared_distance(points: Floats) -> float:
+    """Over distinct points of an evenly spread sample that ignores the order of the rows."""
+    ordered = points[np.lexsort(points[:, :2].T)]
+    sample = by_coordinate(ordered[:: -(-len(points) // _BANDWIDTH_ROWS)])
+    squared = np.empty((sample.shape[1],) * 2)
+    pairwise(sample, 0, sample, False, squared)
+    return float(np.median(squared[squared > 0])) if squared.any() else 1.0
