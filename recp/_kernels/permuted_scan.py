@@ -1,0 +1,122 @@
+"""The largest Q of many row orders, in SIMD. This is where the time goes.
+
+With W(a, b) the sum of the distances between distinct rows in [a, b),
+
+    Q(τ, κ) = 2(κ−1)/κ · [W(0, κ)/(κ−1) − W(0, τ)/(τ−1) − W(τ, κ)/(κ−τ−1)],
+
+so for each κ it is enough to minimise the last two terms over τ. Each lane holds one of
+sixteen consecutive κ. Their rows of the matrix are summed and transposed into a tile, after
+which a permuted row is one contiguous load, where a row-by-row scan would need a gather.
+
+The scan is bound by memory and by shuffles, and both halve with distances held as int16.
+"""
+
+import numpy as np
+
+from recp._kernels import lanes
+from recp._kernels.jit import kernel
+from recp._kernels.lanes import WIDTH
+from recp._types import Floats, Floats32, Ints, Shorts
+
+_CACHE_LINE = 64
+_AFTER = np.triu(np.ones((WIDTH, WIDTH), np.float32), 1)
+
+
+def _aligned_zeros(rows: int, columns: int) -> Shorts:
+    size = rows * columns
+    buffer = np.zeros(size + _CACHE_LINE, np.int16)
+    skip = -buffer.ctypes.data % _CACHE_LINE // buffer.itemsize
+    return buffer[skip : skip + size].reshape(rows, columns)
+
+
+def padded_matrix(n: int) -> Shorts:
+    """Zeroed room for n × n distances, with whole cache lines per row and a spare row.
+
+    No sixteen entries of a column may sum beyond the range of int16.
+    """
+    return _aligned_zeros(n + 1, -(-n // (2 * WIDTH)) * 2 * WIDTH)
+
+
+def largest_q(matrix: Shorts, orders: Ints, min_size: int, to_end: bool) -> Floats:
+    """The largest Q for each row of ``orders``; ``to_end`` fixes κ at the last row."""
+    n = orders.shape[1]
+    # weights[WIDTH + m] = 1/(m − 1). NaN marks a side that is too short, and never wins.
+    weights = np.full(n + 3 * WIDTH, np.nan, np.float32)
+    weights[WIDTH + min_size : WIDTH + n + 1] = 1 / np.arange(min_size - 1, n)
+    tile = _aligned_zeros(matrix.shape[1], WIDTH)
+    scratch = np.zeros((2, n + WIDTH + 1), np.float32)
+    small = np.zeros((WIDTH + 2, WIDTH), np.float32)
+    offsets = np.empty(WIDTH, np.intp)
+    maxima = np.empty(len(orders))
+    _scan_orders(matrix, orders, weights, to_end, tile, scratch, small, offsets, maxima)
+    return maxima
+
+
+@kernel
+def _scan_orders(
+    matrix: Shorts,
+    orders: Ints,
+    weights: Floats32,
+    to_end: bool,
+    tile: Shorts,
+    scratch: Floats32,
+    small: Floats32,
+    offsets: Ints,
+    maxima: Floats,
+) -> None:
+    n, stride = orders.shape[1], matrix.shape[1]
+    right_sums = scratch[0]  # W(τ, first)
+    left_terms = scratch[1]  # W(0, τ)/(τ−1)
+    totals, minima = small[WIDTH], small[WIDTH + 1]
+    left_terms[0] = np.nan
+    for index in range(len(orders)):
+        order = orders[index]
+        best = -np.inf
+        for first in range(0, n, WIDTH):  # Lane l is κ = first + l + 1.
+            count = min(WIDTH, n - first)
+            for lane in range(WIDTH):
+                offsets[lane] = stride * (order[first + lane] if lane < count else n)
+            for column in range(0, stride, 2 * WIDTH):
+                lanes.accumulate_transposed(matrix, offsets, column, tile)
+
+            added = lanes.repeat(0)
+            for own in range(count - 1, -1, -1):  # These rows pair only with later lanes.
+                row = order[first + own]
+                later = lanes.add(lanes.load(tile, row * WIDTH), lanes.repeat(-tile[row, own]))
+                added = lanes.add(added, lanes.multiply(later, lanes.load(_AFTER, own * WIDTH)))
+                lanes.store(small, own * WIDTH, added)
+                right_sums[first + own] = lanes.last(added)
+
+            least = lanes.repeat(np.inf)
+            right = added
+            for back in range(first):
+                tau = np.uintp(first - 1 - back)  # Unsigned: no wrap-around check.
+                added = lanes.add(added, lanes.load(tile, order[tau] * WIDTH))
+                right = lanes.add(added, lanes.repeat(right_sums[tau]))
+                right_sums[tau] = lanes.last(right)
+                term = lanes.multiply(right, lanes.load(weights, WIDTH + back + 2))
+                least = lanes.lesser(lanes.add(term, lanes.repeat(left_terms[tau])), least)
+
+            # A τ inside the tile needs W(0, τ), which is known only now.
+            lanes.store(totals, 0, right)
+            for own in range(count):
+                tau_inside = first + own
+                left_terms[tau_inside + 1] = totals[own] * weights[WIDTH + tau_inside + 1]
+                right = lanes.load(small, own * WIDTH)
+                term = lanes.multiply(right, lanes.load(weights, WIDTH + 1 - own))
+                least = lanes.lesser(lanes.add(term, lanes.repeat(left_terms[tau_inside])), least)
+
+            lanes.store(minima, 0, least)
+            for lane in range(count):
+                kappa = first + lane + 1
+                q = 2 * (kappa - 1) / kappa * (left_terms[kappa] - minima[lane])
+                if q > best:
+                    best = q
+        if to_end:
+            best = -np.inf
+            for cut in range(n):
+                sides = left_terms[cut] + right_sums[cut] * weights[WIDTH + n - cut]
+                q = 2 * (n - 1) / n * (left_terms[n] - sides)
+                if q > best:
+                    best = q
+        maxima[index] = best

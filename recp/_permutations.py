@@ -1,0 +1,42 @@
+"""Row orders for permutation tests, and the p-values that come of them."""
+
+import numpy as np
+
+from recp._types import Floats, Ints
+
+#: Relative differences below this can come of float32 rounding alone.
+FLOAT32_TIE = 2e-5
+
+
+def generator(seed: int, *purpose: int) -> np.random.Generator:
+    """A stream fixed by what it is for, so that threads can draw in any order."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=purpose))
+
+
+def shuffled_orders(rng: np.random.Generator, count: int, n: int, block_size: int) -> Ints:
+    """``count`` orders of n rows: the circle of rows is cut at random into blocks, and shuffled."""
+    blocks = rng.permuted(np.tile(np.arange(-(-n // block_size)), (count, 1)), axis=1)
+    if block_size == 1:
+        return blocks
+    rows = (blocks[:, :, None] * block_size + np.arange(block_size)).reshape(count, -1)
+    orders: Ints = (rows[rows < n].reshape(count, n) + rng.integers(n, size=(count, 1))) % n
+    return orders
+
+
+def p_value(observed: float, permuted: Floats, resolution: float) -> float:
+    """Values within rounding of the observed one are ties, and count against it."""
+    tolerance = resolution + FLOAT32_TIE * abs(observed)
+    return (1 + int((permuted >= observed - tolerance).sum())) / (len(permuted) + 1)
+
+
+def standardise(values: Floats, resolution: float) -> tuple[Floats, float]:
+    """Centre and scale the observed and permuted values alike, which keeps a test exact.
+
+    Returns them with ``resolution``, the least meaningful difference, on the new scale.
+    """
+    lower, middle, upper = np.quantile(values, [0.25, 0.5, 0.75])
+    deviations = values - middle
+    for spread in (upper - lower, np.abs(deviations).mean()):  # Ties can empty the first.
+        if spread > 10 * resolution:
+            return deviations / spread, resolution / spread
+    return np.zeros(len(values)), 0.0

@@ -1,0 +1,105 @@
+"""Scan one view: its best split as observed, and its largest Q in other orders."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from recp._kernels.lanes import WIDTH
+from recp._kernels.observed_scan import scan_rows
+from recp._kernels.permuted_scan import largest_q, padded_matrix
+from recp._ranks.views import View
+from recp._runtime.job import checkpoint
+from recp._types import Floats, Floats32, Ints
+
+MATRIX_BYTES_PER_PAIR = 4  # Half the pairs as float32, then all of them as int16.
+
+_TIE = 1e-10
+_LARGEST_SUM = np.iinfo(np.int16).max - WIDTH
+
+
+@dataclass(frozen=True)
+class Split:
+    """The best (τ, κ) of a view, in its own units, with rows counted from its start."""
+
+    q: float
+    tau: int
+    kappa: int
+    #: The largest Q over κ for each τ; −inf where a side would be too short.
+    profile: Floats
+
+
+class RoundedMatrix:
+    """A view's distances, double-centred (which changes no Q) and rounded to 12 bits or more.
+
+    The rounding ignores the order of the rows, so a permutation test that takes the observed
+    value from this same matrix is exact.
+    """
+
+    def __init__(self, blocks: list[tuple[int, Floats32]]) -> None:
+        """``blocks`` are those of `View.lower_blocks`, and are overwritten."""
+        n = blocks[-1][1].shape[1]
+        sums = np.zeros(n)
+        for start, block in blocks:
+            sums[start : block.shape[1]] += block.sum(axis=1, dtype=np.float64)
+            sums[:start] += block[:, :start].sum(axis=0, dtype=np.float64)
+        mean = sums.mean() / (n - 1)
+        effects = ((sums - mean * n / 2) / (n - 2)).astype(np.float32)
+        largest = squares = 0.0
+        for start, block in blocks:
+            checkpoint()
+            block -= effects[: block.shape[1]] + effects[start : block.shape[1], None]
+            np.fill_diagonal(block[:, start:], 0)
+            largest = max(largest, float(block.max()), -float(block.min()))
+            squares += np.einsum("ij,ij->i", block, block, dtype=np.float64).sum() * 2
+            squares -= np.square(block[:, start:], dtype=np.float64).sum()
+        # Two bounds on a sum of WIDTH entries; the second is the tighter with outliers.
+        bound = min(WIDTH * largest, (WIDTH * squares / 2) ** 0.5)
+        # The floor keeps float32's own rounding from being magnified into a signal.
+        self._step = max(bound / _LARGEST_SUM, 1e-6 * abs(mean), 1e-36)
+        self._cells = padded_matrix(n)
+        for start, block in blocks:
+            checkpoint()
+            block /= np.float32(self._step)
+            rounded = np.rint(block, out=block).astype(np.int16)
+            self._cells[start : block.shape[1], : block.shape[1]] = rounded
+            self._cells[:start, start : block.shape[1]] = rounded[:, :start].T
+
+    @property
+    def resolution(self) -> float:
+        """Values of Q closer than this count as tied."""
+        return self._step / 10
+
+    def largest_q(self, orders: Ints, min_size: int, to_end: bool) -> Floats:
+        return largest_q(self._cells, orders, min_size, to_end) * self._step
+
+
+def best_split(view: View, min_size: int, to_end: bool) -> Split:
+    """Maximise Q over τ and κ in linear memory; ``to_end`` fixes κ at the last row."""
+    return _scan(view.lower_blocks(), len(view.points), min_size, to_end)
+
+
+def split_and_matrix(view: View, min_size: int, to_end: bool) -> tuple[Split, RoundedMatrix]:
+    """`best_split`, keeping the distances as they pass."""
+    kept: list[tuple[int, Floats32]] = []
+
+    def keeping() -> Iterable[tuple[int, Floats]]:
+        for start, block in view.lower_blocks():
+            kept.append((start, block.astype(np.float32)))
+            yield start, block
+
+    split = _scan(keeping(), len(view.points), min_size, to_end)
+    return split, RoundedMatrix(kept)
+
+
+def _scan(blocks: Iterable[tuple[int, Floats]], n: int, min_size: int, to_end: bool) -> Split:
+    right_sums, left_terms = np.zeros((2, n + 1))
+    profile, kappas = np.full(n, -np.inf), np.zeros(n, np.intp)
+    weights = 1 / np.maximum(np.arange(n + 1) - 1, 1)
+    state = right_sums, left_terms, profile, kappas, weights
+    for start, block in blocks:
+        scan_rows(block, start, min_size, n if to_end else 0, *state)
+    top = profile.max()
+    # Of splits that tie up to rounding take the first, so that units cannot decide.
+    tau = int(np.argmax(profile >= top - _TIE * (abs(top) + abs(left_terms[n]) / n)))
+    return Split(float(profile[tau]), tau, int(kappas[tau]), profile)

@@ -1,0 +1,56 @@
+"""Slow, obvious twins of the kernels, written from the formulas."""
+
+import itertools
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+
+def distances(points, alpha=1.0):
+    return cdist(points, points) ** alpha
+
+
+def mean_within(block):
+    """Over distinct pairs."""
+    return block[np.triu_indices(len(block), 1)].mean()
+
+
+def q(matrix, start, tau, kappa):
+    left, right = slice(start, tau), slice(tau, kappa)
+    n, m = tau - start, kappa - tau
+    energy = (
+        2 * matrix[left, right].mean()
+        - mean_within(matrix[left, left])
+        - mean_within(matrix[right, right])
+    )
+    return n * m / (n + m) * energy
+
+
+def best_split(matrix, min_size, to_end=False):
+    """(Q, τ, κ)"""
+    n = len(matrix)
+    splits = [
+        (q(matrix, 0, tau, kappa), tau, kappa)
+        for tau in range(min_size, n - min_size + 1)
+        for kappa in ([n] if to_end else range(tau + min_size, n + 1))
+    ]
+    return max(splits, key=lambda split: split[0])
+
+
+def divisive(values, matrix_of, min_size, n_changes):
+    """(change, Q) in the order found, with the distances of each segment made afresh."""
+    found = []
+    for _ in range(n_changes):
+        bounds = sorted([0, len(values), *(change for change, _ in found)])
+        splits = []
+        for start, stop in itertools.pairwise(bounds):
+            if stop - start >= 2 * min_size:
+                value, tau, _ = best_split(matrix_of(values[start:stop]), min_size)
+                splits.append((start + tau, value))
+        found.append(max(splits, key=lambda split: split[1]))
+    return found
+
+
+def cheapest_assignment(cost):
+    rows = range(len(cost))
+    return min(cost[rows, order].sum() for order in itertools.permutations(rows))
