@@ -1,0 +1,1 @@
+"""The command line. It calls the public functions and holds no statistics."""

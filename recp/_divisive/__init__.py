@@ -1,0 +1,1 @@
+"""Divisive segmentation."""

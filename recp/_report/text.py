@@ -1,0 +1,46 @@
+"""A result as plain text."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def label_texts(labels: Any) -> list[str]:
+    """Dates lose their time of day if all of them are at midnight."""
+    if hasattr(labels, "normalize") and (labels == labels.normalize()).all():
+        return [str(label.date()) for label in labels]
+    return [str(label) for label in labels]
+
+
+def _cells(values: Any) -> list[str]:
+    if isinstance(values, np.ndarray) and values.dtype.kind == "f":
+        return ["-" if np.isnan(value) else f"{value:.4g}" for value in values]
+    # Labels come from the user's file: keep control characters away from the terminal.
+    return [cell if cell.isprintable() else repr(cell) for cell in label_texts(values)]
+
+
+def table_cells(columns: Mapping[str, Any], max_rows: int | None) -> list[Sequence[str]]:
+    """The header and rows, less labels that repeat the index and the middle of a long table."""
+    cells = {name: _cells(values) for name, values in columns.items()}
+    if cells.get("label") == cells.get("index"):
+        cells.pop("label", None)
+    rows: list[Sequence[str]] = list(zip(*cells.values(), strict=True))
+    if max_rows is not None and len(rows) > max_rows:
+        rows = [*rows[: max_rows // 2], ["..."] * len(cells), *rows[-max_rows // 2 :]]
+    return [list(cells), *rows] if rows else []
+
+
+def report(
+    heading: str, columns: Mapping[str, Any], footnotes: Sequence[str], max_rows: int | None
+) -> str:
+    rows = table_cells(columns, max_rows)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = ["  " + "  ".join(map(str.rjust, row, widths)) for row in rows]
+    notes = [textwrap.fill(note, 88, subsequent_indent="  ") for note in footnotes]
+    return "\n".join([heading, *table, *notes])

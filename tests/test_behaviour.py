@@ -1,0 +1,128 @@
+"""Interrupts, progress, threads, forks, caches and memory."""
+
+import multiprocessing
+import os
+import select
+import signal
+import subprocess
+import sys
+import threading
+import types
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import recp
+from recp._runtime import memory, progress
+from recp._runtime.job import Job, checkpoint
+from tests.support import ROOT, run_python, steps
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork, signals and terminals")
+
+ENDLESS = """
+import numpy, recp, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
+recp.divisive(numpy.random.default_rng(0).normal(size=(2000, 2)), permutations=10**5)
+"""
+
+
+@posix_only
+def test_a_terminal_shows_progress_and_ctrl_c_stops_the_run():
+    import termios
+
+    screen, terminal = os.openpty()
+    termios.tcsetwinsize(terminal, (24, 100))
+    child = subprocess.Popen([sys.executable, "-c", ENDLESS], stderr=terminal, cwd=ROOT)
+    try:
+        shown = b""
+        while b"steps" not in shown:
+            assert select.select([screen], [], [], 120)[0]
+            shown += os.read(screen, 1000)
+        child.send_signal(signal.SIGINT)
+        assert child.wait(timeout=30) == -signal.SIGINT  # The run itself would take minutes.
+    finally:
+        child.kill()
+        os.close(screen)
+        os.close(terminal)
+
+
+@pytest.mark.parametrize(
+    ("notebook", "wanted", "shown"),
+    [(False, True, False), (True, True, True), (True, False, False)],
+)
+def test_progress_shows_in_a_notebook_and_not_in_a_pipe(
+    rng, monkeypatch, capsys, notebook, wanted, shown
+):
+    shell = types.SimpleNamespace(kernel=object()) if notebook else None
+    monkeypatch.setitem(sys.modules, "IPython", types.SimpleNamespace(get_ipython=lambda: shell))
+    monkeypatch.setattr(progress, "_DELAY_SECONDS", 0)
+    recp.divisive(steps(rng), progress=wanted)
+    out, err = capsys.readouterr()
+    assert (out, bool(err)) == ("", shown)
+
+
+def test_an_abandoned_job_stops_its_running_task():
+    started = threading.Event()
+
+    def spin():
+        started.set()
+        while True:
+            checkpoint()
+
+    job = Job(1, progress=False)
+    future = job.submit(spin)
+    started.wait()
+    job.__exit__(KeyboardInterrupt)
+    assert isinstance(future.exception(timeout=30), CancelledError)
+
+
+def summary(X):
+    return repr(recp.divisive(X))
+
+
+def test_concurrent_callers_get_their_own_answers(rng):
+    inputs = [steps(rng) for _ in range(6)]
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(summary, inputs)) == list(map(summary, inputs))
+    assert not [thread for thread in threading.enumerate() if thread.name == "recp"]
+
+
+@posix_only
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_it_works_after_fork(rng):
+    X = steps(rng)
+    expected = summary(X)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(summary, [X]).get(timeout=120) == expected
+
+
+def test_it_works_where_no_cache_can_be_written():
+    # Permissions do not bind root, so refuse at the place where numba tries each folder.
+    script = """
+import tempfile
+def refuse(*args, **options):
+    raise PermissionError
+tempfile.TemporaryFile = refuse
+import recp
+from recp._kernels.pairwise import pairwise
+print(recp.rank_transform([[0, 1], [1, 0]]).shape, pairwise.stats.cache_path)
+"""
+    assert run_python("-c", script).stdout == "(2, 2) None\n"
+
+
+def test_help_imports_nothing_heavy():
+    run = run_python("-X", "importtime", "-m", "recp", "--help")
+    assert "detect" in run.stdout
+    assert not [name for name in ("numba", "numpy", "pandas") if name in run.stderr]
+
+
+def test_a_job_that_cannot_fit_is_refused():
+    with pytest.raises(MemoryError, match=r"1,000,000 rows needs about .* GB"):
+        recp.rank_transform(np.zeros((10**6, 2)))
+
+
+def test_the_memory_check_covers_the_scan(rng, monkeypatch):
+    monkeypatch.setattr(memory, "available_bytes", lambda: 2**28)
+    with pytest.raises(ValueError, match=r"0\.2 GB is available"):
+        recp.divisive(rng.normal(size=(6000, 2)))

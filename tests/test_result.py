@@ -1,0 +1,48 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import recp
+from tests.support import steps
+
+
+@pytest.fixture
+def frame(rng):
+    return pd.DataFrame(steps(rng, (0, 6, 20)), pd.date_range("2020", periods=180), ["a", "b"])
+
+
+def test_fields_line_up(frame):
+    result = recp.divisive(frame, ranks="none", level=0.01, block_size=1)
+    assert list(result.change_points) == [60, 120]
+    assert list(result.order_found) == [120, 60]
+    assert result.statistics[0] < result.statistics[1]
+    assert list(result.labels) == [frame.index[60], frame.index[120]]
+    assert list(result.membership) == list(np.repeat([0, 1, 2], 60))
+    assert result.views == ["none", "none"]
+    assert result.rejected.p_value > 0.01
+
+
+def test_segments_summarise_each_column(frame):
+    table = recp.divisive(frame, level=0.01).segments()
+    assert table[["start", "end", "length"]].to_numpy().tolist()[1] == [60, 120, 60]
+    assert table["last"][1] == frame.index[119]
+    assert table["mean_b"][1] == pytest.approx(frame["b"][60:120].mean())
+    assert table["sd_a"][2] == pytest.approx(frame["a"][120:].std())
+
+
+def test_it_prints_dates_and_the_rejected_candidate(frame):
+    shown = str(recp.divisive(frame, level=0.01))
+    assert "2 change points in 180 rows × 2 columns" in shown
+    assert "60  2020-03-01 " in shown
+    assert "rejected" in shown
+
+
+@pytest.mark.parametrize("rows", [slice(None), slice(60)])
+def test_it_pickles_without_naming_private_modules(frame, rows):
+    result = recp.divisive(frame[rows])
+    stored = pickle.dumps(result)
+    assert b"recp._" not in stored
+    assert repr(pickle.loads(stored)) == repr(result)
+    assert pickle.loads(stored).segments().equals(result.segments())
