@@ -1,5 +1,7 @@
 """Row orders for permutation tests, and the p-values that come of them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from recp._types import Floats, Ints
@@ -23,6 +25,17 @@ def shuffled_orders(rng: np.random.Generator, count: int, n: int, block_size: in
     return orders
 
 
+def batch_of_orders(
+    seed: int, segment: tuple[int, int], first: int, size: int, permutations: int, block_size: int
+) -> Ints:
+    """Up to ``size`` of a segment's orders, from number ``first``. Number 0 is the observed."""
+    n, count = segment[1] - segment[0], min(size, permutations + 1 - first)
+    orders = shuffled_orders(generator(seed, *segment, first), count, n, block_size)
+    if first == 0:
+        orders[0] = np.arange(n)
+    return orders
+
+
 def p_value(observed: float, permuted: Floats, resolution: float) -> float:
     """Values within rounding of the observed one are ties, and count against it."""
     tolerance = resolution + FLOAT32_TIE * abs(observed)
@@ -40,3 +53,11 @@ def standardise(values: Floats, resolution: float) -> tuple[Floats, float]:
         if spread > 10 * resolution:
             return deviations / spread, resolution / spread
     return np.zeros(len(values)), 0.0
+
+
+def combine_views(
+    maxima: Sequence[Floats], resolutions: Sequence[float]
+) -> tuple[int, Floats, float]:
+    """The view that stands out most, each order's largest standardised value, its resolution."""
+    scores, steps = zip(*map(standardise, maxima, resolutions), strict=True)
+    return int(np.argmax([view[0] for view in scores])), np.max(scores, axis=0), max(steps)

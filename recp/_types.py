@@ -1,6 +1,6 @@
 """Names for the array types used throughout."""
 
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,3 +9,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Floats32: TypeAlias = NDArray[np.float32]
 Ints: TypeAlias = NDArray[np.intp]
 Shorts: TypeAlias = NDArray[np.int16]
+
+#: What the rows from τ to κ are compared with: the rows before τ; the same with κ fixed at the
+#: end; or all other rows of the segment.
+Contrast: TypeAlias = Literal["before", "to_end", "rest"]

@@ -37,6 +37,34 @@ def best_split(matrix, min_size, to_end=False):
     return max(splits, key=lambda split: split[0])
 
 
+def best_against_rest(matrix, min_size):
+    """The largest Q of an interval against all other rows."""
+    n, found = len(matrix), []
+    for tau in range(min_size, n - min_size + 1):
+        for kappa in range(tau + min_size, n + 1):
+            order = np.r_[tau:kappa, :tau, kappa:n]
+            found.append(q(matrix[np.ix_(order, order)], 0, kappa - tau, n))
+    return max(found)
+
+
+def mean_gap(rows, start, stop):
+    """nm/(n+m) times the squared distance between the means inside and outside an interval."""
+    inside, outside = rows[start:stop], np.r_[rows[:start], rows[stop:]]
+    gap = inside.mean(axis=0) - outside.mean(axis=0)
+    return len(inside) * len(outside) / len(rows) * np.square(gap).sum()
+
+
+def best_partition(values, penalty, min_size):
+    """(explained sum of squares less the penalties, start of the last segment)"""
+    n, found = len(values), []
+    for count in range(n):
+        for cuts in itertools.combinations(range(1, n), count):
+            if np.diff([0, *cuts, n]).min() >= min_size:
+                gains = [len(p) * np.square(p.mean(axis=0)).sum() for p in np.split(values, cuts)]
+                found.append((sum(gains) - penalty * len(gains), max(cuts, default=0)))
+    return max(found)
+
+
 def divisive(values, matrix_of, min_size, n_changes):
     """(change, Q) in the order found, with the distances of each segment made afresh."""
     found = []

@@ -4,11 +4,14 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
+from recp._intervals import IntervalScan, growth_profile, seeded_intervals
 from recp._kernels.auction import auction_round
 from recp._kernels.pairwise import by_coordinate, pairwise
+from recp._kernels.partition import last_cuts
 from recp._kernels.permuted_scan import largest_q, padded_matrix
 from recp._permutations import p_value, shuffled_orders, standardise
-from recp._ranks.views import View
+from recp._ranks.features import features
+from recp._ranks.views import View, build_view
 from recp._scan import best_split, split_and_matrix
 from tests import naive
 
@@ -25,21 +28,22 @@ def test_observed_split_equals_the_formula(seed, min_size, spare, alpha, to_end)
     points = np.random.default_rng(seed).normal(size=(2 * min_size + spare, 1 + seed % 6))
     split = best_split(View("none", points, alpha), min_size, to_end)
     expected = naive.best_split(naive.distances(points, alpha), min_size, to_end)
-    assert (split.q, split.tau, split.kappa) == pytest.approx(expected, rel=1e-9)
+    assert (split.q, split.change, split.kappa) == pytest.approx(expected, rel=1e-9)
 
 
-@given(seeds, min_sizes, spare_rows, st.booleans())
-@example(0, 2, 0, False)
-@example(0, 16, 0, False)
-@example(0, 15, 35, False)
-def test_permuted_scan_equals_the_formula(seed, min_size, spare, to_end):
+@given(seeds, min_sizes, spare_rows, st.sampled_from(["before", "to_end"]))
+@example(0, 2, 0, "before")
+@example(0, 16, 0, "before")
+@example(0, 15, 35, "before")
+def test_permuted_scan_equals_the_formula(seed, min_size, spare, contrast):
+    to_end = contrast == "to_end"
     rng, n = np.random.default_rng(seed), 2 * min_size + spare
     lower = np.tril(rng.integers(-2047, 2048, (n, n)), -1)
     matrix = padded_matrix(n)
     matrix[:n, :n] = cells = lower + lower.T
     orders = shuffled_orders(rng, 2, n, 1)
     expected = [naive.best_split(cells[np.ix_(o, o)], min_size, to_end)[0] for o in orders]
-    assert largest_q(matrix, orders, min_size, to_end) == pytest.approx(expected, abs=0.02)
+    assert largest_q(matrix, orders, min_size, contrast) == pytest.approx(expected, abs=0.02)
 
 
 @pytest.mark.parametrize(
@@ -53,17 +57,70 @@ def test_permuted_scan_equals_the_formula(seed, min_size, spare, to_end):
 )
 def test_rounded_matrix_keeps_q(rng, draw):
     points = draw(rng)
-    matrix = split_and_matrix(View("none", points, 1), 30, False)[1]
+    matrix = split_and_matrix(View("none", points, 1), 30, "before")[1]
     orders = np.r_[[np.arange(700)], shuffled_orders(rng, 8, 700, 1)]
     exact = [best_split(View("none", points[order], 1), 30, False).q for order in orders]
-    assert matrix.largest_q(orders, 30, False) == pytest.approx(exact, rel=0.01)
+    assert matrix.largest_q(orders, 30, "before") == pytest.approx(exact, rel=0.01)
+
+
+@given(seeds, min_sizes, spare_rows)
+@example(0, 2, 0)
+@example(0, 16, 0)
+def test_scans_against_the_rest_equal_the_formula(seed, min_size, spare):
+    rng, n = np.random.default_rng(seed), 2 * min_size + spare
+    points = rng.normal(size=(n, 2))
+    distances, orders = naive.distances(points), np.r_[[np.arange(n)], [rng.permutation(n)]]
+    expected = [naive.best_against_rest(distances[np.ix_(o, o)], min_size) for o in orders]
+    split, matrix = split_and_matrix(View("none", points, 1), min_size, "rest")
+    assert matrix.largest_q(orders, min_size, "rest") == pytest.approx(expected, abs=0.01)
+    assert split.q == pytest.approx(expected[0], abs=0.01)
+    assert min_size <= split.change <= n - min_size
+
+
+@given(seeds, st.integers(2, 11), st.integers(1, 3), st.floats(0.1, 5))
+def test_the_pilot_partition_is_the_best_of_all(seed, n, min_size, penalty):
+    values = np.random.default_rng(seed).normal(size=(n + min_size, 2))
+    sums = np.r_[[[0, 0]], values.cumsum(axis=0)]
+    best, cuts = np.empty(len(sums)), np.empty(len(sums), np.intp)
+    last_cuts(naive.distances(sums, 2), penalty, min_size, best, cuts)
+    assert (best[-1], cuts[-1]) == pytest.approx(naive.best_partition(values, penalty, min_size))
+
+
+@given(seeds, st.integers(2, 12), st.integers(0, 400), st.booleans())
+@example(0, 5, 0, False)
+def test_the_interval_scan_equals_the_formula(seed, min_size, spare, to_end):
+    rng, n = np.random.default_rng(seed), 2 * min_size + spare
+    views = [rng.normal(size=(n, d)).astype(np.float32) for d in (3, 20)]
+    edges, intervals = seeded_intervals(n, min_size, to_end)
+    order = rng.permutation(n)
+    (found,), (spans,) = IntervalScan(views, min_size, to_end).largest(order[None])
+    for view, value, span in zip(views, found, spans, strict=True):
+        expected = max(naive.mean_gap(view[order], *rows) for rows in edges[intervals])
+        assert value == pytest.approx(expected, rel=0.01)
+        assert naive.mean_gap(view[order], *span) == pytest.approx(expected, rel=0.01)
+
+
+def test_the_growth_profile_equals_the_formula(rng):
+    rows = rng.normal(size=(30, 4)).astype(np.float32)
+    rows -= rows.mean(axis=0)
+    expected = [naive.mean_gap(rows, 0, stop) for stop in range(1, 30)]
+    assert growth_profile(rows[:-1], 30) == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["none", "marginal", "spherical", "radial"])
+def test_features_approximate_the_q_of_a_change(rng, name):
+    view = build_view(name, np.r_[rng.normal(size=(300, 3)), rng.normal(1, 2, (300, 3))], 1)
+    mapped = features(view, rng)
+    found = naive.mean_gap(mapped, 0, 300) - np.square(mapped).sum(axis=1).mean()
+    exact = naive.q(view.between(view.points, view.points), 0, 300, 600)
+    assert found == pytest.approx(exact, rel=0.1)
 
 
 def test_bounded_distance_equals_the_formula(rng):
     points = rng.normal(size=(50, 3))
     split = best_split(View("center-outward", points, 0.7, bandwidth=1.5), 5, False)
     matrix = (1 - np.exp(-naive.distances(points, 2) / 1.5)) ** 0.7
-    assert (split.q, split.tau, split.kappa) == pytest.approx(naive.best_split(matrix, 5))
+    assert (split.q, split.change, split.kappa) == pytest.approx(naive.best_split(matrix, 5))
 
 
 @given(seeds, st.integers(1, 9), st.integers(1, 600), st.booleans())

@@ -101,6 +101,28 @@ def add(_: Any, first: Any, second: Any) -> Any:
 
 
 @intrinsic
+def subtract(_: Any, first: Any, second: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.fsub(*args)
+
+    return _lanes(_lanes, _lanes), emit
+
+
+@intrinsic
+def total(_: Any, value: Any) -> Any:
+    """The sum of the lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = args[0]
+        for half in (8, 4, 2, 1):
+            picks = range(half), range(half, 2 * half)
+            vector = builder.fadd(*(_shuffle(builder, vector, vector, pick) for pick in picks))
+        return builder.extract_element(vector, _INT32(0))
+
+    return types.float32(_lanes), emit
+
+
+@intrinsic
 def multiply(_: Any, first: Any, second: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.fmul(*args)

@@ -1,7 +1,9 @@
-"""Q for every (τ, κ) of the observed order, in float64, from a stream of distance rows."""
+"""Q for every (τ, κ) of the observed order, in float64."""
+
+import numpy as np
 
 from recp._kernels.jit import kernel
-from recp._types import Floats, Ints
+from recp._types import Floats, Ints, Shorts
 
 
 @kernel
@@ -36,3 +38,18 @@ def scan_rows(
             q = factor * (whole - left_terms[tau] - right_sums[tau] * weights[kappa - tau])
             if q > profile[tau]:
                 profile[tau], kappas[tau] = q, kappa
+
+
+@kernel
+def best_interval(matrix: Shorts, weights: Floats, min_size: int, sums: Floats) -> tuple:
+    """(Q, τ, κ) of the rows that differ most from the rest. ``sums`` is n zeros, for W(τ, κ)."""
+    best, best_tau, best_kappa = -np.inf, 0, 0
+    for kappa in range(2, len(sums) + 1):
+        row, suffix = matrix[kappa - 1], 0
+        for tau in range(kappa - 2, min_size - 1, -1):
+            suffix += row[tau]
+            sums[tau] += suffix
+            q = -sums[tau] * weights[kappa - tau]
+            if q > best:
+                best, best_tau, best_kappa = q, tau, kappa
+    return best, best_tau, best_kappa

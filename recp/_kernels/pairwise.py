@@ -20,6 +20,12 @@ def by_coordinate(points: Floats) -> Floats:
     return padded
 
 
+def squared_distances(rows: Floats, others: Floats) -> Floats:
+    out = np.empty((len(rows), len(others)))
+    pairwise(by_coordinate(rows), 0, by_coordinate(others), False, out)
+    return out
+
+
 @kernel
 def pairwise(left: Floats, start: int, right: Floats, products: bool, out: Floats) -> None:
     """out[i, j] = squared distance, or inner product, of left[:, start + i] and right[:, j]."""

@@ -8,6 +8,9 @@ so for each κ it is enough to minimise the last two terms over τ. Each lane ho
 sixteen consecutive κ. Their rows of the matrix are summed and transposed into a tile, after
 which a permuted row is one contiguous load, where a row-by-row scan would need a gather.
 
+Against all other rows, and with distances whose rows sum to zero, Q is a multiple of W(τ, κ)
+alone, so the same scan serves with other weights.
+
 The scan is bound by memory and by shuffles, and both halve with distances held as int16.
 """
 
@@ -16,7 +19,7 @@ import numpy as np
 from recp._kernels import lanes
 from recp._kernels.jit import kernel
 from recp._kernels.lanes import WIDTH
-from recp._types import Floats, Floats32, Ints, Shorts
+from recp._types import Contrast, Floats, Floats32, Ints, Shorts
 
 _CACHE_LINE = 64
 _AFTER = np.triu(np.ones((WIDTH, WIDTH), np.float32), 1)
@@ -37,18 +40,35 @@ def padded_matrix(n: int) -> Shorts:
     return _aligned_zeros(n + 1, -(-n // (2 * WIDTH)) * 2 * WIDTH)
 
 
-def largest_q(matrix: Shorts, orders: Ints, min_size: int, to_end: bool) -> Floats:
-    """The largest Q for each row of ``orders``; ``to_end`` fixes κ at the last row."""
+def rest_weights(n: int, min_size: int) -> Floats:
+    """Q of h rows against the other n − h is −weights[h]·W. NaN if either side is too short."""
+    weights = np.full(n + 1, np.nan)
+    h = np.arange(min_size, n - min_size + 1)
+    weights[h] = 2 / n * (2 + (n - h) / (h - 1) + h / (n - h - 1))
+    return weights
+
+
+def largest_q(matrix: Shorts, orders: Ints, min_size: int, contrast: Contrast) -> Floats:
+    """The largest Q for each row of ``orders``."""
     n = orders.shape[1]
-    # weights[WIDTH + m] = 1/(m − 1). NaN marks a side that is too short, and never wins.
-    weights = np.full(n + 3 * WIDTH, np.nan, np.float32)
-    weights[WIDTH + min_size : WIDTH + n + 1] = 1 / np.arange(min_size - 1, n)
+    # Of W on the left and on the right, for m rows at WIDTH + m. NaN marks a side that is too
+    # short, and never wins.
+    weights = np.full((2, n + 3 * WIDTH), np.nan, np.float32)
+    weights[:, WIDTH + min_size : WIDTH + n + 1] = 1 / np.arange(min_size - 1, n)
+    factors = 2 - 2 / np.maximum(np.arange(n + 1), 1)
+    if contrast == "rest":
+        weights[0] *= 0
+        weights[1, WIDTH : WIDTH + n + 1] = rest_weights(n, min_size)
+        factors[:] = 1
     tile = _aligned_zeros(matrix.shape[1], WIDTH)
     scratch = np.zeros((2, n + WIDTH + 1), np.float32)
     small = np.zeros((WIDTH + 2, WIDTH), np.float32)
     offsets = np.empty(WIDTH, np.intp)
     maxima = np.empty(len(orders))
-    _scan_orders(matrix, orders, weights, to_end, tile, scratch, small, offsets, maxima)
+    work = tile, scratch, small, offsets
+    _scan_orders(
+        matrix, orders, weights[0], weights[1], factors, contrast == "to_end", *work, maxima
+    )
     return maxima
 
 
@@ -56,7 +76,9 @@ def largest_q(matrix: Shorts, orders: Ints, min_size: int, to_end: bool) -> Floa
 def _scan_orders(
     matrix: Shorts,
     orders: Ints,
+    left_weights: Floats32,
     weights: Floats32,
+    factors: Floats,
     to_end: bool,
     tile: Shorts,
     scratch: Floats32,
@@ -101,7 +123,7 @@ def _scan_orders(
             lanes.store(totals, 0, right)
             for own in range(count):
                 tau_inside = first + own
-                left_terms[tau_inside + 1] = totals[own] * weights[WIDTH + tau_inside + 1]
+                left_terms[tau_inside + 1] = totals[own] * left_weights[WIDTH + tau_inside + 1]
                 right = lanes.load(small, own * WIDTH)
                 term = lanes.multiply(right, lanes.load(weights, WIDTH + 1 - own))
                 least = lanes.lesser(lanes.add(term, lanes.repeat(left_terms[tau_inside])), least)
@@ -109,14 +131,14 @@ def _scan_orders(
             lanes.store(minima, 0, least)
             for lane in range(count):
                 kappa = first + lane + 1
-                q = 2 * (kappa - 1) / kappa * (left_terms[kappa] - minima[lane])
+                q = factors[kappa] * (left_terms[kappa] - minima[lane])
                 if q > best:
                     best = q
         if to_end:
             best = -np.inf
             for cut in range(n):
                 sides = left_terms[cut] + right_sums[cut] * weights[WIDTH + n - cut]
-                q = 2 * (n - 1) / n * (left_terms[n] - sides)
+                q = factors[n] * (left_terms[n] - sides)
                 if q > best:
                     best = q
         maxima[index] = best

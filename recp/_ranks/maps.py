@@ -9,6 +9,8 @@ from recp._ranks.grids import ball_grid, halton_grid
 from recp._ranks.scaling import normalised, standardised
 from recp._types import Floats
 
+_GROUP_ROWS = 256
+
 
 def mid_ranks(values: Floats) -> Floats:
     """Each column's ranks from 1 to n, equal values sharing their mean."""
@@ -19,8 +21,10 @@ def mid_ranks(values: Floats) -> Floats:
     is_first = np.ones(columns.shape, bool)
     is_first[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
     starts = np.flatnonzero(is_first)
-    counts = np.diff(starts, append=columns.size)
-    shared = np.repeat(starts % n + (counts + 1) / 2, counts).reshape(columns.shape)
+    shared = np.arange(1.0, n + 1)[None]
+    if len(starts) < columns.size:
+        counts = np.diff(starts, append=columns.size)
+        shared = np.repeat(starts % n + (counts + 1) / 2, counts).reshape(columns.shape)
     ranks = np.empty(columns.shape)
     np.put_along_axis(ranks, order, shared, axis=1)
     return ranks.T
@@ -54,9 +58,34 @@ def radial(values: Floats) -> Floats:
     return normal_scores(squares.round(9))  # Rounding keeps mirrored rows tied.
 
 
+def spherical(values: Floats) -> Floats:
+    """`center_outward` in closed form: each row's own direction, with its radius ranked.
+
+    It is the optimal transport of spherical data to the ball, and has none of a grid's noise.
+    """
+    if values.shape[1] == 1:
+        return 2 * marginal(values) - (len(values) + 1) / len(values)
+    points = np.clip(standardised(values), -1e100, 1e100)
+    radii = np.sqrt(np.square(points).sum(axis=1, keepdims=True))
+    ranks = marginal(np.log1p(radii).round(9))  # Mirrored rows stay tied.
+    result: Floats = points * (ranks / np.where(radii > 0, radii, 1))
+    return result
+
+
+def halton_in_groups(values: Floats, rng: np.random.Generator) -> Floats:
+    """`halton` within random groups of rows, which is linear in their number."""
+    if values.shape[1] == 1:
+        return marginal(values)
+    ranks = np.empty(values.shape)
+    for rows in np.array_split(rng.permutation(len(values)), -(-len(values) // _GROUP_ROWS)):
+        ranks[rows] = halton(values[rows])
+    return ranks
+
+
 RANK_MAPS: dict[str, Callable[[Floats], Floats]] = {
     "halton": halton,
     "center-outward": center_outward,
     "marginal": marginal,
+    "spherical": spherical,
     "radial": radial,
 }

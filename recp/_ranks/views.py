@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recp._kernels.pairwise import by_coordinate, pairwise
+from recp._kernels.pairwise import by_coordinate, pairwise, squared_distances
 from recp._ranks.assignment import BYTES_PER_PAIR
-from recp._ranks.maps import RANK_MAPS
+from recp._ranks.maps import RANK_MAPS, halton_in_groups, spherical
 from recp._ranks.scaling import normalised, to_unit_range, varying_columns
 from recp._runtime.job import row_blocks
 from recp._types import Floats
 
-_AUTO = ("marginal", "center-outward", "radial")
+_AUTO = ("marginal", "spherical", "radial")
+_BOUNDED = ("center-outward", "spherical")
 _TRANSPORTED = ("halton", "center-outward")
 _BANDWIDTH_ROWS = 128
 
@@ -37,6 +38,10 @@ class View:
         if power == 0.5:
             return np.sqrt(squared, out=squared)
         return squared if power == 1 else np.power(squared, power, out=squared)
+
+    def between(self, rows: Floats, others: Floats) -> Floats:
+        """The distances from each of ``rows`` to each of ``others``."""
+        return self.distances(squared_distances(rows, others))
 
     def lower_blocks(self) -> Iterator[tuple[int, Floats]]:
         """Yield (start, distances from rows start..stop to rows 0..stop), top to bottom.
@@ -75,21 +80,31 @@ def ranking_bytes(name: str, n: int, d: int) -> int:
     return transported * BYTES_PER_PAIR * n * n + 64 * n * d
 
 
-def build_view(name: str, values: Floats, alpha: float) -> View:
+def build_view(
+    name: str, values: Floats, alpha: float, shortcut: np.random.Generator | None = None
+) -> View:
+    """With a ``shortcut`` generator, transport is approximated, in time linear in the rows."""
     values = varying_columns(values)
     if name == "none":
         points, exponent = normalised(values)
         return View(name, points, alpha, unit=2.0 ** (exponent * alpha))
-    points = RANK_MAPS[name](values)
-    if name == "center-outward":
-        return View(name, points, alpha, bandwidth=_median_squared_distance(points) / 2)
-    return View(name, points, alpha)
+    if name == "location":  # With squared distances, Q sees only shifts of the mean rank.
+        return View(name, RANK_MAPS["marginal"](values), 2.0)
+    if shortcut is None or name not in _TRANSPORTED:
+        points = RANK_MAPS[name](values)
+    else:
+        points = halton_in_groups(values, shortcut) if name == "halton" else spherical(values)
+    if name not in _BOUNDED:
+        return View(name, points, alpha)
+    sample = points
+    if shortcut is not None and len(points) > _BANDWIDTH_ROWS:
+        sample = points[shortcut.choice(len(points), _BANDWIDTH_ROWS, replace=False)]
+    return View(name, points, alpha, bandwidth=_median_squared_distance(sample) / 2)
 
 
 def _median_squared_distance(points: Floats) -> float:
     """Over distinct points of an evenly spread sample that ignores the order of the rows."""
     ordered = points[np.lexsort(points[:, :2].T)]
-    sample = by_coordinate(ordered[:: -(-len(points) // _BANDWIDTH_ROWS)])
-    squared = np.empty((sample.shape[1],) * 2)
-    pairwise(sample, 0, sample, False, squared)
+    sample = ordered[:: -(-len(points) // _BANDWIDTH_ROWS)]
+    squared = squared_distances(sample, sample)
     return float(np.median(squared[squared > 0])) if squared.any() else 1.0
