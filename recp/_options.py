@@ -1,14 +1,16 @@
 """Checks of the options that the public functions share."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
+from typing import TypeVar
 
 import numpy as np
 
 RANKS = ("auto", "halton", "center-outward", "marginal", "none")
 _LEAST_BLOCKS = 4
+_T = TypeVar("_T")
 
 
 def number(name: str, value: object) -> float:
@@ -94,3 +96,23 @@ def seed(value: object) -> int:
     if value is None or isinstance(value, np.random.Generator):
         return int(np.random.default_rng(value).integers(2**31))
     return whole("seed", value, 0)
+
+
+def auto_or(name: str, value: object, check: Callable[[str, object], _T], kind: str) -> _T | None:
+    """None for ``"auto"``, else what ``check`` makes of the value."""
+    if not isinstance(value, str):
+        return check(name, value)
+    if value != "auto":
+        raise ValueError(f"{name} must be 'auto' or {kind}, not {value!r}.")
+    return None
+
+
+def block_size(value: object) -> int | None:
+    return auto_or("block_size", value, lambda name, size: whole(name, size, 1), "a whole number")
+
+
+def positive(name: str, value: object) -> float:
+    result = number(name, value)
+    if result <= 0:
+        raise ValueError(f"{name} must be above 0, not {result:g}.")
+    return result

@@ -1,33 +1,61 @@
 """Turn what the caller passed into a checked series."""
 
-import sys
 from collections.abc import Hashable
-from dataclasses import dataclass
-from decimal import Decimal
-from numbers import Real
-from os import PathLike
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from recp import _options
+from recp._containers import is_instance, to_floats, unpack
 from recp._runtime.notices import warn
 from recp._types import Floats, Ints
+
+MISSING = ("error", "drop", "interpolate")
 
 
 @dataclass(frozen=True)
 class Series:
-    #: A private float64 copy, rows × columns, all finite.
+    #: The rows that are analysed: a private float64 copy, rows × columns, all finite.
     values: Floats
     columns: tuple[Hashable, ...]
     #: The caller's pandas index, if there was one.
     index: Any = None
+    #: The caller's row number of each, if rows were dropped or gathered into groups.
+    rows: Ints | None = None
+    given_rows: int = 0
+    #: The name and first row (of ``values``) of each group.
+    groups: tuple[tuple[Hashable, int], ...] = ()
 
-    def labels(self, rows: Ints) -> Any:
-        return rows if self.index is None else self.index[rows]
+    @property
+    def length(self) -> int:
+        """As the caller gave it."""
+        return self.given_rows or len(self.values)
+
+    @property
+    def starts(self) -> list[int]:
+        return [start for _, start in self.groups] or [0]
+
+    def original(self, rows: Any) -> Ints:
+        rows = np.asarray(rows, np.intp)
+        return rows if self.rows is None else self.rows[rows]
+
+    def labels(self, rows: Any) -> Any:
+        return self.original(rows) if self.index is None else self.index[self.original(rows)]
+
+    def bounds(self, changes: Any) -> Ints:
+        """The first row of every segment, and then the number of rows."""
+        return np.union1d([*self.starts, len(self.values)], changes).astype(np.intp)
+
+    def group_names(self, rows: Any) -> list[Hashable]:
+        return [self.groups[i - 1][0] for i in np.searchsorted(self.starts, rows, "right")]
 
 
-def as_series(data: object, name: str = "X") -> Series:
-    cells, columns, index = _unpack(data, name)
+def as_series(data: Any, name: str = "X", missing: str = "error", groups: Any = None) -> Series:
+    _options.choice("missing", missing, MISSING)
+    if isinstance(groups, str):
+        data, groups = _take_groups(data, groups, name)
+    cells, columns, index = unpack(data, name)
     if cells.ndim not in (1, 2):
         raise ValueError(
             f"{name} has {cells.ndim} dimensions, shape {cells.shape}. Give one row per "
@@ -39,16 +67,80 @@ def as_series(data: object, name: str = "X") -> Series:
         )
     cells = cells.reshape(len(cells), -1)
     columns = columns or tuple(range(cells.shape[1]))
-    series = Series(_to_floats(cells, columns, name), columns, index)
-    _require_finite(series, name)
-    return series
+    series = Series(to_floats(cells, columns, name), columns, index)
+    _require_finite(series, name, missing)
+    if groups is not None:
+        series = _gathered(series, groups, name)
+    return series if missing == "error" else _completed(series, name, missing)
+
+
+def _take_groups(data: Any, column: str, name: str) -> tuple[Any, Any]:
+    if is_instance(data, "pandas", "Series", "DataFrame") and column in data.index.names:
+        return data, data.index.get_level_values(column)
+    if column in getattr(data, "columns", ()):
+        is_pandas = is_instance(data, "pandas", "DataFrame")
+        return data.drop(columns=column) if is_pandas else data.drop(column), data[column]
+    raise ValueError(
+        f"groups={column!r} is no column or index level of {name}. "
+        "Name one, or give each row's group."
+    )
+
+
+def _gathered(series: Series, groups: Any, name: str) -> Series:
+    """Each group's rows together, with the groups in order of first appearance."""
+    import pandas
+
+    n = len(series.values)
+    if np.shape(groups) != (n,):
+        raise ValueError(f"groups must have one value for each of the {n} rows of {name}.")
+    codes, names = pandas.factorize(np.asarray(groups, object))
+    if codes.min() < 0:
+        raise ValueError(f"groups is missing at row {codes.argmin()}. Give every row a group.")
+    rows = np.argsort(codes, kind="stable")
+    starts = np.searchsorted(codes[rows], np.arange(len(names))).tolist()
+    named = tuple(zip(names.tolist(), starts, strict=True))
+    return replace(series, values=series.values[rows], rows=rows, given_rows=n, groups=named)
+
+
+def _completed(series: Series, name: str, missing: str) -> Series:
+    values, bounds = series.values, series.bounds([])
+    if missing == "interpolate":
+        for part in np.split(values, bounds[1:-1]):
+            for column in part.T:
+                gaps = np.isnan(column)
+                if gaps.any() and not gaps.all():
+                    rows = np.arange(len(column))
+                    column[gaps] = np.interp(rows[gaps], rows[~gaps], column[~gaps])
+    gaps = np.isnan(values)
+    kept = np.flatnonzero(~gaps.any(axis=1))
+    if len(kept) == len(values):
+        return series
+    if missing == "interpolate" or not len(kept):
+        worst = int(gaps.sum(axis=0).argmax())
+        what = "Nothing is left to interpolate from" if len(kept) else "No row is complete"
+        raise ValueError(
+            f"{what}: column {series.columns[worst]!r} of {name} is missing in "
+            f"{gaps[:, worst].sum()} of {len(values)} rows. Leave that column out."
+        )
+    edges = np.searchsorted(kept, bounds).tolist()
+    groups = [
+        (group, edges[i]) for i, (group, _) in enumerate(series.groups) if edges[i] < edges[i + 1]
+    ]
+    return replace(
+        series,
+        values=values[kept],
+        rows=series.original(kept),
+        given_rows=len(values),
+        groups=tuple(groups),
+    )
 
 
 def warn_if_too_short(series: Series, needed: int, reason: str, mend: str) -> bool:
-    n, d = series.values.shape
+    n, d = int(np.diff(series.bounds([])).max()), series.values.shape[1]
     if n >= needed:
         return False
-    message = f"The series has {n} row{'s' * (n != 1)}, and {reason} needs at least {needed}. "
+    what = "longest group" if series.groups else "series"
+    message = f"The {what} has {n} row{'s' * (n != 1)}, and {reason} needs at least {needed}. "
     if d >= needed:
         message += f"It has {d} columns: if time runs across them, transpose it (X.T). Otherwise "
         mend = mend[0].lower() + mend[1:]
@@ -56,90 +148,8 @@ def warn_if_too_short(series: Series, needed: int, reason: str, mend: str) -> bo
     return True
 
 
-def _is_instance(data: object, module: str, *classes: str) -> bool:
-    """Without importing: if the module is not loaded, the data cannot be from it."""
-    loaded = sys.modules.get(module)
-    return any(isinstance(data, getattr(loaded, name, ())) for name in classes)
-
-
-def _unpack(data: Any, name: str) -> tuple[np.ndarray, tuple[Hashable, ...], Any]:
-    if _is_instance(data, "pandas", "Series", "DataFrame"):
-        return _unpack_pandas(data.to_frame() if data.ndim == 1 else data, name)
-    if _is_instance(data, "polars", "Series", "DataFrame"):
-        return _unpack_polars(data.to_frame() if len(data.shape) == 1 else data, name)
-    if np.ma.isMaskedArray(data) and data.dtype.kind in "biuf":
-        return np.asarray(np.ma.filled(data.astype(np.float64), np.nan)), (), None
-    try:
-        cells = np.asarray(data)
-    except ValueError as error:
-        raise ValueError(
-            f"The rows of {name} differ in length. Give each row the same number of values."
-        ) from error
-    if cells.ndim == 0:
-        mend = "Pass a list, a NumPy array, or a pandas or polars object."
-        if isinstance(data, str | PathLike):
-            mend = "If that is a file name, read the file first."
-        elif hasattr(data, "toarray"):
-            mend = f"Make it dense with {name}.toarray()."
-        elif _is_instance(data, "polars", "LazyFrame"):
-            mend = f"Call {name}.collect() first."
-        raise TypeError(f"{name} must be a series of numbers, not a {type(data).__name__}. {mend}")
-    if cells.dtype.kind in "US":  # One string turns a whole list to text; find that one.
-        cells = np.asarray(data, dtype=object)
-    return cells, (), None
-
-
-def _unpack_pandas(frame: Any, name: str) -> tuple[np.ndarray, tuple[Hashable, ...], Any]:
-    for column, dtype in frame.dtypes.items():
-        if dtype.kind in "mM":
-            raise TypeError(
-                f"Column {column!r} of {name} holds dates or times. Make it the index, with "
-                f"{name}.set_index({column!r}), and it will label the changes."
-            )
-    if all(dtype.kind in "biuf" for dtype in frame.dtypes):
-        cells = frame.astype(np.float64).to_numpy()
-    else:
-        cells = np.where(frame.isna(), None, frame.astype(object))
-    return cells, tuple(frame.columns), frame.index.copy(deep=True)
-
-
-def _unpack_polars(frame: Any, name: str) -> tuple[np.ndarray, tuple[Hashable, ...], Any]:
-    import polars
-
-    for column, dtype in frame.schema.items():
-        if not (dtype.is_numeric() or dtype in (polars.Boolean, polars.Null)):
-            kind = "text" if dtype == polars.String else dtype
-            raise TypeError(
-                f"Column {column!r} of {name} holds {kind}, not numbers. "
-                f"Leave it out with {name}.drop({column!r})."
-            )
-    return frame.cast(polars.Float64).to_numpy(), tuple(frame.columns), None
-
-
-def _to_floats(cells: np.ndarray, columns: tuple[Hashable, ...], name: str) -> Floats:
-    if cells.dtype.kind == "O":
-        for (row, column), cell in np.ndenumerate(cells):
-            if cell is not None and not isinstance(cell, Real | Decimal | np.bool_):
-                kind = "text" if isinstance(cell, str | bytes) else f"a {type(cell).__name__}"
-                raise TypeError(
-                    f"{name} holds {kind}, {cell!r}, at row {row}, column {columns[column]!r}. "
-                    "Convert that column to numbers or leave it out."
-                )
-    elif cells.dtype.kind not in "biuf":
-        mend = {
-            "c": "Give the real and imaginary parts as two columns.",
-            "V": "Convert it with pandas.DataFrame, and keep the numeric columns.",
-        }.get(cells.dtype.kind, "Convert it to numbers first.")
-        raise TypeError(f"{name} holds {cells.dtype} values, not real numbers. {mend}")
-    try:
-        with np.errstate(over="raise"):
-            return np.array(cells, dtype=np.float64, order="C")
-    except (OverflowError, FloatingPointError) as error:
-        raise ValueError(f"{name} holds a number beyond 1e308. Rescale it first.") from error
-
-
-def _require_finite(series: Series, name: str) -> None:
-    bad = ~np.isfinite(series.values)
+def _require_finite(series: Series, name: str, missing: str) -> None:
+    bad = ~np.isfinite(series.values) if missing == "error" else np.isinf(series.values)
     if not bad.any():
         return
     row, column = divmod(int(bad.argmax()), bad.shape[1])
@@ -148,7 +158,9 @@ def _require_finite(series: Series, name: str) -> None:
     label = None if series.index is None else series.index[row]
     named = "" if label is None or str(label) == str(row) else f" ({label})"
     others = f", the first of {bad.sum()} that are not finite" if bad.sum() > 1 else ""
+    option = np.isnan(value) and name == "X"
+    mend = ", as a detector's missing='drop' or missing='interpolate' does" if option else ""
     raise ValueError(
         f"{name} has {what} at row {row}{named}, column {series.columns[column]!r}{others}. "
-        "Drop those rows or fill them in."
+        f"Drop those rows or fill them in{mend}."
     )
