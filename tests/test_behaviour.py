@@ -125,4 +125,4 @@ def test_a_job_that_cannot_fit_is_refused():
 def test_the_memory_check_covers_the_scan(rng, monkeypatch):
     monkeypatch.setattr(memory, "available_bytes", lambda: 2**28)
     with pytest.raises(ValueError, match=r"0\.2 GB is available"):
-        recp.divisive(rng.normal(size=(6000, 2)))
+        recp.divisive(rng.normal(size=(6000, 2)), search="exact")

@@ -74,8 +74,8 @@ def test_every_ranks_finds_clear_changes(rng, ranks, block_size):
     ("scenario", "view"),
     [
         ("sparse_50d", "marginal"),
-        ("correlation_2d", "center-outward"),
-        ("volatility_20d", "radial"),
+        ("correlation_2d", "spherical"),
+        ("variance_1d", "radial"),
     ],
 )
 def test_each_view_finds_its_kind_of_change(rng, scenario, view):

@@ -1,16 +1,23 @@
 """`recp.divisive`."""
 
+from itertools import pairwise
 from typing import Any
 
 from recp import _options
-from recp._divisive.search import Step, search
-from recp._divisive.segments import Plan
+from recp._dependence.blocks import DIFFERENCE_IT, Blocks, resolve_blocks
+from recp._dependence.drift import drifts
+from recp._divisive.plan import Plan, longest_exact
+from recp._divisive.refine import refine as refine_changes
+from recp._divisive.search import Search, Step
+from recp._divisive.search import search as search_segments
+from recp._location import Locator
 from recp._ranks.views import comparable_values, view_names
 from recp._result import Change, Result
 from recp._runtime.job import Job
 from recp._runtime.memory import require_memory
 from recp._runtime.notices import warn
-from recp._series import as_series, warn_if_too_short
+from recp._series import Series, as_series, warn_if_too_short
+from recp._types import Contrast
 
 _LEAST_TO_COMPARE_VIEWS = 19
 
@@ -25,7 +32,12 @@ def divisive(
     permutations: int = 199,
     n_changes: int | None = None,
     max_changes: int | None = None,
-    block_size: int = 1,
+    block_size: int | str = "auto",
+    location_block_size: int | None = None,
+    refine: bool | str = "auto",
+    search: str = "auto",
+    groups: Any = None,
+    missing: str = "error",
     seed: int | None = 0,
     n_jobs: int = -1,
     progress: bool = True,
@@ -35,9 +47,58 @@ def divisive(
     Parameters
     ----------
     X
-        One row per observation, in time order.
+        One row per observation, in time order: a list, a NumPy array, or a pandas or polars
+        object. A pandas index labels the changes.
+    ranks
+        ``"auto"`` combines three rankings, which between them see changes of location, scale
+        and dependence. ``"halton"`` is the papers' rank energy, ``"none"`` is ecp's plain
+        energy; also ``"center-outward"`` and ``"marginal"``.
+    alpha
+        The power of the distances, above 0 and at most 2.
+    min_size
+        The fewest rows in a segment.
+    level
+        Splitting stops at the first p-value above this.
+    permutations
+        The smallest p-value is 1 / (permutations + 1).
+    n_changes
+        Find exactly this many changes, without tests.
+    max_changes
+        Stop after this many. With 1, each cut is compared with all the rows after it.
+    block_size
+        Permute blocks of this many rows, so that serial dependence is not taken for change.
+        ``"auto"`` measures the dependence, and picks 1 if there is none.
+    location_block_size
+        With ``ranks="auto"``, add a view that sees only shifts in location, and permute it in
+        blocks of this size. ``block_size="auto"`` does so under volatility clustering, whose
+        long blocks would hide such shifts.
+    refine
+        Locate each change again between its neighbours, and drop those that they explain.
+        ``"auto"`` does unless one view is permuted row by row, which is the papers' algorithm.
+    search
+        ``"exact"`` tries every split, in quadratic time and memory. ``"fast"`` is linear.
+        ``"auto"`` is exact up to 3000 rows, and for the short segments of longer series.
+    groups
+        Each row's group, or the name of the column or index level that holds it. Each group
+        (a chromosome, say) is a series of its own, and ``level`` holds for all together.
+    missing
+        What to do about NaN: ``"error"``, ``"drop"`` the row, or ``"interpolate"``. Change
+        points always count the rows of ``X``.
+    seed
+        The same seed gives the same result for any ``n_jobs``. None draws a new one.
+    n_jobs
+        The number of threads; -1 is one for each core.
+    progress
+        Show progress of a long run, on a terminal or in a notebook.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(1)
+    >>> X = np.r_[rng.normal(0, 1, (100, 2)), rng.normal(3, 1, (100, 2))]
+    >>> recp.divisive(X).change_points
+    array([100])
     """
-    series = as_series(X)
+    series = as_series(X, missing=missing, groups=groups)
     settings: dict[str, Any] = {
         "ranks": _options.choice("ranks", ranks, _options.RANKS),
         "alpha": _options.alpha(alpha),
@@ -46,65 +107,122 @@ def divisive(
         "permutations": _options.whole("permutations", permutations, 0),
         "n_changes": _options.whole_or_none("n_changes", n_changes, 0),
         "max_changes": _options.whole_or_none("max_changes", max_changes, 1),
-        "block_size": _options.whole("block_size", block_size, 1),
+        "block_size": _options.block_size(block_size),
+        "location_block_size": _options.whole_or_none(
+            "location_block_size", location_block_size, 1
+        ),
+        "refine": _options.auto_or("refine", refine, _options.flag, "True or False"),
+        "search": _options.choice("search", search, ("auto", "exact", "fast")),
+        "groups": groups if isinstance(groups, str) else None,
+        "missing": missing,
         "seed": _options.seed(seed),
     }
-    job = Job(_options.n_jobs(n_jobs), _options.flag("progress", progress))
-    n, d = series.values.shape
-    plan = _plan(settings, n)
-    wanted = settings["n_changes"]
-    reason = f"a split with min_size={plan.min_size}"
-    if warn_if_too_short(series, 2 * plan.min_size, reason, "Lower min_size."):
-        return Result("divisive", series, settings, [])
-    require_memory(plan.peak_bytes(n, d), f"Scanning {n:,} rows", "Analyse it in parts.")
-    values, unit = comparable_values(series.values, settings["ranks"], plan.alpha)
-    with job:
-        if wanted is None:
-            found = search(values, plan, job, level=settings["level"], limit=max_changes)
-        else:
-            found = search(values, plan, job, level=None, limit=wanted)
-    if wanted is not None and len(found.accepted) < wanted:
-        warn(
-            f"Only {len(found.accepted)} of the n_changes={wanted} changes could be placed: every "
-            f"segment left is constant or shorter than {2 * plan.min_size} rows (2 × min_size)."
-        )
-    changes = [_change(step, unit) for step in found.accepted]
-    rejected = _change(found.rejected, unit) if found.rejected else None
-    return Result("divisive", series, settings, changes, rejected)
+    _check_together(settings)
+    with Job(_options.n_jobs(n_jobs), _options.flag("progress", progress)) as job:
+        return _run(series, settings, job)
 
 
-def _plan(settings: dict[str, Any], n: int) -> Plan:
-    """Check the options against each other and against the length."""
-    views, min_size = view_names(settings["ranks"]), settings["min_size"]
-    wanted, permutations = settings["n_changes"], settings["permutations"]
+def _check_together(settings: dict[str, Any]) -> None:
+    wanted, several_views = settings["n_changes"], settings["ranks"] == "auto"
+    if settings["location_block_size"] and not several_views:
+        raise ValueError("location_block_size adds a view to ranks='auto'. Use block_size alone.")
     if wanted is None:
-        _options.reachable(permutations, settings["level"])
+        _options.reachable(settings["permutations"], settings["level"])
+    elif wanted > (settings["max_changes"] or wanted):
+        raise ValueError(
+            f"n_changes={wanted} is more than max_changes={settings['max_changes']}. "
+            "Give only one of them."
+        )
+    elif several_views and settings["permutations"] < _LEAST_TO_COMPARE_VIEWS:
+        raise ValueError(
+            "ranks='auto' weighs its views by permutation, even with n_changes. "
+            f"Use permutations={_LEAST_TO_COMPARE_VIEWS} or more."
+        )
+
+
+def _run(series: Series, settings: dict[str, Any], job: Job) -> Result:
+    min_size, wanted, given_block = (settings[k] for k in ("min_size", "n_changes", "block_size"))
+    reason = f"a split with min_size={min_size}"
+    if warn_if_too_short(series, 2 * min_size, reason, "Lower min_size."):
+        settings |= {"block_size": given_block or 1, "refine": bool(settings["refine"])}
+        return Result("divisive", series, settings, [])
+    if wanted is not None and settings["ranks"] != "auto" and given_block is None:
+        blocks = Blocks(1, "nothing is permuted")
     else:
-        if wanted > (settings["max_changes"] or wanted):
-            raise ValueError(
-                f"n_changes={wanted} is more than max_changes={settings['max_changes']}. "
-                "Give only one of them."
-            )
-        if len(views) == 1:
-            permutations = 0
-        elif permutations < _LEAST_TO_COMPARE_VIEWS:
-            raise ValueError(
-                "ranks='auto' weighs its views by permutation, even with n_changes. "
-                f"Use permutations={_LEAST_TO_COMPARE_VIEWS} or more."
-            )
-    if n >= 2 * min_size:
-        _options.enough_blocks(settings["block_size"], n)
-    return Plan(
+        blocks = resolve_blocks(given_block, series.values, min_size, job)
+    plan = _settle(settings, blocks, series)
+    values, unit = comparable_values(series.values, settings["ranks"], plan.alpha)
+    level, limit = (
+        (settings["level"], settings["max_changes"]) if wanted is None else (None, wanted)
+    )
+    found = search_segments(values, plan, job, level=level, limit=limit, starts=series.starts)
+    changes = [_change(step, unit) for step in found.accepted]
+    if settings["refine"]:
+        locator = Locator(values, view_names(settings["ranks"]), plan.alpha, blocks.size, plan.seed)
+        changes = _refined(changes, series, locator, min_size, job, may_drop=wanted is None)
+    if wanted is not None and len(changes) < wanted:
+        warn(
+            f"Only {len(changes)} of the n_changes={wanted} changes could be placed: every "
+            f"segment left is constant or shorter than {2 * min_size} rows (2 × min_size)."
+        )
+    may_drift = (
+        given_block is None and wanted is None and not (blocks.too_persistent or series.groups)
+    )
+    if may_drift and job.run(drifts, series.values, series.bounds([c.row for c in changes])):
+        warn(f"The changes cut a gradual trend into stairs. {DIFFERENCE_IT}")
+    rejected = _change(found.rejected, unit) if found.rejected else None
+    return Result("divisive", series, settings, changes, rejected, _details(found, blocks))
+
+
+def _settle(settings: dict[str, Any], blocks: Blocks, series: Series) -> Plan:
+    """Replace each "auto" in ``settings`` by what it comes to, and check that the run fits."""
+    views = view_names(settings["ranks"])
+    several_views, block_sizes = len(views) > 1, (blocks.size,) * len(views)
+    settings["block_size"] = blocks.size
+    if several_views and (size := settings["location_block_size"] or blocks.location_size):
+        settings["location_block_size"] = size
+        views, block_sizes = (*views, "location"), (*block_sizes, size)
+    if settings["refine"] is None:
+        settings["refine"] = several_views or blocks.size > 1
+    contrast: Contrast = "rest" if several_views else "before"
+    n, d = series.values.shape
+    plan = Plan(
         views=views,
         alpha=settings["alpha"],
-        min_size=min_size,
-        permutations=permutations,
-        block_size=settings["block_size"],
-        to_end=settings["max_changes"] == 1,
+        min_size=settings["min_size"],
+        permutations=settings["permutations"] * (several_views or settings["n_changes"] is None),
+        block_sizes=block_sizes,
+        contrast="to_end" if settings["max_changes"] == 1 else contrast,
         seed=settings["seed"],
+        longest_exact=longest_exact(settings["search"], n),
     )
+    bounds = series.bounds([])
+    longest = int((bounds[1:] - bounds[:-1]).max())
+    mend = "Use search='fast'." if longest <= plan.longest_exact else "Analyse it in parts."
+    require_memory(plan.peak_bytes(longest, d), f"Scanning {longest:,} rows", mend)
+    return plan
+
+
+def _refined(
+    changes: list[Change],
+    series: Series,
+    locator: Locator,
+    min_size: int,
+    job: Job,
+    *,
+    may_drop: bool,
+) -> list[Change]:
+    moved: dict[int, int] = {}
+    for start, stop in pairwise(series.bounds([]).tolist()):
+        inside = [change.row for change in changes if start < change.row < stop]
+        moved |= refine_changes(inside, (start, stop), locator, min_size, job, may_drop=may_drop)
+    return [change._replace(row=moved[change.row]) for change in changes if change.row in moved]
 
 
 def _change(step: Step, unit: float) -> Change:
     candidate = step.candidate
-    return Change(candidate.change, step.p_value, candidate.q * unit, candidate.view)
+    return Change(candidate.change, step.p_value, float(candidate.q * unit), candidate.view)
+
+
+def _details(found: Search, blocks: Blocks) -> dict[str, Any]:
+    return {"block_reason": blocks.reason, "scanned": found.scanned}

@@ -1,10 +1,14 @@
 """The hierarchical search: split the best segment for as long as the test accepts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
-from recp._divisive.segments import Candidate, Plan, find_candidates
+from recp._divisive.exact import start_exact
+from recp._divisive.fast import start_fast
+from recp._divisive.plan import Candidate, Plan
 from recp._permutations import p_value
 from recp._runtime.job import Job
 from recp._types import Floats
@@ -22,6 +26,8 @@ class Step:
 class Search:
     accepted: list[Step] = field(default_factory=list)
     rejected: Step | None = None
+    #: ``(start, stop, search)`` of every segment that was scanned.
+    scanned: list[tuple[int, int, str]] = field(default_factory=list)
 
 
 def search(
@@ -31,12 +37,16 @@ def search(
     *,
     level: float | None,
     limit: int | None,
+    starts: Sequence[int] = (0,),
     split_constant: bool = False,
 ) -> Search:
-    """Find at most ``limit`` changes; with no ``level``, take them untested."""
+    """Find at most ``limit`` changes; with no ``level``, take them untested.
+
+    ``starts`` are the first rows of groups, which are segments from the outset.
+    """
     found = Search()
     candidates: list[Candidate] = []
-    fresh = [(0, len(values))]
+    fresh = list(pairwise([*starts, len(values)]))
     while len(found.accepted) != limit:
         job.progress.stage = f"looking for change {len(found.accepted) + 1}"
         fresh = [
@@ -46,11 +56,14 @@ def search(
             and (split_constant or (values[start:stop] != values[start]).any())
         ]
         # A segment keeps its permuted values until it is split.
-        candidates += find_candidates(values, fresh, plan, job)
+        for candidate in _scan_all(values, fresh, plan, job):
+            candidates.append(candidate)
+            found.scanned.append((candidate.start, candidate.stop, candidate.search))
         if not candidates:
             break
-        best = _leftmost_best(candidates)
-        step = Step(best, np.nan if level is None else _test(best, candidates))
+        certain = [candidate for candidate in candidates if candidate.scores is None]
+        best = _leftmost_best(certain or candidates)
+        step = Step(best, np.nan if level is None else _test(best, candidates, plan))
         if level is not None and step.p_value > level:
             found.rejected = step
             break
@@ -60,13 +73,29 @@ def search(
     return found
 
 
+def _scan_all(
+    values: Floats, segments: list[tuple[int, int]], plan: Plan, job: Job
+) -> list[Candidate]:
+    """Two at a time: enough to keep the threads busy, and it bounds the memory."""
+    candidates: list[Candidate] = []
+    for first in range(0, len(segments), 2):
+        started = [
+            (start_fast if b - a > plan.longest_exact else start_exact)(values, (a, b), plan, job)
+            for a, b in segments[first : first + 2]
+        ]
+        candidates += [finish() for finish in started]
+    return candidates
+
+
 def _leftmost_best(candidates: list[Candidate]) -> Candidate:
     top = max(candidate.score for candidate in candidates)
     tied = (candidate for candidate in candidates if candidate.score >= top - _TIE * abs(top))
     return min(tied, key=lambda candidate: candidate.start)
 
 
-def _test(best: Candidate, candidates: list[Candidate]) -> float:
+def _test(best: Candidate, candidates: list[Candidate], plan: Plan) -> float:
     """Compare with the largest score over all segments, each permuted within itself."""
-    permuted = np.max([candidate.scores[1:] for candidate in candidates], axis=0)
-    return p_value(best.scores[0], permuted, best.resolution)
+    if best.scores is None:
+        return 1 / (plan.permutations + 1)
+    permuted = np.max([each.scores for each in candidates if each.scores is not None], axis=0)
+    return p_value(best.scores[0], permuted[1:], best.resolution)

@@ -1,0 +1,65 @@
+"""The exact search of one segment: every (τ, κ), as observed and in each permutation."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass
+
+import numpy as np
+
+from recp._divisive.plan import Candidate, Plan, score_views
+from recp._permutations import batch_of_orders
+from recp._ranks.views import build_view
+from recp._runtime.job import Job
+from recp._scan import Split, best_split, split_and_matrix
+from recp._types import Floats
+
+_PAIRS_PER_TASK = 2 * 10**7  # Some tens of milliseconds.
+_ORDERS_PER_TASK = 1000
+
+
+@dataclass(frozen=True)
+class _ViewScan:
+    unit: float
+    split: Split
+    maxima: list[Future[Floats]]
+    resolution: float
+
+
+def start_exact(
+    values: Floats, segment: tuple[int, int], plan: Plan, job: Job
+) -> Callable[[], Candidate]:
+    """Queue the work, and return what waits for it."""
+    started = [job.submit(_start_scan, name, values, segment, plan, job) for name in plan.views]
+    return lambda: _candidate([job.wait(scan) for scan in started], segment, plan, job)
+
+
+def _start_scan(
+    name: str, values: Floats, segment: tuple[int, int], plan: Plan, job: Job
+) -> _ViewScan:
+    view = build_view(name, values[slice(*segment)], plan.alpha)
+    if not plan.permutations:
+        return _ViewScan(view.unit, best_split(view, plan.min_size, plan.to_end), [], 0.0)
+    split, matrix = split_and_matrix(view, plan.min_size, plan.contrast)
+    # Batches depend on n alone, so every view and any number of threads see the same orders.
+    size = int(np.clip(2 * _PAIRS_PER_TASK // len(view.points) ** 2, 1, _ORDERS_PER_TASK))
+
+    block_size = plan.block_sizes[plan.views.index(name)]
+
+    def permuted(first: int) -> Floats:
+        orders = batch_of_orders(plan.seed, segment, first, size, plan.permutations, block_size)
+        return matrix.largest_q(orders, plan.min_size, plan.contrast)
+
+    maxima = [job.submit(permuted, first) for first in range(0, plan.permutations + 1, size)]
+    return _ViewScan(view.unit, split, maxima, matrix.resolution)
+
+
+def _candidate(scans: list[_ViewScan], segment: tuple[int, int], plan: Plan, job: Job) -> Candidate:
+    winner, scores, resolution = score_views(
+        [np.concatenate([[], *map(job.wait, scan.maxima)]) * scan.unit for scan in scans],
+        [scan.resolution * scan.unit for scan in scans],
+    )
+    best = scans[winner]
+    q = best.split.q * best.unit
+    score = q if len(scans) == 1 else scores[0]
+    change = segment[0] + best.split.change
+    return Candidate(*segment, change, q, plan.views[winner], "exact", score, scores, resolution)

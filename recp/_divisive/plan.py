@@ -1,0 +1,77 @@
+"""What the searches are told, and what they give back for a segment."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from recp._permutations import combine_views
+from recp._ranks.features import feature_count
+from recp._ranks.views import ranking_bytes
+from recp._scan import MATRIX_BYTES_PER_PAIR
+from recp._types import Contrast, Floats
+
+#: ``search="auto"`` scans a series of up to this many rows exactly.
+EXACT_ROWS = 3000
+_ALWAYS_EXACT_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How every segment is scanned."""
+
+    views: tuple[str, ...]
+    alpha: float
+    min_size: int
+    permutations: int
+    #: One for each view.
+    block_sizes: tuple[int, ...]
+    contrast: Contrast
+    seed: int
+    #: Longer segments get the fast search.
+    longest_exact: float = np.inf
+
+    @property
+    def to_end(self) -> bool:
+        return self.contrast == "to_end"
+
+    def peak_bytes(self, n: int, d: int) -> int:
+        if n > self.longest_exact:
+            return n * sum(40 * d + 6 * feature_count(d) for _ in self.views)
+        matrix = MATRIX_BYTES_PER_PAIR * n * n * (self.permutations > 0)
+        return sum(max(matrix, ranking_bytes(view, n, d)) for view in self.views)
+
+
+def longest_exact(search: str, n: int) -> float:
+    """Under ``"auto"``, one level of exact segments costs no more than `EXACT_ROWS` rows do."""
+    return {"exact": np.inf, "fast": 0}.get(search, max(_ALWAYS_EXACT_ROWS, EXACT_ROWS**2 // n))
+
+
+@dataclass(frozen=True)
+class Candidate:
+    start: int
+    stop: int
+    change: int
+    q: float
+    view: str
+    search: str
+    #: What segments compete on: Q for one view, else the largest standardised Q.
+    score: float
+    #: The score at the permutations' precision: the observed order, then each permutation.
+    #: None if the change is beyond what any permutation could be expected to reach.
+    scores: Floats | None
+    resolution: float
+
+
+class Scored(NamedTuple):
+    winner: int
+    scores: Floats
+    resolution: float
+
+
+def score_views(maxima: Sequence[Floats], resolutions: Sequence[float]) -> Scored:
+    """One view competes on its Q, which keeps the papers' algorithm; several are standardised."""
+    if len(maxima) == 1:
+        return Scored(0, maxima[0], resolutions[0])
+    return Scored(*combine_views(maxima, resolutions))
