@@ -6,14 +6,16 @@ each side, makes a weighted sum of the views' Q a log-likelihood for the cut.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from recp._intervals import growth_profile
 from recp._permutations import generator
 from recp._ranks.features import features
-from recp._ranks.views import View, build_view
+from recp._ranks.views import View, build_view, comparable_values, view_names
 from recp._scan import profile_and_side_sums
 from recp._types import Floats
 
@@ -53,6 +55,13 @@ class Locator:
     alpha: float
     block_size: int
     seed: int
+
+    @classmethod
+    def of(cls, values: Floats, settings: Mapping[str, Any]) -> "Locator":
+        """For a detector's settings; one without ranks gets the default views."""
+        ranks, alpha = settings.get("ranks", "auto"), settings.get("alpha", 1.0)
+        values = comparable_values(values, ranks, alpha)[0]
+        return cls(values, view_names(ranks), alpha, settings["block_size"], settings["seed"])
 
     def evidence(self, before: int, change: int, after: int) -> Evidence:
         """From the rows near ``change``, widening towards its neighbours until that is enough."""

@@ -43,6 +43,12 @@ class Series:
     def labels(self, rows: Any) -> Any:
         return self.original(rows) if self.index is None else self.index[self.original(rows)]
 
+    def spread(self, per_row: np.ndarray, fill: float) -> np.ndarray:
+        """From one value for each analysed row to one for each of the caller's."""
+        spread = np.full(self.length, fill, per_row.dtype)
+        spread[slice(None) if self.rows is None else self.rows] = per_row
+        return spread
+
     def bounds(self, changes: Any) -> Ints:
         """The first row of every segment, and then the number of rows."""
         return np.union1d([*self.starts, len(self.values)], changes).astype(np.intp)
@@ -72,6 +78,21 @@ def as_series(data: Any, name: str = "X", missing: str = "error", groups: Any = 
     if groups is not None:
         series = _gathered(series, groups, name)
     return series if missing == "error" else _completed(series, name, missing)
+
+
+def as_samples(first: Any, second: Any, names: tuple[str, str]) -> tuple[Floats, Floats]:
+    """Two samples of the same columns."""
+    one, other = as_series(first, names[0]), as_series(second, names[1])
+    if len(one.columns) != len(other.columns):
+        raise ValueError(
+            f"{names[0]} has {len(one.columns)} columns and {names[1]} has {len(other.columns)}. "
+            "Give both the same columns, with one row per observation."
+        )
+    if one.columns != other.columns and set(one.columns) == set(other.columns):
+        raise ValueError(
+            f"{names[0]} and {names[1]} hold their columns in different orders. Reorder one."
+        )
+    return one.values, other.values
 
 
 def _take_groups(data: Any, column: str, name: str) -> tuple[Any, Any]:

@@ -1,6 +1,6 @@
-"""Names for the array types used throughout."""
+"""Names for the types used throughout."""
 
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,3 +13,12 @@ Shorts: TypeAlias = NDArray[np.int16]
 #: What the rows from τ to κ are compared with: the rows before τ; the same with κ fixed at the
 #: end; or all other rows of the segment.
 Contrast: TypeAlias = Literal["before", "to_end", "rest"]
+
+
+class Change(NamedTuple):
+    """One change, or candidate for one."""
+
+    row: int
+    p_value: float
+    statistic: float
+    view: str

@@ -11,17 +11,27 @@ if TYPE_CHECKING:
     import pandas
 
 
-def segments(series: Series, change_points: Ints) -> "pandas.DataFrame":
+def segments(series: Series, changes: Ints) -> "pandas.DataFrame":
+    """``changes`` count the rows that were analysed; the table counts the caller's."""
     import pandas
 
-    starts, ends = np.r_[0, change_points], np.r_[change_points, len(series.values)]
-    bounds: dict[str, Any] = {"start": starts, "end": ends, "length": ends - starts}
+    bounds = series.bounds(changes)
+    firsts, lasts, lengths = bounds[:-1], bounds[1:] - 1, np.diff(bounds)
+    table: dict[str, Any] = {"group": series.group_names(firsts)} if series.groups else {}
+    starts, ends = series.original(firsts), series.original(lasts) + 1
+    if not series.groups:  # Dropped rows leave no gaps between the segments.
+        starts, ends = np.r_[0, starts[1:]], np.r_[starts[1:], series.length]
+    table |= {"start": starts, "end": ends, "length": lengths}
     if series.index is not None:
-        bounds |= {"first": list(series.labels(starts)), "last": list(series.labels(ends - 1))}
-    grouped = pandas.DataFrame(series.values).groupby(np.repeat(starts, ends - starts))
+        table |= {"first": list(series.labels(firsts)), "last": list(series.labels(lasts))}
+    exponents = np.frexp(np.abs(series.values).max(axis=0))[1]  # Squares must not overflow.
+    scaled = pandas.DataFrame(np.ldexp(series.values, -exponents))
+    grouped = scaled.groupby(np.repeat(firsts, lengths))
     summaries = [
-        table.set_axis([f"{name}_{column}" for column in series.columns], axis=1)
-        for name, table in (("mean", grouped.mean()), ("sd", grouped.std()))
+        pandas.DataFrame(
+            np.ldexp(summary.to_numpy(), exponents),
+            columns=[f"{name}_{column}" for column in series.columns],
+        )
+        for name, summary in (("mean", grouped.mean()), ("sd", grouped.std()))
     ]
-    parts = [pandas.DataFrame(bounds), *(table.reset_index(drop=True) for table in summaries)]
-    return pandas.concat(parts, axis=1)
+    return pandas.concat([pandas.DataFrame(table), *summaries], axis=1)

@@ -1,5 +1,6 @@
-"""A result as plain text."""
+"""A result as plain text or HTML."""
 
+import html
 import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -15,7 +16,13 @@ def label_texts(labels: Any) -> list[str]:
     """Dates lose their time of day if all of them are at midnight."""
     if hasattr(labels, "normalize") and (labels == labels.normalize()).all():
         return [str(label.date()) for label in labels]
-    return [str(label) for label in labels]
+    return [
+        ":".join(map(_text, each)) if isinstance(each, tuple) else _text(each) for each in labels
+    ]
+
+
+def _text(label: Any) -> str:
+    return str(int(label)) if isinstance(label, float) and label.is_integer() else str(label)
 
 
 def _cells(values: Any) -> list[str]:
@@ -44,3 +51,15 @@ def report(
     table = ["  " + "  ".join(map(str.rjust, row, widths)) for row in rows]
     notes = [textwrap.fill(note, 88, subsequent_indent="  ") for note in footnotes]
     return "\n".join([heading, *table, *notes])
+
+
+def html_report(
+    heading: str, columns: Mapping[str, Any], footnotes: Sequence[str], max_rows: int | None
+) -> str:
+    def tagged(tag: str, texts: Sequence[str]) -> str:
+        return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
+
+    rows = table_cells(columns, max_rows)
+    body = "".join(f"<tr>{tagged('td' if i else 'th', row)}</tr>" for i, row in enumerate(rows))
+    notes = "<br>".join(map(html.escape, footnotes))
+    return f"<p>{tagged('b', [heading])}</p><table>{body}</table><p><small>{notes}</small></p>"

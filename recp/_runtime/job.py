@@ -4,6 +4,8 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future
+from contextvars import copy_context
+from functools import partial
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
@@ -72,7 +74,7 @@ class Job:
             if self.closed:
                 raise CancelledError
             self._submitted += 1
-            self._tasks.put((future, lambda: function(*args)))
+            self._tasks.put((future, partial(copy_context().run, function, *args)))
             if len(self._workers) < self.threads:
                 worker = threading.Thread(target=self._work, name="recp", daemon=True)
                 self._workers.append(worker)

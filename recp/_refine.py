@@ -1,9 +1,14 @@
 """Locate each change again between its neighbours, and drop those that they explain."""
 
+from collections.abc import Mapping
 from functools import cache
+from itertools import pairwise
+from typing import Any
 
 from recp._location import Evidence, Locator
 from recp._runtime.job import Job
+from recp._series import Series
+from recp._types import Change
 
 _SWEEPS = 2
 #: A change with less log-likelihood than this between its neighbours is explained by them.
@@ -11,12 +16,22 @@ _LEAST_SUPPORT = 6.0
 
 
 def refine(
+    changes: list[Change], series: Series, settings: Mapping[str, Any], job: Job, *, may_drop: bool
+) -> list[Change]:
+    locator = Locator.of(series.values, settings)
+    moved: dict[int, int] = {}
+    for start, stop in pairwise(series.bounds([]).tolist()):
+        inside = [change.row for change in changes if start < change.row < stop]
+        moved |= _refine(inside, (start, stop), locator, settings["min_size"], job, may_drop)
+    return [change._replace(row=moved[change.row]) for change in changes if change.row in moved]
+
+
+def _refine(
     changes: list[int],
     span: tuple[int, int],
     locator: Locator,
     min_size: int,
     job: Job,
-    *,
     may_drop: bool,
 ) -> dict[int, int]:
     """Map each change that is kept to its new row. ``span`` is the rows around them all."""
@@ -30,7 +45,7 @@ def refine(
 
     def relocated(i: int) -> int:
         found = around(i)
-        if found.log_likelihood.max() <= 0:
+        if found.log_likelihood.max() <= 0 or rows[i + 1] - rows[i - 1] < 2 * min_size:
             return rows[i]
         return found.median(rows[i - 1] + min_size, rows[i + 1] - min_size)
 

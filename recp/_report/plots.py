@@ -1,0 +1,191 @@
+"""The pictures. Each takes Matplotlib axes and returns them."""
+
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from recp._location import Locator
+from recp._merges import Merges
+from recp._ranks.scaling import standardised
+from recp._report.axis import Axis, plain
+from recp._series import Series
+from recp._traces import Traces
+from recp._types import Floats, Ints
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_LINES = 6
+_MOST_CELLS = 2400
+_RASTER_ROWS = 5000
+_CHANGE = "#c1272d"
+_COLOURS = ("#3b6ea5", "#e08a1e", "#3a9163", "#7d5ba6", "#8c6d4f", "#4aa8b8")
+
+
+def panels(ax: "Axes | None", two: bool) -> tuple["Axes", "Axes | None"]:
+    """``ax`` or new axes, and if asked a second one under it."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(9, 5 if two else 3.6), layout="constrained")[1]
+    place = ax.get_subplotspec()
+    if not two:
+        return ax, None
+    if place is None:
+        return ax, ax.inset_axes((0, -0.55, 1, 0.5), sharex=ax)
+    grid = place.subgridspec(2, 1, height_ratios=(2, 1), hspace=0.05)
+    ax.set_subplotspec(grid[0])
+    return ax, ax.figure.add_subplot(grid[1], sharex=ax)
+
+
+def stack(above: "Axes", below: "Axes") -> None:
+    above.set_xlabel("")
+    above.tick_params(labelbottom=False)
+    above.xaxis.get_offset_text().set_visible(False)
+    above.figure.align_ylabels([above, below])
+
+
+def draw_series(ax: "Axes", series: Series, changes: Ints, bands: Ints, columns: Any) -> "Axes":
+    axis, chosen = Axis.of(series), _chosen(series, columns)
+    values, names = series.values[:, chosen], [plain(series.columns[c]) for c in chosen]
+    many = len(chosen) > _MOST_LINES
+    if many:
+        _heat_map(ax, axis, values, names)
+    else:
+        _lines(ax, axis, values, names, series.bounds(changes))
+    colour = "black" if many else _CHANGE
+    for first, last in axis.positions[bands]:
+        ax.axvspan(first, last, color=colour, alpha=0.13, lw=0)
+    _mark(ax, axis, changes, colour)
+    return ax
+
+
+def _chosen(series: Series, columns: Any) -> list[int]:
+    if columns is None:
+        return list(range(len(series.columns)))
+    wanted = [columns] if np.ndim(columns) == 0 else list(columns)
+    if unknown := [name for name in wanted if name not in series.columns] or not wanted:
+        some = ", ".join(map(repr, series.columns[:8]))
+        raise ValueError(f"columns must name columns of the series ({some}), not {unknown}.")
+    return [series.columns.index(name) for name in wanted]
+
+
+def _mark(ax: "Axes", axis: Axis, changes: Ints, colour: str = _CHANGE) -> None:
+    style: dict[str, Any] = {"colors": colour, "lw": 1.0 if len(changes) < 20 else 0.5}
+    ax.vlines(
+        axis.positions[changes], 0, 1, transform=ax.get_xaxis_transform(), zorder=2.5, **style
+    )
+    axis.label(ax)
+
+
+def _lines(ax: "Axes", axis: Axis, values: Floats, names: list[str], bounds: Ints) -> None:
+    """Several columns are stacked, each in its own units."""
+    alone, x = len(names) == 1, axis.positions
+    if not alone:
+        values = standardised(values)
+        values = values / np.maximum(2.2 * np.quantile(np.abs(values), 0.995, axis=0), 1e-9)
+        values = values - np.arange(len(names))
+    style: dict[str, Any] = (
+        {"ls": "", "marker": ".", "ms": 2.5, "mew": 0} if axis.kind == "groups" else {"lw": 0.6}
+    )
+    shown = []
+    for column, colour in zip(values.T, _COLOURS, strict=False):
+        ax.plot(x, column, color=colour, alpha=0.75, rasterized=len(x) > _RASTER_ROWS, **style)
+        medians = [np.median(column[start:stop]) for start, stop in pairwise(bounds)]
+        ax.hlines(medians, x[bounds[:-1]], x[bounds[1:] - 1], "black", lw=1.4, zorder=3)
+        shown += [*np.quantile(column, [0.005, 0.995]), *medians]
+    # A few wild values must not flatten the rest; they are marked at the edge instead.
+    low, high = min(shown), max(shown)
+    low, high = low - (high - low) / 2, high + (high - low) / 2
+    if high > low and (values.min() < low or values.max() > high):
+        ax.set_ylim(max(low, ax.get_ylim()[0]), min(high, ax.get_ylim()[1]))
+        for edge, beyond, marker in ((low, values < low, "v"), (high, values > high, "^")):
+            rows = beyond.any(axis=1)
+            ax.plot(x[rows], np.full(rows.sum(), edge), marker, color="0.4", ms=2, clip_on=False)
+    if alone:
+        ax.set_ylabel("value" if names == ["0"] else names[0])
+    else:
+        ax.set_yticks(-np.arange(len(names)), names)
+
+
+def _heat_map(ax: "Axes", axis: Axis, values: Floats, names: list[str]) -> None:
+    firsts = np.unique(np.linspace(0, len(values), _MOST_CELLS, endpoint=False).astype(int))
+    counts = np.diff(firsts, append=len(values))[:, None]
+    cells = np.add.reduceat(standardised(values).clip(-10, 10), firsts) / counts
+    reach = max(float(np.quantile(np.abs(cells), 0.99)), 1e-9)
+    x, y = np.r_[axis.positions[firsts], axis.positions[-1]], np.arange(len(names) + 1) - 0.5
+    mesh = ax.pcolormesh(x, y, cells.T, cmap="RdBu_r", vmin=-reach, vmax=reach, rasterized=True)
+    every = -(-len(names) // 15)
+    ax.set_yticks(range(0, len(names), every), names[::every], fontsize="small")
+    ax.set_ylim(y[-1], y[0])
+    bar = ax.inset_axes((1.01, 0, 0.015, 1))
+    ax.figure.colorbar(mesh, cax=bar, label="(value − median) / IQR", extend="both")
+
+
+def draw_profiles(ax: "Axes", series: Series, locator: Locator, changes: Ints) -> "Axes":
+    """Each change's profile reaches halfway to its neighbours; other rows get their group's."""
+    axis, bounds = Axis.of(series), series.bounds(changes)
+    profiles = np.full((len(locator.views), len(series.values)), np.nan)
+    for first, last in pairwise(series.bounds([]).tolist()):
+        cuts = bounds[(bounds >= first) & (bounds <= last)].tolist()
+        halves = [first + 1, *((a + b + 1) // 2 for a, b in pairwise(cuts[1:-1])), last]
+        spans = list(zip(cuts, cuts[2:], strict=False)) or [(first, last)]
+        for (start, stop), (a, b) in zip(spans, pairwise(halves), strict=True):
+            for name, profile in zip(locator.views, profiles, strict=True):
+                if stop - start >= 4:
+                    profile[a:b] = locator.q_profile(name, start, stop)[
+                        a - start - 1 : b - start - 1
+                    ]
+                    profile[a] = np.nan
+    several = len(locator.views) > 1
+    for name, profile, colour in zip(locator.views, profiles, _COLOURS, strict=False):
+        ax.plot(axis.positions, profile, color=colour, lw=0.9, label=name)
+    ax.set_ylabel("Q")
+    if several:
+        _legend(ax)
+    _mark(ax, axis, changes)
+    return ax
+
+
+def draw_traces(
+    ax: "Axes", series: Series, traces: Traces, threshold: float, changes: Ints
+) -> "Axes":
+    axis = Axis.of(series)
+    ax.plot(axis.positions, traces.raw, color="0.6", lw=0.7, label="raw")
+    if traces.filtered is not None:
+        ax.plot(axis.positions, traces.filtered, color=_COLOURS[0], lw=1.2, label="filtered")
+    ax.axhline(threshold, color="black", lw=0.8, ls="--", label="threshold")
+    ax.set_ylabel("statistic")
+    _legend(ax)
+    _mark(ax, axis, changes)
+    return ax
+
+
+def _legend(ax: "Axes") -> None:
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=3, frameon=False, fontsize="small")
+
+
+def draw_dendrogram(
+    ax: "Axes", series: Series, merges: Merges, clusters: int, n_changes: int
+) -> "Axes":
+    """The height of a merge is the number of clusters that it leaves, on a logarithmic scale."""
+    axis, total = Axis.of(series), len(merges.removed)
+    shown = min(total, max(clusters - 1, n_changes + 1))
+    x = np.r_[axis.positions, axis.positions[-1]][merges.edges]
+    tops: dict[tuple[int, int], tuple[float, float]] = {}
+    steps = zip(merges.removed[total - shown :], merges.neighbours()[total - shown :], strict=True)
+    for left_over, (gone, (left, right)) in zip(range(shown, 0, -1), steps, strict=True):
+        (x0, y0), (x1, y1) = (
+            tops.get((a, b), ((x[a] + x[b]) / 2, shown + 1))
+            for a, b in ((left, gone), (gone, right))
+        )
+        colour = _CHANGE if left_over <= n_changes else _COLOURS[0]
+        ax.plot([x0, x0, x1, x1], [y0, left_over, left_over, y1], color=colour, lw=1)
+        tops[left, right] = (x0 + x1) / 2, left_over
+    ax.set(yscale="log", ylim=(shown + 1, 0.85), ylabel="clusters after the merge")
+    ticks = [2**power for power in range((shown + 1).bit_length())]
+    ax.set_yticks(ticks, map(str, ticks))
+    ax.minorticks_off()
+    axis.label(ax)
+    return ax
