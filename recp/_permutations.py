@@ -36,6 +36,11 @@ def batch_of_orders(
     return orders
 
 
+def critical_value(permuted: Floats, level: float) -> float:
+    """Exceeding this is the same as a p-value of ``level`` or less."""
+    return float(np.sort(permuted)[-int(level * (len(permuted) + 1) + 1e-9)])
+
+
 def p_value(observed: float, permuted: Floats, resolution: float) -> float:
     """Values within rounding of the observed one are ties, and count against it."""
     tolerance = resolution + FLOAT32_TIE * abs(observed)
@@ -47,17 +52,22 @@ def standardise(values: Floats, resolution: float) -> tuple[Floats, float]:
 
     Returns them with ``resolution``, the least meaningful difference, on the new scale.
     """
-    lower, middle, upper = np.quantile(values, [0.25, 0.5, 0.75])
+    lower, middle, upper, far = np.quantile(values, [0.25, 0.5, 0.75, 0.95])
     deviations = values - middle
-    for spread in (upper - lower, np.abs(deviations).mean()):  # Ties can empty the first.
+    # A few long blocks give few distinct values, whose tail the quartiles would miss.
+    for spread in (
+        max(upper - lower, (far - middle) / 2.5),
+        np.abs(deviations).mean(),
+    ):  # Ties can empty the first.
         if spread > 10 * resolution:
             return deviations / spread, resolution / spread
     return np.zeros(len(values)), 0.0
 
 
 def combine_views(
-    maxima: Sequence[Floats], resolutions: Sequence[float]
+    maxima: Sequence[Floats], resolutions: Sequence[float], weights: Sequence[float]
 ) -> tuple[int, Floats, float]:
     """The view that stands out most, each order's largest standardised value, its resolution."""
-    scores, steps = zip(*map(standardise, maxima, resolutions), strict=True)
-    return int(np.argmax([view[0] for view in scores])), np.max(scores, axis=0), max(steps)
+    plain, steps = zip(*map(standardise, maxima, resolutions), strict=True)
+    scores = np.array(plain) * np.array(weights)[:, None]
+    return int(scores[:, 0].argmax()), scores.max(axis=0), max(steps)

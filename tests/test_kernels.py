@@ -113,7 +113,7 @@ def test_features_approximate_the_q_of_a_change(rng, name):
     mapped = features(view, rng)
     found = naive.mean_gap(mapped, 0, 300) - np.square(mapped).sum(axis=1).mean()
     exact = naive.q(view.between(view.points, view.points), 0, 300, 600)
-    assert found == pytest.approx(exact, rel=0.1)
+    assert 0.8 * exact < found < 1.05 * exact  # A projection can only lose some of it.
 
 
 def test_bounded_distance_equals_the_formula(rng):

@@ -32,7 +32,8 @@ _BLOCKS_PER_LAG = 12
 _VOLATILITY_WEIGHTS = np.array([0.87**lag for lag in range(LAGS)])
 _VOLATILITY_CHANCE, _VOLATILITY_Z, _VOLATILITY_Z_AFTER_CUTS = 1e-5, 1.9, 1.5
 _VOLATILITY_PILOT_ROWS = 20
-_LONGEST_VOLATILITY_BLOCK = 400
+_VOLATILITY_BLOCK_PER_ROOT, _LONGEST_VOLATILITY_BLOCK = 2.4, 400
+_LOCATION_BLOCKS_PER_BLOCK = 10
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class Blocks:
     too_persistent: bool = False
     #: Shorter blocks that are enough for a statistic that sees only shifts in location.
     location_size: int | None = None
+    #: See `noise_ratio`; None if it was not measured.
+    noise_ratio: float | None = None
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ class _Level:
     #: Lag-one autocorrelation of each column.
     by_column: Floats
     bounds: list[Ints]
+    noise_ratio: float = 0.5
 
 
 def resolve_blocks(given: int | None, values: Floats, min_size: int, job: Job) -> Blocks:
@@ -75,7 +79,7 @@ def choose_blocks(values: Floats, min_size: int) -> Blocks:
     if n < _LEAST_ROWS:
         return Blocks(1, "too few rows to estimate serial dependence")
     stretches = _stretches(varying_columns(values))
-    level = _level(stretches, int(np.clip(min_size, 3, _LEVEL_PILOT_ROWS)))
+    level = _level(stretches, min_size)
     wanted, reasons = 1.0, []
     if level.wanted:
         # A longer series is tested further out in the tails, and can afford longer blocks.
@@ -83,7 +87,9 @@ def choose_blocks(values: Floats, min_size: int) -> Blocks:
         reasons.append(f"autocorrelation in level ({level.correlation:.2f} at lag 1)")
     for_level = wanted
     if _volatility_clusters(stretches, level):
-        wanted = max(wanted, min(2.4 * math.sqrt(n), _LONGEST_VOLATILITY_BLOCK))
+        wanted = max(
+            wanted, min(_VOLATILITY_BLOCK_PER_ROOT * math.sqrt(n), _LONGEST_VOLATILITY_BLOCK)
+        )
         reasons.append("volatility clustering")
     if not reasons:
         return Blocks(1, "no serial dependence found in level or in volatility")
@@ -91,10 +97,27 @@ def choose_blocks(values: Floats, min_size: int) -> Blocks:
     reason = " and ".join(reasons)
     if wanted > longest:
         reason += f"; {n:,} rows have no room for longer blocks"
-    too_persistent = level.correlation > 0.7 and level.wanted > 2.5 * longest
+    too_persistent = level.correlation > 0.7 and (level.wanted > 2.5 * longest or _wanders(values))
     size = min(max(2, round(wanted)), longest)
-    location_size = round(max(for_level, size / 4))
-    return Blocks(size, reason, too_persistent, location_size if 2 * location_size < size else None)
+    location_size = min(size, round(max(for_level, size / _LOCATION_BLOCKS_PER_BLOCK)))
+    return Blocks(
+        size, reason, too_persistent, None if too_persistent else location_size, level.noise_ratio
+    )
+
+
+def _wanders(values: Floats) -> bool:
+    """Whether typical moves keep growing with the lag, as a random walk's do."""
+    lag = max(4, round(len(values) ** 0.5))
+    columns = standardised(values[:, :: -(-values.shape[1] // _MOST_COLUMNS)])
+    near, far = (np.median(np.abs(columns[k:] - columns[:-k]), axis=0) for k in (1, lag))
+    return bool(np.mean(far > 0.65 * lag**0.5 * near) >= 0.5)
+
+
+def noise_ratio(values: Floats, min_size: int) -> float:
+    """The long-run variance of the noise over the variance of its first differences."""
+    if len(values) < _LEAST_ROWS:
+        return math.inf
+    return _level(_stretches(varying_columns(values)), min_size).noise_ratio
 
 
 def _stretches(values: Floats) -> list[Floats]:
@@ -106,11 +129,11 @@ def _stretches(values: Floats) -> list[Floats]:
     return [standardised(values[edges[i] : edges[i + 1]]) for i in chosen]
 
 
-def _level(stretches: list[Floats], pilot_rows: int) -> _Level:
+def _level(stretches: list[Floats], min_size: int) -> _Level:
     from scipy.special import ndtri
 
     scores = [normal_scores(stretch) for stretch in stretches]
-    pilots = [Pilot(stretch, pilot_rows) for stretch in scores]
+    pilots = [Pilot(stretch, min(max(min_size, 3), _LEVEL_PILOT_ROWS)) for stretch in scores]
 
     def fit(chance: float, inflation: float) -> tuple[Autocorrelation, list[Ints]]:
         bounds = [pilot.bounds(chance, inflation) for pilot in pilots]
@@ -138,13 +161,22 @@ def _level(stretches: list[Floats], pilot_rows: int) -> _Level:
         candidates.append((found.by_column[:, column], found.column_errors[column]))
     lag, correlation = max((_mean_lag(lags, error), lags[0]) for lags, error in candidates)
     by_column = np.clip(found.by_column[0], -0.99, 0.99)
-    return _Level(float(min(correlation, 1)), _BLOCKS_PER_LAG * lag, by_column, bounds)
+    rows = np.mean([cuts[-1] / (len(cuts) - 1) for cuts in bounds])
+    phis = np.clip(by_column * (1 + 4 / rows), 0, 0.99)
+    long_run = np.maximum((1 + phis) / (1 - phis), 1 + 2 * _clear(found.pooled, found.error).sum())
+    ratio = float(np.mean(long_run / (2 * (1 - phis))))
+    return _Level(float(min(correlation, 1)), _BLOCKS_PER_LAG * lag, by_column, bounds, ratio)
+
+
+def _clear(correlations: Floats, error: float) -> Floats:
+    """The first lags, for as long as they stand out."""
+    return correlations[: int(np.argmin(np.r_[correlations > 2 * error, False]))]
 
 
 def _mean_lag(correlations: Floats, error: float) -> float:
     """Σ|k|ρₖ / Σρₖ over all lags: blocks of b rows lose this over b of the long-run variance."""
     phi = min(abs(correlations[0]), 0.999)
-    clear = correlations[: int(np.argmin(np.r_[correlations > 2 * error, False]))]
+    clear = _clear(correlations, error)
     counted = 2 * (np.arange(1, len(clear) + 1) * clear).sum() / (1 + 2 * clear.sum())
     return float(max(counted, 2 * phi / (1 - phi**2)))
 

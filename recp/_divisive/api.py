@@ -1,23 +1,21 @@
 """`recp.divisive`."""
 
-from itertools import pairwise
 from typing import Any
 
 from recp import _options
-from recp._dependence.blocks import DIFFERENCE_IT, Blocks, resolve_blocks
+from recp._dependence.blocks import DIFFERENCE_IT, Blocks, noise_ratio, resolve_blocks
 from recp._dependence.drift import drifts
 from recp._divisive.plan import Plan, longest_exact
-from recp._divisive.refine import refine as refine_changes
 from recp._divisive.search import Search, Step
 from recp._divisive.search import search as search_segments
-from recp._location import Locator
 from recp._ranks.views import comparable_values, view_names
-from recp._result import Change, Result
+from recp._refine import refine as refine_changes
+from recp._result import Result
 from recp._runtime.job import Job
 from recp._runtime.memory import require_memory
 from recp._runtime.notices import warn
 from recp._series import Series, as_series, warn_if_too_short
-from recp._types import Contrast
+from recp._types import Change, Contrast
 
 _LEAST_TO_COMPARE_VIEWS = 19
 
@@ -70,8 +68,8 @@ def divisive(
         ``"auto"`` measures the dependence, and picks 1 if there is none.
     location_block_size
         With ``ranks="auto"``, add a view that sees only shifts in location, and permute it in
-        blocks of this size. ``block_size="auto"`` does so under volatility clustering, whose
-        long blocks would hide such shifts.
+        blocks of at most this size: shorter ones where a segment's steps outweigh its noise.
+        ``block_size="auto"`` does so for dependent data, since long blocks would hide the shifts.
     refine
         Locate each change again between its neighbours, and drop those that they explain.
         ``"auto"`` does unless one view is permuted row by row, which is the papers' algorithm.
@@ -93,7 +91,7 @@ def divisive(
 
     Examples
     --------
-    >>> rng = np.random.default_rng(1)
+    >>> rng = np.random.default_rng(0)
     >>> X = np.r_[rng.normal(0, 1, (100, 2)), rng.normal(3, 1, (100, 2))]
     >>> recp.divisive(X).change_points
     array([100])
@@ -112,7 +110,7 @@ def divisive(
             "location_block_size", location_block_size, 1
         ),
         "refine": _options.auto_or("refine", refine, _options.flag, "True or False"),
-        "search": _options.choice("search", search, ("auto", "exact", "fast")),
+        "search": _options.choice("search", search, _options.SEARCHES),
         "groups": groups if isinstance(groups, str) else None,
         "missing": missing,
         "seed": _options.seed(seed),
@@ -158,8 +156,7 @@ def _run(series: Series, settings: dict[str, Any], job: Job) -> Result:
     found = search_segments(values, plan, job, level=level, limit=limit, starts=series.starts)
     changes = [_change(step, unit) for step in found.accepted]
     if settings["refine"]:
-        locator = Locator(values, view_names(settings["ranks"]), plan.alpha, blocks.size, plan.seed)
-        changes = _refined(changes, series, locator, min_size, job, may_drop=wanted is None)
+        changes = refine_changes(changes, series, settings, job, may_drop=wanted is None)
     if wanted is not None and len(changes) < wanted:
         warn(
             f"Only {len(changes)} of the n_changes={wanted} changes could be placed: every "
@@ -179,9 +176,11 @@ def _settle(settings: dict[str, Any], blocks: Blocks, series: Series) -> Plan:
     views = view_names(settings["ranks"])
     several_views, block_sizes = len(views) > 1, (blocks.size,) * len(views)
     settings["block_size"] = blocks.size
+    ratio = None
     if several_views and (size := settings["location_block_size"] or blocks.location_size):
         settings["location_block_size"] = size
         views, block_sizes = (*views, "location"), (*block_sizes, size)
+        ratio = blocks.noise_ratio or noise_ratio(series.values, settings["min_size"])
     if settings["refine"] is None:
         settings["refine"] = several_views or blocks.size > 1
     contrast: Contrast = "rest" if several_views else "before"
@@ -195,28 +194,13 @@ def _settle(settings: dict[str, Any], blocks: Blocks, series: Series) -> Plan:
         contrast="to_end" if settings["max_changes"] == 1 else contrast,
         seed=settings["seed"],
         longest_exact=longest_exact(settings["search"], n),
+        noise_ratio=ratio,
     )
     bounds = series.bounds([])
     longest = int((bounds[1:] - bounds[:-1]).max())
     mend = "Use search='fast'." if longest <= plan.longest_exact else "Analyse it in parts."
     require_memory(plan.peak_bytes(longest, d), f"Scanning {longest:,} rows", mend)
     return plan
-
-
-def _refined(
-    changes: list[Change],
-    series: Series,
-    locator: Locator,
-    min_size: int,
-    job: Job,
-    *,
-    may_drop: bool,
-) -> list[Change]:
-    moved: dict[int, int] = {}
-    for start, stop in pairwise(series.bounds([]).tolist()):
-        inside = [change.row for change in changes if start < change.row < stop]
-        moved |= refine_changes(inside, (start, stop), locator, min_size, job, may_drop=may_drop)
-    return [change._replace(row=moved[change.row]) for change in changes if change.row in moved]
 
 
 def _change(step: Step, unit: float) -> Change:

@@ -57,9 +57,10 @@ def _candidate(scans: list[_ViewScan], segment: tuple[int, int], plan: Plan, job
     winner, scores, resolution = score_views(
         [np.concatenate([[], *map(job.wait, scan.maxima)]) * scan.unit for scan in scans],
         [scan.resolution * scan.unit for scan in scans],
+        plan,
     )
     best = scans[winner]
     q = best.split.q * best.unit
-    score = q if len(scans) == 1 else scores[0]
+    score = scores[0] if plan.standardised else q
     change = segment[0] + best.split.change
     return Candidate(*segment, change, q, plan.views[winner], "exact", score, scores, resolution)

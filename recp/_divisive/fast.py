@@ -54,7 +54,7 @@ def _candidate(
         winner, score, scores = 0, qs[0], np.empty(0)
     elif margins.max() > 1:
         winner = int(margins.argmax())
-        score = margins[winner] if len(mapped) > 1 else qs[0]
+        score = margins[winner] if plan.standardised else qs[0]
     else:
         size = max(1, _ROWS_PER_TASK // n)
 
@@ -68,7 +68,9 @@ def _candidate(
             return np.transpose([by_block_size[b][:, v] for v, b in enumerate(plan.block_sizes)])
 
         maxima = np.vstack(job.map(permuted, range(0, plan.permutations + 1, size)))
-        winner, scores, resolution = score_views(((maxima - own) * units).T, 1e-4 * own * units)
+        winner, scores, resolution = score_views(
+            ((maxima - own) * units).T, 1e-4 * own * units, plan
+        )
         score = scores[0]
     cut = job.run(_cut, mapped[winner], *spans[winner], plan)
     return Candidate(

@@ -1,11 +1,12 @@
 """What the searches are told, and what they give back for a segment."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from recp._dependence.steps import shortened_block
 from recp._permutations import combine_views
 from recp._ranks.features import feature_count
 from recp._ranks.views import ranking_bytes
@@ -15,6 +16,9 @@ from recp._types import Contrast, Floats
 #: ``search="auto"`` scans a series of up to this many rows exactly.
 EXACT_ROWS = 3000
 _ALWAYS_EXACT_ROWS = 200
+_LEAST_BLOCKS = 6
+#: The location view's short blocks give it the longest null tail, which would mask the others.
+_LOCATION_WEIGHT = 0.6
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,22 @@ class Plan:
     seed: int
     #: Longer segments get the fast search.
     longest_exact: float = np.inf
+    #: If the last view is "location": what `shortened_block` needs for it.
+    noise_ratio: float | None = None
+
+    @property
+    def standardised(self) -> bool:
+        """Whether segments compete on standardised scores, and not on one view's Q."""
+        return len(self.views) > 1 or self.noise_ratio is not None
+
+    def for_segment(self, values: Floats) -> "Plan":
+        if self.noise_ratio is None:
+            return self
+        size = shortened_block(values, self.block_sizes[-1], self.noise_ratio)
+        if len(values) < _LEAST_BLOCKS * self.block_sizes[0]:
+            # The other views can reach no small p-value here, and would only add noise.
+            return replace(self, views=self.views[-1:], block_sizes=(size,))
+        return replace(self, block_sizes=(*self.block_sizes[:-1], size))
 
     @property
     def to_end(self) -> bool:
@@ -70,8 +90,9 @@ class Scored(NamedTuple):
     resolution: float
 
 
-def score_views(maxima: Sequence[Floats], resolutions: Sequence[float]) -> Scored:
+def score_views(maxima: Sequence[Floats], resolutions: Sequence[float], plan: Plan) -> Scored:
     """One view competes on its Q, which keeps the papers' algorithm; several are standardised."""
-    if len(maxima) == 1:
+    if not plan.standardised:
         return Scored(0, maxima[0], resolutions[0])
-    return Scored(*combine_views(maxima, resolutions))
+    weights = [_LOCATION_WEIGHT if view == "location" else 1.0 for view in plan.views]
+    return Scored(*combine_views(maxima, resolutions, weights))

@@ -80,7 +80,9 @@ def _scan_all(
     candidates: list[Candidate] = []
     for first in range(0, len(segments), 2):
         started = [
-            (start_fast if b - a > plan.longest_exact else start_exact)(values, (a, b), plan, job)
+            (start_fast if b - a > plan.longest_exact else start_exact)(
+                values, (a, b), plan.for_segment(values[a:b]), job
+            )
             for a, b in segments[first : first + 2]
         ]
         candidates += [finish() for finish in started]

@@ -1,0 +1,63 @@
+import warnings
+
+import numpy as np
+import pytest
+
+import recp
+from benchmarks import scenarios
+from recp._dependence.blocks import choose_blocks
+from recp._dependence.steps import shortened_block
+from tests.support import near, steps
+
+
+def share_with_blocks(draw, count=40):
+    return np.mean(
+        [choose_blocks(draw(np.random.default_rng(s)), 20).size > 1 for s in range(count)]
+    )
+
+
+@pytest.mark.parametrize("name", scenarios.NULLS)
+def test_independent_rows_get_single_rows(name):
+    assert share_with_blocks(scenarios.NULLS[name]) <= 0.15
+
+
+@pytest.mark.parametrize("name", ["mean_1d", "variance_1d", "volatility_20d", "dirichlet_20d"])
+def test_changes_are_not_taken_for_dependence(name):
+    assert share_with_blocks(lambda rng: scenarios.CHANGES[name](rng)[0]) <= 0.25
+
+
+@pytest.mark.parametrize("name", scenarios.DEPENDENT_NULLS)
+def test_dependent_rows_get_blocks(name):
+    assert share_with_blocks(scenarios.DEPENDENT_NULLS[name]) >= 0.85
+
+
+@pytest.mark.parametrize(
+    ("draw", "reason"), [(scenarios.ar1, "in level"), (scenarios.garch, "volatility")]
+)
+def test_the_result_says_why_and_repeats(rng, draw, reason):
+    X = draw(rng, 900) + np.repeat([0, 2, 0], 300)[:, None]
+    result = recp.divisive(X)
+    assert result.block_size > 1
+    assert reason in result.block_reason
+    assert near(result.change_points, [300, 600], 10)
+    again = recp.divisive(X, **result.settings)
+    assert (again.to_frame().equals(result.to_frame()), again.rejected) == (True, result.rejected)
+
+
+def test_many_steps_shorten_the_blocks_and_dependence_does_not(rng):
+    assert shortened_block(steps(rng, [0, 3] * 5), 20, 0.5) <= 2
+    assert shortened_block(scenarios.ar1(rng, 600), 20, 3.0) == 20
+
+
+@pytest.mark.parametrize("n", [60, 200, 1000])
+@pytest.mark.parametrize("kind", ["walk", "trend"])
+def test_wandering_series_get_few_changes_or_advice(n, kind):
+    for seed in range(5):
+        noise = np.random.default_rng(seed).normal(size=n)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            result = recp.divisive(
+                noise.cumsum() if kind == "walk" else noise + np.linspace(0, 9, n), min_size=10
+            )
+        advised = any("Difference it" in str(warning.message) for warning in caught)
+        assert advised or len(result.change_points) <= 3
+        assert len(result.change_points) < n / 10 / 2 + 1
