@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 RANKS = ("auto", "halton", "center-outward", "marginal", "none")
+SEARCHES = ("auto", "exact", "fast")
 _LEAST_BLOCKS = 4
 _T = TypeVar("_T")
 

@@ -82,3 +82,43 @@ def divisive(values, matrix_of, min_size, n_changes):
 def cheapest_assignment(cost):
     rows = range(len(cost))
     return min(cost[rows, order].sum() for order in itertools.permutations(rows))
+
+
+def cluster_q(matrix, start, cut, stop):
+    """`q`, with a mean of 0 within a single row."""
+    sides = slice(start, cut), slice(cut, stop)
+    within = sum(mean_within(matrix[s, s]) for s in sides if s.stop - s.start > 1)
+    return (cut - start) * (stop - cut) / (stop - start) * (2 * matrix[sides].mean() - within)
+
+
+def agglomerate(matrices, edges):
+    """(edges, S) of every step, from the first; Q is the largest over ``matrices``."""
+
+    def fit(edges):
+        triples = zip(edges, edges[1:], edges[2:], strict=False)
+        return sum(max(cluster_q(matrix, *rows) for matrix in matrices) for rows in triples)
+
+    steps = [list(edges)]
+    while len(steps[-1]) > 2:
+        options = [[e for e in steps[-1] if e != gone] for gone in steps[-1][1:-1]]
+        steps.append(max(options, key=fit))
+    return [(step, fit(step)) for step in steps]
+
+
+def ring_merges(points, alpha):
+    """ecp's fit after each merge of single rows, recomputed from Ward's rule in closed form."""
+    matrix, ring = distances(points, alpha), [[row] for row in range(len(points))]
+
+    def gap(a, b):
+        cross, one, other = (matrix[np.ix_(*pair)].mean() for pair in [(a, b), (a, a), (b, b)])
+        return 2 * len(a) * len(b) / (len(a) + len(b)) * (2 * cross - one - other)
+
+    def fit(ring):
+        return 2 * sum(gap(ring[i - 1], ring[i]) for i in range(len(ring)))
+
+    fits = [fit(ring)]
+    while len(ring) > 2:
+        turns = [ring[i:] + ring[:i] for i in range(len(ring))]
+        ring = max(([turn[0] + turn[1], *turn[2:]] for turn in turns), key=fit)
+        fits.append(fit(ring))
+    return fits

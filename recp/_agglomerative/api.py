@@ -1,0 +1,197 @@
+"""`recp.agglomerative`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from recp import _options
+from recp._agglomerative.members import edges_of_blocks, edges_of_members
+from recp._agglomerative.merger import Merger, peak_bytes
+from recp._dependence.blocks import Blocks, resolve_blocks
+from recp._merges import Merges
+from recp._permutations import critical_value, generator, shuffled_orders
+from recp._ranks.views import build_view, comparable_values, view_names
+from recp._refine import refine as refine_changes
+from recp._result import Result
+from recp._runtime.job import Job
+from recp._runtime.memory import require_memory
+from recp._runtime.notices import warn
+from recp._series import Series, as_series, warn_if_too_short
+from recp._types import Floats, Ints
+
+_EXACT_ROWS = {1: 5000, 3: 2500}  # By the number of views.
+_TIE = 1e-9
+
+
+def agglomerative(
+    X: Any,
+    *,
+    member: Any = None,
+    ranks: str = "auto",
+    alpha: float = 1.0,
+    penalty: float | str | Callable[[Ints], float] = "auto",
+    n_changes: int | None = None,
+    min_size: int = 15,
+    level: float = 0.05,
+    permutations: int = 199,
+    block_size: int | str = "auto",
+    refine: bool | str = "auto",
+    search: str = "auto",
+    missing: str = "error",
+    seed: int | None = 0,
+    n_jobs: int = -1,
+    progress: bool = True,
+) -> Result:
+    """Find changes by merging adjacent clusters so as to keep S, the sum of their Q, largest.
+
+    The result keeps every merge: see `Result.fit`, `Result.merges`, `Result.cut` and
+    `Result.plot_dendrogram`. Options not listed here are those of `divisive`.
+
+    Parameters
+    ----------
+    member
+        Each row's initial cluster; a cluster's rows must be adjacent. By default, equal
+        blocks of at least ``min_size`` rows.
+    penalty
+        The step with the largest S less the penalty is returned. A number is charged for each
+        change, and 0 is the papers' rule, which shreds noise. A function gets the change points
+        and returns their whole penalty. ``"auto"`` is the number at which permuted series
+        show a change with chance ``level``.
+    n_changes
+        Return the step with this many changes instead.
+    min_size
+        The fewest rows in a default initial cluster, and in a refined segment.
+    refine
+        Locate each change again between its neighbours, off the edges of the initial clusters.
+        ``"auto"`` does so if ``member`` is None and ``penalty`` is ``"auto"``.
+    search
+        ``"fast"`` approximates the distances, in linear time and memory. ``"auto"`` is
+        ``"exact"`` up to 5000 rows, or 2500 with ``ranks="auto"``.
+
+    Examples
+    --------
+    >>> X, truth = recp.datasets.make_changes([70, 100, 80], n_columns=2, size=3)
+    >>> result = recp.agglomerative(X)
+    >>> result.change_points
+    array([ 70, 170])
+    >>> len(result.cut(5).change_points)
+    5
+    """
+    series = as_series(X, missing=missing)
+    settings: dict[str, Any] = {
+        "member": None,
+        "ranks": _options.choice("ranks", ranks, _options.RANKS),
+        "alpha": _options.alpha(alpha),
+        "penalty": "function" if callable(penalty) else _checked_penalty(penalty),
+        "n_changes": _options.whole_or_none("n_changes", n_changes, 0),
+        "min_size": _options.whole("min_size", min_size, 1),
+        "level": _options.level(level),
+        "permutations": _options.whole("permutations", permutations, 0),
+        "block_size": _options.block_size(block_size),
+        "refine": _options.auto_or("refine", refine, _options.flag, "True or False"),
+        "search": _options.choice("search", search, _options.SEARCHES),
+        "missing": missing,
+        "seed": _options.seed(seed),
+    }
+    if settings["refine"] is None:
+        settings["refine"] = member is None and settings["penalty"] == "auto"
+    if member is None:
+        reason = f"a split with min_size={settings['min_size']}"
+        warn_if_too_short(series, 2 * settings["min_size"], reason, "Lower min_size.")
+        edges = edges_of_blocks(len(series.values), settings["min_size"])
+    else:
+        given = edges_of_members(member, series.length)
+        settings["member"] = np.repeat(np.arange(len(given) - 1), np.diff(given)).tolist()
+        edges = np.unique(np.searchsorted(series.original(range(len(series.values))), given))
+    with Job(_options.n_jobs(n_jobs), _options.flag("progress", progress)) as job:
+        return _run(series, edges, penalty if callable(penalty) else None, settings, job)
+
+
+def _checked_penalty(penalty: object) -> float | str:
+    value = _options.auto_or("penalty", penalty, _options.number, "a number or a function")
+    if value is not None and value < 0:
+        raise ValueError(
+            f"penalty is subtracted for each change, so it must not be negative: use {-value:g}."
+        )
+    return "auto" if value is None else value
+
+
+def _run(
+    series: Series,
+    edges: Ints,
+    penalise: Callable[[Ints], float] | None,
+    settings: dict[str, Any],
+    job: Job,
+) -> Result:
+    n, most, wanted = len(series.values), len(edges) - 2, settings["n_changes"]
+    calibrated = settings["penalty"] == "auto" and wanted is None
+    if calibrated:
+        _options.reachable(settings["permutations"], settings["level"])
+    blocks = Blocks(settings["block_size"] or 1, "nothing is permuted")
+    if most and (calibrated or settings["refine"]):
+        blocks = resolve_blocks(settings["block_size"], series.values, settings["min_size"], job)
+    settings["block_size"] = blocks.size
+    merger = _merger(series, edges, settings, job)
+    job.progress.stage = "merging"
+    merges = job.run(merger.merges, np.arange(n))
+    details: dict[str, Any] = {
+        "block_reason": blocks.reason,
+        "merges": merges._asdict(),
+        "scanned": [(0, n, "exact" if merger.exact else "fast")],
+    }
+    if wanted is None and penalise is not None:
+        wanted = _best_step(merges.fit, _penalties(penalise, merges, series))
+    elif wanted is None:
+        each = _calibrate(merger, n, settings, job) if calibrated else settings["penalty"]
+        wanted, details["penalty"] = _best_step(merges.fit, each * np.arange(most + 1.0)), each
+    elif wanted > most:
+        warn(
+            f"Only {most} of the n_changes={wanted} changes could be placed: there are only "
+            f"{most + 1} initial clusters. Lower min_size, or give a finer member."
+        )
+    changes = merges.changes(min(wanted, most), settings["ranks"])
+    if settings["refine"]:
+        changes = refine_changes(changes, series, settings, job, may_drop=False)
+    return Result("agglomerative", series, settings, changes, details=details)
+
+
+def _merger(series: Series, edges: Ints, settings: dict[str, Any], job: Job) -> Merger:
+    names, (n, d) = view_names(settings["ranks"]), series.values.shape
+    alpha, search, seed = settings["alpha"], settings["search"], settings["seed"]
+    exact = search == "exact" or (search == "auto" and n <= _EXACT_ROWS[len(names)])
+    mend = "Use search='fast'." if exact else "Analyse it in parts."
+    require_memory(
+        peak_bytes(names, n, d, len(edges), exact, job.threads), f"Merging {n:,} rows", mend
+    )
+    values, unit = comparable_values(series.values, settings["ranks"], alpha)
+    job.progress.stage = "ranking"
+    views = job.map(
+        lambda name: build_view(name, values, alpha, None if exact else generator(seed)), names
+    )
+    return job.run(Merger, views, unit, edges, exact, generator(seed, 0))
+
+
+def _calibrate(merger: Merger, n: int, settings: dict[str, Any], job: Job) -> float:
+    """The least penalty per change at which few enough permuted series keep any change."""
+
+    def largest_mean_q(number: int) -> float:
+        rng = generator(settings["seed"], 1, number)
+        fit = merger.merges(shuffled_orders(rng, 1, n, settings["block_size"])[0]).fit
+        return float((fit[1:] / np.arange(1, len(fit))).max(initial=0))
+
+    job.progress.stage = "calibrating the penalty"
+    permuted = job.map(largest_mean_q, range(settings["permutations"]))
+    return critical_value(np.array(permuted), settings["level"])
+
+
+def _penalties(penalise: Callable[[Ints], float], merges: Merges, series: Series) -> Floats:
+    rows = series.original(merges.edges[merges.removed[::-1]])
+    steps = (np.sort(rows[:count]) for count in range(len(rows) + 1))
+    return np.array([_options.number("The value of penalty", penalise(step)) for step in steps])
+
+
+def _best_step(fit: Floats, penalties: Floats) -> int:
+    """Of steps that tie up to rounding, the one with the fewest changes."""
+    scores = fit - penalties
+    return int(np.argmax(scores >= scores.max() - _TIE * np.abs(fit).max()))
