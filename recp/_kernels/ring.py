@@ -1,0 +1,66 @@
+"""What ecp's e.agglo computes: Ward's merges of neighbours on a ring of clusters.
+
+Ties decide merges in rounded data, so the sums are taken in the order that gives ecp's digits.
+"""
+
+import numpy as np
+
+from recp._kernels.jit import kernel
+from recp._types import Floats, Ints
+
+
+@kernel
+def distance_sums(rows: Floats, others: Floats, edges: Ints, alpha: float, sums: Floats) -> None:
+    """``sums[k]`` is the summed distance of ``rows`` to ``others[edges[k]:edges[k + 1]]``."""
+    for k in range(len(sums)):
+        total = 0.0
+        for i in range(len(rows)):
+            for j in range(edges[k], edges[k + 1]):
+                squared = 0.0
+                for column in range(rows.shape[1]):
+                    squared += (rows[i, column] - others[j, column]) ** 2
+                total += np.sqrt(squared) if alpha == 1 else np.sqrt(squared) ** alpha
+        sums[k] = total
+
+
+@kernel
+def _ward(gaps: Floats, sizes: Floats, i: int, j: int, k: int) -> float:
+    """The gap from the union of clusters i and j to cluster k."""
+    a, b, c = sizes[i], sizes[j], sizes[k]
+    return ((a + c) * gaps[i, k] + (b + c) * gaps[j, k] - c * gaps[i, j]) / (a + b + c)
+
+
+@kernel
+def merge_ring(gaps: Floats, sizes: Floats, state: Ints, fit: Floats, pairs: Ints) -> None:
+    """Merge down to one cluster. A union takes the slot of its left part.
+
+    ``pairs`` gets the two slots of each merge, and ``fit`` twice the sum of neighbours' gaps.
+    Of equally good merges the first wins, in the order in which their left parts were made.
+    """
+    count = len(gaps)
+    before, after, by_age = state[0], state[1], state[2]
+    fit[0] = 0.0
+    for i in range(count):
+        before[i], after[i], by_age[i] = (i + count - 1) % count, (i + 1) % count, i
+        fit[0] = fit[0] + gaps[i, before[i]] + gaps[i, after[i]]
+    for step in range(count - 1):
+        alive, best, left = count - step, -np.inf, by_age[0]
+        for place in range(alive):
+            i = by_age[place]
+            j = after[i]
+            value = fit[step] - 2 * (gaps[i, j] + gaps[i, before[i]] + gaps[j, after[j]])
+            value = value + 2 * _ward(gaps, sizes, i, j, before[i])
+            value = value + 2 * _ward(gaps, sizes, i, j, after[j])
+            if value > best:
+                best, left = value, i
+        right, kept = after[left], 0
+        fit[step + 1], pairs[step, 0], pairs[step, 1] = best, left, right
+        for place in range(alive):
+            k = by_age[place]
+            if k != left and k != right:
+                gaps[left, k] = gaps[k, left] = _ward(gaps, sizes, left, right, k)
+                by_age[kept] = k
+                kept += 1
+        by_age[kept], gaps[left, left] = left, 0.0
+        sizes[left] += sizes[right]
+        after[left], before[after[right]] = after[right], left

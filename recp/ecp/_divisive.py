@@ -1,0 +1,92 @@
+"""ecp's e.divisive."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from recp import _options
+from recp._divisive.plan import Plan
+from recp._divisive.search import search
+from recp._ranks.views import comparable_values
+from recp._runtime.job import Job
+from recp._runtime.memory import require_memory
+from recp._series import as_series, warn_if_too_short
+
+
+def e_divisive(
+    X: Any,
+    sig_lvl: float = 0.05,
+    R: int = 199,
+    k: int | None = None,
+    min_size: int = 30,
+    alpha: float = 1,
+    *,
+    seed: int | None = 0,
+    n_jobs: int = -1,
+) -> dict[str, Any]:
+    """E-Divisive as ecp computes it: plain energy, single rows permuted, and always exact.
+
+    Parameters
+    ----------
+    sig_lvl, R, k
+        ``level``, ``permutations`` and ``n_changes`` of `recp.divisive`.
+
+    Returns
+    -------
+    dict
+        ``k.hat``, ``order.found``, ``estimates`` (with 1 and n + 1), ``considered.last`` (−1 if
+        nothing could be split), ``p.values`` (with the rejected test; 0 with ``k``),
+        ``permutations`` (NaN with ``k``) and ``cluster``.
+
+    Examples
+    --------
+    >>> X, _ = recp.datasets.make_changes([100, 100], size=4)
+    >>> recp.ecp.e_divisive(X)["estimates"]
+    array([  1, 101, 201])
+    """
+    series, k = as_series(X), _options.whole_or_none("k", k, 0)
+    alpha, min_size = _options.alpha(alpha), _options.whole("min_size", min_size, 2)
+    level, permutations = None, 0
+    if k is None:
+        level, permutations = _options.level(sig_lvl, "sig_lvl"), _options.whole("R", R, 0)
+        _options.reachable(permutations, level, ("R", "sig_lvl"))
+    n, d = series.values.shape
+    if n < 2 * min_size <= d:
+        raise ValueError(
+            f"X has {n} rows, too few to split with min_size={min_size}, and {d} columns. "
+            "If time runs across them, transpose it (X.T). Otherwise lower min_size."
+        )
+    warn_if_too_short(series, 2 * min_size, f"a split with min_size={min_size}", "Lower min_size.")
+    plan = Plan(("none",), alpha, min_size, permutations, (1,), "before", _options.seed(seed))
+    mend = "Use recp.divisive, whose fast search is linear."
+    require_memory(plan.peak_bytes(n, d), f"Scanning {n:,} rows exactly", mend)
+    values = comparable_values(series.values, "none", alpha)[0]
+    with Job(_options.n_jobs(n_jobs), progress=True) as job:
+        found = search(values, plan, job, level=level, limit=k, split_constant=True)
+    rows = [step.candidate.change for step in found.accepted]
+    tests = [*found.accepted, *filter(None, [found.rejected])]
+    last = tests[-1].candidate.change if tests and (found.rejected or len(rows) == k) else None
+    p_values = [step.p_value for step in tests]
+    return divisive_fields(n, rows, last, p_values, permutations if k is None else None)
+
+
+def divisive_fields(
+    n: int,
+    rows: Sequence[int],
+    last: int | None,
+    p_values: Sequence[float],
+    permutations: int | None,
+) -> dict[str, Any]:
+    """From 0-based changes in the order found; no ``permutations`` means that none was tested."""
+    order = np.array([0, n, *rows]) + 1
+    estimates = np.sort(order)
+    return {
+        "k.hat": len(rows) + 1,
+        "order.found": order,
+        "estimates": estimates,
+        "considered.last": -1 if last is None else last + 1,
+        "p.values": np.zeros(len(rows)) if permutations is None else np.array(p_values, float),
+        "permutations": np.full(len(p_values), np.nan if permutations is None else permutations),
+        "cluster": np.repeat(np.arange(1, len(estimates)), np.diff(estimates)),
+    }
