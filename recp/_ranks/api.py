@@ -1,11 +1,14 @@
 """`recp.rank_transform`."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from recp import _options
+from recp._ranks import sliding
 from recp._ranks.maps import RANK_MAPS
+from recp._ranks.scaling import standardised
 from recp._ranks.views import ranking_bytes
 from recp._runtime.job import Job
 from recp._runtime.memory import require_memory
@@ -13,7 +16,9 @@ from recp._series import as_series
 from recp._types import Floats
 
 
-def rank_transform(X: Any, *, ranks: str = "halton") -> Floats:
+def rank_transform(
+    X: Any, *, ranks: str = "halton", epsilon: float | None = None, scale: bool = False
+) -> Floats:
     """Multivariate ranks: the exact optimal assignment of the rows to a fixed grid.
 
     Equal rows share the mean of their grid points, so the ranks never depend on row order.
@@ -27,6 +32,11 @@ def rank_transform(X: Any, *, ranks: str = "halton") -> Floats:
         columns as they are. ``"center-outward"``: a grid in the unit ball, with the columns
         centred by median and scaled by interquartile range. ``"marginal"``: each column's own
         ranks over n. ``"none"``: the values themselves.
+    epsilon
+        Give soft Halton ranks instead: the mean grid point of each row under the entropic plan
+        for the cost ‖x − h‖². They tend to the exact ranks as this tends to 0.
+    scale
+        First centre each column by its median and divide it by its interquartile range.
 
     Returns
     -------
@@ -40,13 +50,23 @@ def rank_transform(X: Any, *, ranks: str = "halton") -> Floats:
     """
     values = as_series(X).values
     _options.choice("ranks", ranks, [name for name in _options.RANKS if name != "auto"])
-    if ranks != "none":
+    if _options.flag("scale", scale):
+        values = standardised(values)
+    rank, needed = RANK_MAPS.get(ranks), ranking_bytes(ranks, *values.shape)
+    if epsilon is not None:
+        if ranks != "halton":
+            raise ValueError(
+                f"Soft ranks use the Halton grid. Leave out epsilon or ranks={ranks!r}."
+            )
+        rank = partial(sliding.soft_ranks, epsilon=_options.positive("epsilon", epsilon))
+        needed = sliding.BYTES_PER_PAIR * len(values) ** 2
+    if rank is not None:
         require_memory(
-            ranking_bytes(ranks, *values.shape),
-            f"Exact transport of {len(values):,} rows",
+            needed,
+            f"Transport of {len(values):,} rows",
             "Use ranks='marginal', or rank fewer rows at a time.",
         )
         with Job(n_jobs=1, progress=True) as job:
             job.progress.stage = "ranking"
-            values = job.run(RANK_MAPS[ranks], values)
+            values = job.run(rank, values)
     return values[:, 0] if np.ndim(X) == 1 else values

@@ -1,0 +1,191 @@
+"""Entropic transport between n rows and n grid points, from a good guess.
+
+Row i's plan is the softmax of (scores[i] + potentials)/ε, and the potentials must make every
+column sum to 1. Sinkhorn's step does that quickly if ε is large; once it slows, damped Newton
+steps by conjugate gradients take over.
+
+``plan`` holds the softmax terms for the potentials of the last rebuild, and ``scaling`` what
+has changed since, as factors. A row with few terms that matter keeps only those, with their
+columns in ``support``, whose last column counts them.
+"""
+
+import numpy as np
+
+from recp._kernels.jit import kernel
+from recp._types import Floats, Ints
+
+_NEGLIGIBLE = -36.0
+#: Beyond this change of the potentials, in units of ε, neglected terms might matter.
+_STALE = 7.0
+_LONGEST_SOLVE = 400
+
+
+@kernel(reorder=True)
+def build_row(
+    scores: Floats, potentials: Floats, epsilon: float, plan: Floats, support: Ints, i: int
+) -> None:
+    n, own, terms, top = len(scores), scores[i], plan[i], -1e308
+    for j in range(n):
+        terms[j] = own[j] + potentials[j]
+        top = terms[j] if terms[j] > top else top
+    floor, count = top + _NEGLIGIBLE * epsilon, 0
+    for j in range(n):
+        count += terms[j] >= floor
+    support[i, n] = n if 4 * count > n else count
+    count = 0
+    for j in range(n):
+        if support[i, n] == n or terms[j] >= floor:
+            support[i, count] = j
+            terms[count] = np.exp((terms[j] - top) / epsilon) if terms[j] >= floor else 0.0
+            count += 1
+
+
+@kernel(reorder=True)
+def row_dot(plan: Floats, support: Ints, i: int, vector: Floats) -> float:
+    n, terms, total = len(plan), plan[i], 0.0
+    if support[i, n] == n:
+        for j in range(n):
+            total += terms[j] * vector[j]
+    else:
+        for k in range(support[i, n]):
+            total += terms[k] * vector[np.uintp(support[i, k])]
+    return total
+
+
+@kernel(reorder=True)
+def _add_row(plan: Floats, support: Ints, i: int, weight: float, sums: Floats) -> None:
+    n, terms = len(plan), plan[i]
+    if support[i, n] == n:
+        for j in range(n):
+            sums[j] += weight * terms[j]
+    else:
+        for k in range(support[i, n]):
+            sums[np.uintp(support[i, k])] += weight * terms[k]
+
+
+@kernel(reorder=True)
+def _column_error(plan: Floats, support: Ints, work: Floats) -> float:
+    """Fill in the rows' normalisers and the column sums; the largest error of those."""
+    scaling, normalisers, sums = work[0], work[1], work[2]
+    for j in range(len(plan)):
+        sums[j] = 0.0
+    for i in range(len(plan)):
+        normalisers[i] = 1 / row_dot(plan, support, i, scaling)
+        _add_row(plan, support, i, normalisers[i], sums)
+    error = 0.0
+    for j in range(len(plan)):
+        sums[j] *= scaling[j]
+        error = max(error, abs(sums[j] - 1))
+    return error
+
+
+@kernel(reorder=True)
+def rebuild(
+    scores: Floats, potentials: Floats, epsilon: float, plan: Floats, support: Ints, scaling: Floats
+) -> None:
+    for i in range(len(plan)):
+        scaling[i] = 1.0
+        build_row(scores, potentials, epsilon, plan, support, i)
+
+
+@kernel(reorder=True)
+def _move(
+    scores: Floats,
+    potentials: Floats,
+    epsilon: float,
+    plan: Floats,
+    support: Ints,
+    work: Floats,
+    share: float,
+) -> None:
+    """Add ``share`` of the step in ``work[3]``, in units of ε, to the potentials."""
+    scaling, step, moved, largest = work[0], work[3], work[4], 0.0
+    for j in range(len(plan)):
+        moved[j] = np.log(scaling[j]) + share * step[j]
+        largest = max(largest, abs(moved[j]))
+    for j in range(len(plan)):
+        if largest > _STALE:
+            potentials[j] += epsilon * moved[j]
+        else:
+            scaling[j] = np.exp(moved[j])
+    if largest > _STALE:
+        rebuild(scores, potentials, epsilon, plan, support, scaling)
+
+
+@kernel(reorder=True)
+def _newton_step(plan: Floats, support: Ints, work: Floats, damping: float) -> None:
+    """Solve (diag(sums) − PᵀP + damping)·step = 1 − sums roughly, into ``work[3]``."""
+    n, scaling, normalisers, sums, step = len(plan), work[0], work[1], work[2], work[3]
+    residual, direction, image, scaled, diagonal = work[4], work[5], work[6], work[7], work[8]
+    for j in range(n):
+        step[j], direction[j], residual[j], diagonal[j] = 0.0, 0.0, 1 - sums[j], sums[j]
+    for i in range(n):
+        for k in range(support[i, n]):
+            column = np.uintp(support[i, k])
+            diagonal[column] -= (plan[i, k] * normalisers[i] * scaling[column]) ** 2
+    first = previous = 0.0
+    for iteration in range(_LONGEST_SOLVE):
+        size = 0.0
+        for j in range(n):
+            scaled[j] = residual[j] / (max(diagonal[j], 0.0) + damping)
+            size += scaled[j] * residual[j]
+        first = size if iteration == 0 else first
+        if size <= 1e-3 * first:
+            return
+        keep, previous = size / previous if iteration else 0.0, size
+        for j in range(n):
+            direction[j] = scaled[j] + keep * direction[j]
+            scaled[j], image[j] = scaling[j] * direction[j], 0.0
+        for i in range(n):
+            weight = normalisers[i] ** 2 * row_dot(plan, support, i, scaled)
+            _add_row(plan, support, i, weight, image)
+        curvature = 0.0
+        for j in range(n):
+            image[j] = (sums[j] + damping) * direction[j] - scaling[j] * image[j]
+            curvature += image[j] * direction[j]
+        if curvature <= 0:
+            return
+        for j in range(n):
+            step[j] += size / curvature * direction[j]
+            residual[j] -= size / curvature * image[j]
+
+
+@kernel(reorder=True)
+def balance(
+    scores: Floats,
+    potentials: Floats,
+    epsilon: float,
+    plan: Floats,
+    support: Ints,
+    work: Floats,
+    tolerance: float,
+    patience: int,
+) -> bool:
+    """Whether ``patience`` steps brought every column sum within ``tolerance`` of 1.
+
+    ``work`` has nine rows, of which the first is ``scaling``.
+    """
+    n, sums, step = len(plan), work[2], work[3]
+    error, slow, caution = _column_error(plan, support, work), False, 0.1
+    for _ in range(patience):
+        if error <= tolerance:
+            return True
+        before = error
+        if slow:
+            _newton_step(plan, support, work, max(caution * error, 1e-14))
+            _move(scores, potentials, epsilon, plan, support, work, 1.0)
+            error, slope = _column_error(plan, support, work), 0.0
+            for j in range(n):
+                slope += step[j] * (1 - sums[j])
+            if slope >= 0 or error < 0.9 * before:
+                caution = max(caution / 5, 1e-7)
+                continue
+            caution *= 8  # It overshot: go back, and take Sinkhorn's step, which cannot.
+            _move(scores, potentials, epsilon, plan, support, work, -1.0)
+            _column_error(plan, support, work)
+        for j in range(n):
+            step[j] = -np.log(max(sums[j], 1e-9))
+        _move(scores, potentials, epsilon, plan, support, work, 1.0)
+        error = _column_error(plan, support, work)
+        slow = slow or error > 0.35 * before
+    return error <= tolerance

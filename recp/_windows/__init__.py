@@ -1,0 +1,1 @@
+"""Two-sample statistics, and the detector that slides them along a series."""

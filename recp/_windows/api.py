@@ -1,0 +1,156 @@
+"""`recp.sliding_window`."""
+
+from typing import Any
+
+import numpy as np
+
+from recp import _options
+from recp._dependence.blocks import resolve_blocks
+from recp._ranks.sliding import warn_unconverged
+from recp._result import Result
+from recp._runtime.job import Job
+from recp._runtime.memory import require_memory
+from recp._runtime.notices import warn
+from recp._series import Series, as_series
+from recp._traces import Traces
+from recp._types import Floats
+from recp._windows.scanner import Scanner
+from recp._windows.statistics import STATISTICS, checked_settings, prepare
+from recp._windows.threshold import null_law, threshold_at
+
+
+def sliding_window(
+    X: Any,
+    window: int,
+    *,
+    statistic: str = "soft_rank_energy",
+    epsilon: float = 1.0,
+    scale: bool = False,
+    bandwidth: float | str = "auto",
+    projections: int = 100,
+    matched_filter: bool = True,
+    threshold: float | str = "auto",
+    level: float = 0.05,
+    permutations: int = 199,
+    min_distance: int | None = None,
+    pad: str | None = None,
+    block_size: int | str = "auto",
+    missing: str = "error",
+    seed: int | None = 0,
+    n_jobs: int = -1,
+    progress: bool = True,
+) -> Result:
+    """Find changes as peaks of a statistic between the rows before each row and those from it.
+
+    The result keeps the traces: see `Result.trace`, `Result.filtered_trace` and
+    `Result.with_threshold`. Options not listed here are those of `divisive`.
+
+    Parameters
+    ----------
+    window
+        The rows on each side; at most half the series.
+    statistic
+        ``"soft_rank_energy"``, ``"rank_energy"``, ``"swqt"`` (sliced Wasserstein quantile test)
+        or ``"mmd"``; or, averaged over the columns, ``"wqt"``, ``"w1"`` (Wasserstein-1) or
+        ``"ks"`` (Kolmogorov–Smirnov).
+    epsilon
+        The entropic smoothing of soft ranks, for the cost ‖x − h‖² in the units of the data.
+    scale
+        First centre each column by its median and divide it by its interquartile range, so that
+        ``epsilon`` and ``bandwidth`` mean the same in any units.
+    bandwidth
+        σ of MMD's kernel exp(−d²/2σ²). ``"auto"`` is the median distance between rows.
+    projections
+        The number of random directions of ``"swqt"``.
+    matched_filter
+        Convolve the trace with the shape of its response to a change, which keeps the height
+        of a true peak and smooths away false ones.
+    threshold
+        The height that a peak must exceed. ``"auto"`` holds the chance of any false alarm in the
+        whole series at ``level``, and gives p-values.
+    min_distance
+        δ: of peaks closer than this only the highest counts. By default ``window``, or half of
+        it with the filter.
+    pad
+        Extend the series by ``"zeros"`` or by its mirror image, ``"reflect"``, so that changes
+        within a window of either end can be found.
+
+    Examples
+    --------
+    >>> X, _ = recp.datasets.make_changes([100, 100], n_columns=2, size=3)
+    >>> recp.sliding_window(X, 25).change_points
+    array([100])
+    """
+    series = as_series(X, missing=missing)
+    window, n = _options.whole("window", window, 2), len(series.values)
+    if 2 * window > n:
+        mend = f"Use window={n // 2} or less." if n >= 4 else "It needs at least 4 rows."
+        if len(series.columns) >= 2 * window:
+            mend += " If time runs across the columns, transpose it (X.T)."
+        raise ValueError(f"window={window} is longer than half the series of {n} rows. {mend}")
+    matched_filter = _options.flag("matched_filter", matched_filter)
+    given = _options.auto_or("threshold", threshold, _options.number, "a number")
+    distance = _options.whole_or_none("min_distance", min_distance, 1)
+    settings = {
+        "window": window,
+        **checked_settings(statistic, epsilon, scale, bandwidth, projections),
+        "matched_filter": matched_filter,
+        "threshold": "auto" if given is None else given,
+        "level": _options.level(level),
+        "permutations": _options.whole("permutations", permutations, 0),
+        "min_distance": distance or (window // 2 if matched_filter else window),
+        "pad": None if pad is None else _options.choice("pad", pad, ("zeros", "reflect")),
+        "block_size": _options.block_size(block_size),
+        "missing": missing,
+        "seed": _options.seed(seed),
+    }
+    if given is None:
+        _options.reachable(settings["permutations"], settings["level"])
+    with Job(_options.n_jobs(n_jobs), _options.flag("progress", progress)) as job:
+        return _run(series, settings, job)
+
+
+def _run(series: Series, settings: dict[str, Any], job: Job) -> Result:
+    window, name, n = settings["window"], settings["statistic"], len(series.values)
+    needed = STATISTICS[name].bytes_per_pair * 4 * window**2 * job.threads
+    require_memory(
+        needed, f"Transport with window={window:,}", "Use a shorter window, or statistic='swqt'."
+    )
+    if name in ("wqt", "swqt"):
+        _warn_of_ties(series.values, sliced=name == "swqt")
+    data = prepare(series.values, settings)
+    scanner = Scanner(data, STATISTICS[name], window, settings["matched_filter"], settings["pad"])
+    job.progress.stage = "sliding"
+    raw, searched, failures = scanner.finish(scanner.start(np.arange(n), job, rough=False), job)
+    if failures:
+        warn_unconverged(f" at {failures:,} of {len(raw):,} positions", settings["epsilon"])
+    details: dict[str, Any] = {"threshold": settings["threshold"]}
+    law: tuple[Floats, Floats] = np.empty(0), np.array([np.nan])
+    if settings["threshold"] == "auto":
+        blocks = resolve_blocks(settings["block_size"], series.values, window, job)
+        settings["block_size"] = blocks.size
+        permuting = settings["permutations"], blocks.size, settings["seed"]
+        law = null_law(scanner, *permuting, job, bounded=name != "w1")
+        details = {
+            "threshold": threshold_at(*law, settings["level"]),
+            "block_reason": blocks.reason,
+        }
+    settings["block_size"] = settings["block_size"] or 1
+    margins = scanner.first_row, scanner.first_row - 1
+    raw, searched = (np.pad(trace, margins, constant_values=np.nan) for trace in (raw, searched))
+    traces = Traces(raw, searched if scanner.filtered else None, *law)
+    changes = traces.changes(details["threshold"], settings["min_distance"], name)
+    return Result(
+        "sliding_window", series, settings, changes, None, details | {"traces": traces._asdict()}
+    )
+
+
+def _warn_of_ties(values: Floats, *, sliced: bool) -> None:
+    sample = values[:: -(-len(values) // 2000)]
+    parts = [sample] if sliced else sample.T
+    counts = [np.unique(part, axis=0, return_counts=True)[1] for part in parts]
+    if max((np.power(each - 1.0, 3).sum() / len(sample) ** 3 for each in counts), default=0) > 0.01:
+        warn(
+            "Many values are tied. That lifts the Wasserstein quantile test even where nothing "
+            "changes, and can hide changes. Use statistic='ks' or 'rank_energy'."
+        )

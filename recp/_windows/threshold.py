@@ -1,0 +1,74 @@
+"""``threshold="auto"``: how high the peaks of permuted series reach."""
+
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future
+
+import numpy as np
+
+from recp._permutations import generator, shuffled_orders
+from recp._ranks.sliding import Trace
+from recp._runtime.job import Job
+from recp._types import Floats
+from recp._windows.scanner import Scanner
+
+_BUDGET_NANOSECONDS = 5e9
+_LEAST_SERIES, _LEAST_STRETCHES = 2, 150
+_TIE = 1e-9
+
+
+def null_law(
+    scanner: Scanner, permutations: int, block_size: int, seed: int, job: Job, *, bounded: bool
+) -> tuple[Floats, Floats]:
+    """Increasing heights, and the chance of a peak up to each and then beyond the last.
+
+    If all the permutations would take too long, a few are cut into stretches, whose maxima are
+    extrapolated. That needs a ``bounded`` statistic, which no outlier can dominate.
+    """
+    stretches = -(-scanner.positions // (2 * scanner.window))
+    affordable = int(_BUDGET_NANOSECONDS / (scanner.position_cost * scanner.positions))
+    count = max(affordable, _LEAST_SERIES, -(-_LEAST_STRETCHES // stretches))
+    if count >= permutations or not bounded:
+        traces = _permuted_traces(scanner, permutations, block_size, seed, job)
+        heights = np.sort([trace.max() for trace in traces])
+        chances = np.arange(permutations + 1, 0, -1) / (permutations + 1)
+    else:
+        firsts = np.arange(stretches) * scanner.positions // stretches
+        traces = _permuted_traces(scanner, count, block_size, seed, job)
+        maxima = np.concatenate([np.maximum.reduceat(trace, firsts) for trace in traces])
+        heights, chances = _extrapolated(np.sort(maxima), stretches, 1 / (permutations + 1))
+    return heights + _TIE * np.abs(heights).max(), chances
+
+
+def threshold_at(heights: Floats, chances: Floats, level: float) -> float:
+    return float(heights[np.argmax(chances[1:] <= level * (1 + _TIE))])
+
+
+def _permuted_traces(
+    scanner: Scanner, count: int, block_size: int, seed: int, job: Job
+) -> Iterator[Floats]:
+    job.progress.stage = "calibrating the threshold"
+    n = len(scanner.data.values)
+    running: deque[list[Future[Trace]]] = deque()
+    for number in range(count):
+        order = shuffled_orders(generator(seed, 1, number), 1, n, block_size)[0]
+        running.append(scanner.start(order, job, rough=True))
+        if len(running) > 2 * job.threads:
+            yield scanner.finish(running.popleft(), job)[1]
+    for started in running:
+        yield scanner.finish(started, job)[1]
+
+
+def _extrapolated(maxima: Floats, stretches: int, least_chance: float) -> tuple[Floats, Floats]:
+    """An exponential tail on the k largest, widened for the error of its fitted scale.
+
+    The chance in the whole series is at most the sum over its stretches.
+    """
+    k = int(np.clip(len(maxima) // 10, 15, 60))
+    knee, scale = maxima[-k - 1], (maxima[-k:] - maxima[-k - 1]).mean()
+    at_knee = stretches * (k + 1) / (len(maxima) + 1)
+    chances = np.geomspace(1, least_chance, 400)
+    tail = knee + k * scale * ((at_knee / chances) ** (1 / k) - 1)
+    body = np.quantile(maxima, 1 - chances / stretches, method="higher")
+    heights = np.maximum.accumulate(np.where(chances < at_knee, tail, np.minimum(body, knee)))
+    return heights, np.r_[1, chances]
