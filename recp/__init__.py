@@ -4,18 +4,49 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from recp import datasets, ecp, metrics, r
+    from recp._agglomerative.api import agglomerative
     from recp._divisive.api import divisive
+    from recp._files.api import read
+    from recp._many import detect_many
     from recp._ranks.api import rank_transform
     from recp._result import Result
+    from recp._stored import load
+    from recp._windows.api import sliding_window
+    from recp._windows.two_sample import two_sample_test
 
 __version__ = "0.1.0"
-__all__ = ["Result", "divisive", "rank_transform"]
+__all__ = [
+    "Result",
+    "agglomerative",
+    "datasets",
+    "detect_many",
+    "divisive",
+    "ecp",
+    "load",
+    "metrics",
+    "r",
+    "rank_transform",
+    "read",
+    "sliding_window",
+    "two_sample_test",
+]
 
 # Each name is imported on first use, so that `recp --help` waits for no numba.
 _HOMES = {
     "Result": "_result",
+    "agglomerative": "_agglomerative.api",
+    "datasets": "datasets",
+    "detect_many": "_many",
     "divisive": "_divisive.api",
+    "ecp": "ecp",
+    "load": "_stored",
+    "metrics": "metrics",
+    "r": "r",
     "rank_transform": "_ranks.api",
+    "read": "_files.api",
+    "sliding_window": "_windows.api",
+    "two_sample_test": "_windows.two_sample",
 }
 
 
