@@ -1,0 +1,80 @@
+"""Recognise a table of copy numbers, and put it in the order of the genome."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas
+
+from recp._files.roles import Roles, as_index, texts
+from recp._files.table import Column
+
+_CHROMOSOME = ("chromosome", "chrom", "chr", "seqnames", "seqname", "contig")
+_POSITION = (
+    "position",
+    "pos",
+    "start",
+    "maploc",
+    "chromstart",
+    "loc start",
+    "bp",
+    "physical position",
+    "location",
+)
+_END = ("end", "stop", "chromend", "loc end")
+#: Where a table has these, they are its measurements; the others never are.
+RATIOS = ("log2",)
+COVARIATES = ("depth", "weight", "gc", "rmask", "spread", "width", "mappability", "probes")
+
+
+def genome_index(roles: Roles) -> tuple[pandas.MultiIndex, bool] | None:
+    """Chromosome, position and perhaps end; and whether positions count from 0."""
+
+    def first(names: tuple[str, ...], *kinds: str) -> Column | None:
+        found = (c for name in names for c in roles.free(*kinds) if c.key.split(" (")[0] == name)
+        return next(found, None)
+
+    chromosome, start = first(_CHROMOSOME), first(_POSITION, "number")
+    if chromosome is None or start is None:
+        return None
+    end, keys = first(_END, "number"), {column.key for column in roles.free()}
+    levels: dict[str, Any] = {"chromosome": texts(roles.take(chromosome))}
+    levels["chromosome"] = [
+        None if name in ("NA", "nan") else name for name in levels["chromosome"]
+    ]
+    levels["position"] = roles.numbers(roles.take(start))
+    if end is not None:
+        levels["end"] = roles.numbers(roles.take(end))
+    is_cnvkit = (
+        start.key == "start" and end is not None and {"gene", "log2"} <= keys | roles.wanted_keys
+    )
+    zero_based = (
+        is_cnvkit
+        or start.key == "chromstart"
+        or (np.nanmin(levels["position"]) == 0 and end is not None)
+    )
+    return pandas.MultiIndex.from_arrays(list(levels.values()), names=list(levels)), bool(
+        zero_based
+    )
+
+
+def in_genome_order(frame: pandas.DataFrame, notes: list[str]) -> pandas.DataFrame:
+    places = frame.index.to_frame(index=False)
+    placed = places.notna().all(axis=1).to_numpy()
+    if not placed.all():
+        notes.append(f"Left out {(~placed).sum():,} rows that have no chromosome or position.")
+        frame, places = frame[placed], places[placed]
+    names = sorted(places["chromosome"].unique(), key=_natural)
+    order = np.lexsort([places["position"], pandas.Categorical(places["chromosome"], names).codes])
+    if (np.diff(order) < 0).any():
+        notes.append("Sorted the rows by chromosome and position; row numbers count in that order.")
+    numeric = [as_index(places[name].to_numpy(), name) for name in places.columns[1:]]
+    index = pandas.MultiIndex.from_arrays([places["chromosome"], *numeric])
+    return frame.set_axis(index).iloc[order]
+
+
+def _natural(name: str) -> tuple[int, list[tuple[int, str]]]:
+    """1, 2, …, 22, X, Y, M, and then the rest."""
+    short = re.sub(r"^chr(om(osome)?)?[_ ]?", "", name, flags=re.IGNORECASE).upper()
+    rank = 0 if short.isdigit() else {"X": 1, "Y": 2, "M": 3, "MT": 3}.get(short, 4)
+    return rank, [(len(part) * part.isdigit(), part) for part in re.split(r"(\d+)", short)]
