@@ -2,7 +2,7 @@
 
 import sys
 
-from recp._cli.main import main
+from recp._cli.main import command
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(command())

@@ -100,7 +100,17 @@ def load(path: str | PathLike[str], *, data: Any = None) -> Result | dict[str, R
 def cohort_json(results: dict[str, Result], errors: dict[str, str]) -> str:
     documents = {name: to_document(result) for name, result in results.items()}
     cohort = {"format": "recp", "format_version": _FORMAT_VERSION, "results": documents}
-    return json.dumps(cohort | {"errors": errors}, indent=1, allow_nan=False, ensure_ascii=False)
+    points = [
+        {"series": name, **point}
+        for name, each in documents.items()
+        for point in each["change_points"]
+    ]
+    return json.dumps(
+        cohort | {"change_points": points, "errors": errors},
+        indent=1,
+        allow_nan=False,
+        ensure_ascii=False,
+    )
 
 
 def _from_document(document: dict[str, Any], data: Any) -> Result:

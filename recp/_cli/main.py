@@ -1,26 +1,34 @@
-"""The ``recp`` command."""
+"""The ``recp`` command: its messages and exit codes."""
 
-import argparse
+import gc
+import os
 import sys
 from collections.abc import Sequence
 
-import recp
+from recp._cli import parser
+from recp._cli.messages import UsageError, say
+
+
+def command() -> int:
+    """`main`, for a process of its own."""
+    # Imports make many objects and no garbage. Scanning them would be a sixth of a short run.
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="recp", description=recp.__doc__)
-    detect = parser.add_subparsers(required=True).add_parser("detect", help="find change points")
-    detect.add_argument("file", help="a CSV file with a header; a text column labels the rows")
-    arguments = parser.parse_args(argv)
-
-    import pandas
-
+    arguments = parser.build().parse_args(argv)
     try:
-        table = pandas.read_csv(arguments.file)
-        if table.dtypes.iloc[0].kind not in "biuf":
-            table = table.set_index(table.columns[0])
-        print(recp.divisive(table))
-    except (OSError, TypeError, ValueError) as error:
-        print(f"recp: error: {error}", file=sys.stderr)
-        return 1
-    return 0
+        from recp._cli.detect import detect
+
+        return detect(arguments)
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # As after `| head`. Python would complain again on closing.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ImportError, MemoryError, OSError, TypeError, ValueError) as error:
+        say("error", error)
+        return 2 if isinstance(error, UsageError) else 1

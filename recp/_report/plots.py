@@ -92,9 +92,9 @@ def _lines(ax: "Axes", axis: Axis, values: Floats, names: list[str], bounds: Int
     shown = []
     for column, colour in zip(values.T, _COLOURS, strict=False):
         ax.plot(x, column, color=colour, alpha=0.75, rasterized=len(x) > _RASTER_ROWS, **style)
-        medians = [np.median(column[start:stop]) for start, stop in pairwise(bounds)]
-        ax.hlines(medians, x[bounds[:-1]], x[bounds[1:] - 1], "black", lw=1.4, zorder=3)
-        shown += [*np.quantile(column, [0.005, 0.995]), *medians]
+        levels = [_level(column[start:stop]) for start, stop in pairwise(bounds)]
+        ax.hlines(levels, x[bounds[:-1]], x[bounds[1:] - 1], "black", lw=1.4, zorder=3)
+        shown += [*np.quantile(column, [0.005, 0.995]), *levels]
     # A few wild values must not flatten the rest; they are marked at the edge instead.
     low, high = min(shown), max(shown)
     low, high = low - (high - low) / 2, high + (high - low) / 2
@@ -107,6 +107,11 @@ def _lines(ax: "Axes", axis: Axis, values: Floats, names: list[str], bounds: Int
         ax.set_ylabel("value" if names == ["0"] else names[0])
     else:
         ax.set_yticks(-np.arange(len(names)), names)
+
+
+def _level(values: Floats) -> float:
+    """The mean, with the outer tenths drawn in."""
+    return float(values.clip(*np.quantile(values, [0.1, 0.9])).mean())
 
 
 def _heat_map(ax: "Axes", axis: Axis, values: Floats, names: list[str]) -> None:

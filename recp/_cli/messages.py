@@ -1,0 +1,27 @@
+"""Lines for standard error, in the command's own words."""
+
+import re
+import sys
+
+from recp._cli.parser import TUNING, flag
+
+_OPTIONS = "|".join([*TUNING, "missing", "n_jobs"])
+_ASSIGNED = re.compile(rf"\b({_OPTIONS})='?([\w.+-]*\w)'?")
+_NAMED = re.compile(rf"^({_OPTIONS})(?= must| cannot)|(?<=Lower )min_size")
+
+
+class UsageError(ValueError):
+    """The flags are wrong, whatever the files hold."""
+
+
+def say(kind: str, message: object, source: str | None = None) -> None:
+    if isinstance(message, OSError) and message.strerror:
+        source, message = source or message.filename, f"{message.strerror}. Check the path."
+    text = _ASSIGNED.sub(lambda found: f"{flag(found[1])} {found[2]}", str(message))
+    text = _NAMED.sub(lambda found: flag(found[0]), text)
+    text = text.replace(
+        "numpy.diff; for prices, take log returns", "--returns diff; for prices, --returns log"
+    )
+    line = ": ".join(filter(None, ["recp", kind, source, text.replace(" (X.T)", "")]))
+    # Text from a file must not steer the terminal.
+    print("".join(c if c.isprintable() else ascii(c)[1:-1] for c in line), file=sys.stderr)

@@ -1,0 +1,118 @@
+"""From files and flags to calls of a detector."""
+
+import math
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas
+
+import recp
+from recp._cli.messages import say
+from recp._cli.parser import METHODS, READING, TUNING
+from recp._files.table import listed
+from recp._report.text import counted
+
+_COPY_NUMBER = {"min_size": 3, "block_size": 1}
+_MOST_DROPPED = 0.25
+_WINDOW = 50
+
+
+class Task(NamedTuple):
+    name: str
+    #: What SEG and BED call the sample.
+    sample: str
+    frame: pandas.DataFrame
+    detector: str
+    options: dict[str, Any]
+
+
+def run(task: Task, n_jobs: int, progress: bool) -> recp.Result:
+    detector = getattr(recp, task.detector)
+    result: recp.Result = detector(task.frame, n_jobs=n_jobs, progress=progress, **task.options)
+    return result
+
+
+def tuning(arguments: Namespace) -> dict[str, Any]:
+    return {name: value for name in TUNING if (value := getattr(arguments, name)) is not None}
+
+
+def tasks_of(path: str, arguments: Namespace) -> list[Task]:
+    several_files = len(arguments.files) > 1
+
+    def note(message: str) -> None:
+        if not arguments.quiet:
+            say("note", message, path if several_files else None)
+
+    frame = recp.read(path, quiet=True, **{name: getattr(arguments, name) for name in READING})
+    for message in frame.attrs.pop("notes"):
+        note(message)
+    is_genome, options = "zero_based" in frame.attrs, tuning(arguments)
+    names = [str(name) for name in frame.index.names if name]
+    labelled = f", labelled by {listed(names)}" if names else ""
+    note(f"Using {listed(list(frame.columns))}: {counted(len(frame), 'row')}{labelled}.")
+    if is_genome and arguments.method == "divisive":
+        options = _COPY_NUMBER | options
+    stem = "stdin" if path == "-" else Path(path.removesuffix(".gz")).stem
+    parts = [(path, stem, frame)]
+    if (arguments.samples or ("separate" if is_genome else "joint")) == "separate":
+        prefix = f"{path}: " * several_files
+        parts = (
+            [(prefix + name, name, frame[[name]]) for name in frame]
+            if frame.shape[1] > 1
+            else parts
+        )
+    if is_genome and list(frame.columns) != ["log2"] and frame.shape[1] == 1 and not several_files:
+        parts = [(path, frame.columns[0], frame)]
+    tasks = []
+    for name, sample, part in parts:
+        missing, message = _missing(part, arguments.missing)
+        if message:
+            note(message)
+        task = Task(name, sample, part, METHODS[arguments.method], options | {"missing": missing})
+        tasks += [_with_window(each) for each in _grouped(task)]
+    return tasks
+
+
+def _missing(frame: pandas.DataFrame, given: str | None) -> tuple[str, str]:
+    gaps = frame.isna()
+    count = int(gaps.any(axis=1).sum())
+    if not count or given == "error":
+        return given or "drop", ""
+    worst = gaps.sum().idxmax()
+    where = (
+        f"{count:,} of {len(frame):,} rows have missing values, {gaps[worst].sum():,} of them "
+        f"in {worst!r}"
+    )
+    if given is None and count > _MOST_DROPPED * len(frame):
+        raise ValueError(
+            f"{where}: too many to drop unasked. Leave that column out with --columns, or give "
+            "--samples separate, --missing interpolate or --missing drop."
+        )
+    return (
+        given or "drop",
+        f"{where}; they were {'interpolated' if given == 'interpolate' else 'dropped'}.",
+    )
+
+
+def _grouped(task: Task) -> Iterator[Task]:
+    """`divisive` takes groups itself. For the others each is a series, with its share of the level."""
+    if task.frame.index.nlevels == 1:
+        yield task
+    elif task.detector == "divisive":
+        yield task._replace(options=task.options | {"groups": task.frame.index.names[0]})
+    else:
+        groups = task.frame.groupby(level=0, sort=False)
+        level = task.options.get("level", 0.05) / groups.ngroups
+        enough = {"permutations": max(199, math.ceil(2 / level))}
+        options = enough | task.options | {"level": level}
+        for name, part in groups:
+            yield task._replace(name=f"{task.name}: {name}", frame=part, options=options)
+
+
+def _with_window(task: Task) -> Task:
+    if task.detector != "sliding_window":
+        return task
+    window = max(2, min(_WINDOW, len(task.frame) // 4))
+    return task._replace(options={"window": window} | task.options)
