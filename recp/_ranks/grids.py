@@ -40,6 +40,12 @@ def halton_grid(n: int, d: int) -> Floats:
     return np.arange(1, n + 1)[:, None] / n if d == 1 else _halton(n, d)
 
 
+def torus_grid(n: int, d: int) -> Floats:
+    """The fractional parts of i·√prime."""
+    grid: Floats = np.mod(np.arange(1.0, n + 1)[:, None] * np.sqrt(_primes(d)), 1.0)
+    return grid
+
+
 def ball_grid(n: int, d: int) -> Floats:
     """Points in the unit ball, uniform in direction and in radius."""
     if d == 1:

@@ -67,10 +67,9 @@ def _soft(values: Floats, n: int, epsilon: float, tolerance: float) -> tuple[Flo
     scores, links, ranks, out = _room(values, n)
     grid, work = _grid(n, values.shape[1]), np.zeros((11, n))
     work[0] = 1
-    plan = np.empty((n, n)), np.empty((n, n + 1), np.intp)
-    state: tuple[Ints, Floats, Floats, Floats, Floats]
-    state = links, work, np.empty(grid.shape), ranks, out
-    failures = soft_energy_trace(points, grid, relative, tolerance, scores, *plan, *state)
+    plan, support = np.empty((n, n)), np.empty((n, n + 1), np.intp)
+    state = links, work, np.zeros_like(grid), ranks, out
+    failures = soft_energy_trace(points, grid, relative, tolerance, scores, plan, support, *state)
     return ranks[: len(grid)].T, out, failures
 
 

@@ -19,14 +19,14 @@ Comparison: TypeAlias = Callable[[Deals], Floats]
 
 
 def rank_energy(data: Prepared) -> Comparison:
-    return _energy(halton(data.values))
+    return energy(halton(data.values))
 
 
 def soft_energy(data: Prepared) -> Comparison:
-    return _energy(soft_ranks(data.values, data.epsilon))
+    return energy(soft_ranks(data.values, data.epsilon))
 
 
-def _energy(ranks: Floats) -> Comparison:
+def energy(ranks: Floats) -> Comparison:
     def compare(deals: Deals) -> Floats:
         n, m, first, second, between = _pair_sums(ranks, np.sqrt, deals)
         return n * m / (n + m) * (2 * between / (n * m) - first / n**2 - second / m**2)

@@ -1,0 +1,65 @@
+# Reach Python through reticulate. The rpy2 route replaces this file, and runs all the others.
+
+state <- new.env()
+
+setup_advice <- paste(
+  "Run recp_setup(\"path/to/recp\") once, with a clone or a git+https URL of recp,",
+  "or set RETICULATE_PYTHON to a Python that has it. Then restart R."
+)
+
+send <- function(request) {
+  entry_point()$answer(request)
+}
+
+entry_point <- function() {
+  if (is.null(state$entry)) {
+    known <- c(own_python(), python_of_command())
+    known <- known[file.exists(known)]
+    chosen <- nzchar(Sys.getenv("RETICULATE_PYTHON")) || reticulate::py_available()
+    if (!chosen && length(known)) {
+      # use_python() of older reticulate follows the link out of a virtual environment.
+      Sys.setenv(RETICULATE_PYTHON = known[1])
+      on.exit(Sys.unsetenv("RETICULATE_PYTHON"))
+    }
+    state$entry <- tryCatch(reticulate::import("recp._r.entry"), error = function(error) {
+      cause <- strsplit(trimws(conditionMessage(error)), "\n")[[1]][1]
+      stop("The Python side of recp was not found (", cause, "). ", setup_advice, call. = FALSE)
+    })
+  }
+  state$entry
+}
+
+own_environment <- function() {
+  file.path(tools::R_user_dir("recp"), "venv")
+}
+
+own_python <- function() {
+  inside <- if (.Platform$OS.type == "windows") "Scripts/python.exe" else "bin/python"
+  file.path(own_environment(), inside)
+}
+
+python_of_command <- function() {
+  command <- Sys.which("recp")
+  if (nzchar(command)) file.path(dirname(normalizePath(command)), c("python", "python.exe"))
+}
+
+recp_available <- function() {
+  !inherits(try(entry_point(), silent = TRUE), "try-error")
+}
+
+recp_setup <- function(source, python = "python3") {
+  if (missing(source) || !(grepl("^git\\+", source) || file.exists(source))) {
+    stop("source must be a clone of recp, a wheel, or a URL that starts with git+.", call. = FALSE)
+  }
+  if (file.exists(source)) source <- normalizePath(source)
+  run <- function(program, ...) {
+    if (system2(program, shQuote(c(...))) != 0) {
+      stop(paste(program, ...), " failed. recp needs Python 3.11 or later, with venv and pip; ",
+           "name one with python = \"...\".", call. = FALSE)
+    }
+  }
+  run(python, "-m", "venv", own_environment())
+  run(own_python(), "-m", "pip", "install", "--quiet", "--upgrade", source)
+  message("recp is set up in ", own_environment(), ".")
+  invisible(own_python())
+}

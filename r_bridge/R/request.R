@@ -1,0 +1,74 @@
+# Arguments go to Python, and answers come back, as serialised plain vectors and lists.
+
+request <- function(.name, .arguments) {
+  arguments <- Map(plain, .arguments, names(.arguments))
+  names(arguments) <- gsub(".", "_", names(arguments), fixed = TRUE)
+  message <- serialize(list(call = .name, args = arguments), NULL, version = 2)
+  reply <- unserialize(send(message))
+  for (text in reply$warnings) warning(text, call. = FALSE)
+  if (!is.null(reply$error)) stop(reply$error, call. = FALSE)
+  reply$value
+}
+
+plain <- function(value, name) {
+  if (!nzchar(name)) stop("Further options must be given by name.", call. = FALSE)
+  if (is.null(value)) return(NULL)
+  if (!is.atomic(value) || is.complex(value) || is.raw(value)) {
+    stop(name, " must be a number, a word, or TRUE or FALSE.", call. = FALSE)
+  }
+  bare <- if (is.character(value) || is.factor(value)) enc2utf8(as.character(value)) else
+    as.vector(unclass(value))
+  if (is.matrix(value) && is.numeric(bare)) dim(bare) <- dim(value)
+  bare
+}
+
+# Drawn from R's generator, so that set.seed() repeats a run.
+draw_seed <- function(seed = NULL) {
+  if (is.null(seed)) sample.int(.Machine$integer.max, 1) else seed
+}
+
+is_time <- function(column) inherits(column, c("Date", "POSIXt"))
+
+# A numeric matrix; a data frame's column of dates is left to times_of().
+numbers_of <- function(X, name = "X") {
+  if (is.data.frame(X)) {
+    X <- as.data.frame(X)
+    X <- X[!vapply(X, is_time, TRUE)]
+    text <- !vapply(X, function(column) is.numeric(column) || is.logical(column), TRUE)
+    if (any(text)) {
+      stop("Column '", names(X)[text][1], "' of ", name, " is not numeric. ",
+           "Convert it, or leave it out.", call. = FALSE)
+    }
+    X <- as.matrix(X)
+  }
+  if (!(is.numeric(X) || is.logical(X)) || length(dim(X)) > 2) {
+    stop(name, " must be a numeric vector, matrix, data frame or time series, not ",
+         if (is.matrix(X)) typeof(X) else class(X)[1], ".", call. = FALSE)
+  }
+  matrix(as.double(unclass(X)), NROW(X), NCOL(X), dimnames = list(NULL, colnames(X)))
+}
+
+times_of <- function(X) {
+  if (inherits(X, "zoo")) {
+    loadNamespace(if (inherits(X, "xts")) "xts" else "zoo")
+    return(zoo::index(X))
+  }
+  if (stats::is.ts(X)) return(as.vector(stats::time(X)))
+  if (is.data.frame(X)) Find(is_time, X)
+}
+
+# An R function cannot cross to Python, so its value at each step does.
+with_penalty <- function(.name, arguments, penalty) {
+  steps <- suppressWarnings(request(.name, c(arguments, steps.only = TRUE)))
+  kept <- rep(TRUE, length(steps$edges))
+  values <- numeric()
+  for (gone in c(0, steps$removed)) {
+    kept[gone] <- FALSE
+    value <- penalty(steps$edges[kept])
+    if (!is.numeric(value) || length(value) != 1 || !is.finite(value)) {
+      stop("penalty must return one finite number for each set of change points.", call. = FALSE)
+    }
+    values[length(values) + 1] <- value
+  }
+  request(.name, c(arguments, list(penalties = values)))
+}

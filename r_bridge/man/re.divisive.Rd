@@ -1,0 +1,58 @@
+\name{re.divisive}
+\alias{re.divisive}
+\alias{re.agglo}
+\alias{re.window}
+\title{Change Points by Rank Energy}
+\description{
+  Divisive, agglomerative and sliding-window detection of changes in distribution. The defaults
+  need no tuning, withstand heavy tails, and allow for serial dependence.
+}
+\usage{
+re.divisive(X, sig.lvl = 0.05, R = 199, k = NULL, min.size = 30, alpha = 1,
+            ranks = "auto", block.size = "auto", seed = NULL, ...)
+re.agglo(X, member = NULL, alpha = 1, penalty = "auto", ranks = "auto", k = NULL,
+         sig.lvl = 0.05, R = 199, seed = NULL, ...)
+re.window(X, window, statistic = "soft_rank_energy", epsilon = 1,
+          matched.filter = TRUE, threshold = "auto", sig.lvl = 0.05, R = 199,
+          seed = NULL, ...)
+}
+\arguments{
+  \item{X}{A numeric vector, matrix, data frame, \code{ts}, \code{zoo} or \code{xts}, one row per
+    observation. Its times, or a data frame's column of dates, label the changes.}
+  \item{sig.lvl, R, k, min.size, alpha}{As in \code{\link{e.divisive}}.}
+  \item{ranks}{\code{"auto"} (three rankings together), \code{"halton"}, \code{"center-outward"},
+    \code{"marginal"} or \code{"none"}.}
+  \item{block.size}{The number of rows that are permuted together; \code{"auto"} measures the
+    serial dependence.}
+  \item{member}{Each row's initial cluster; by default blocks of about 15 rows.}
+  \item{penalty}{\code{"auto"} is calibrated by permutation. A number is subtracted for each
+    change. A function is added to the fit, as in \code{\link{e.agglo}}.}
+  \item{window}{The rows on each side of a candidate.}
+  \item{statistic}{\code{"soft_rank_energy"}, \code{"rank_energy"}, \code{"wqt"}, \code{"swqt"},
+    \code{"w1"}, \code{"ks"} or \code{"mmd"}.}
+  \item{epsilon}{The smoothing of soft ranks, in the units of the data unless \code{scale = TRUE}.}
+  \item{matched.filter}{Whether to smooth the trace with the shape of its response to a change.}
+  \item{threshold}{The height that a peak must exceed; \code{"auto"} holds the chance of any
+    false alarm at \code{sig.lvl}.}
+  \item{seed}{By default drawn from R's generator, so that \code{set.seed} repeats a run.}
+  \item{...}{Further options of the Python function, with dots for underscores: for instance
+    \code{missing = "drop"}, \code{max.changes}, \code{refine}, \code{search}, \code{n.jobs}.}
+}
+\value{
+  A list of class \code{"recp"}, with the fields of \code{\link{e.divisive}} or
+  \code{\link{e.agglo}} (\code{progression} is \code{NULL} beyond 5000 initial clusters), or for
+  \code{re.window} \code{estimates}, \code{cluster}, \code{trace}, \code{filtered.trace} and
+  \code{threshold}; and
+  \item{changes}{A data frame with each change's first \code{row}, \code{p.value},
+    \code{statistic}, \code{view}, 95\% interval from \code{lower} to \code{upper}, and the
+    \code{column}, \code{kind} and size of its largest \code{effect}.}
+  \item{dates}{The time of each change, if \code{X} has times.}
+  \item{block.size, block.reason}{The length of the permuted blocks, and why.}
+  \item{method, seed}{What was run.}
+}
+\seealso{\code{\link{plot.recp}}, \code{\link{re.test}}}
+\examples{
+if (recp_available()) {
+  print(re.divisive(Nile, min.size = 10))
+}
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(recp)
+
+test_check("recp")

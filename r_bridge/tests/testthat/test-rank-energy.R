@@ -1,0 +1,64 @@
+test_that("the detectors find changes, and their results print and draw", {
+  need()
+  X <- steps()
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  for (found in list(re.divisive(X, 0.01), re.agglo(X), re.window(X, 20, "mmd", sig.lvl = 0.01))) {
+    expect_identical(found$estimates, c(1, 61, 121, 181))
+    expect_identical(found$cluster, rep(1:3, each = 60))
+    expect_output(print(found), "2 change point")
+    expect_equal(summary(found)$segments$mean.b[2], mean(X[61:120, 2]))
+    expect_output(print(summary(found)), "location")
+    expect_identical(plot(found), found)
+  }
+  none <- re.divisive(matrix(rnorm(700), 70), 0.01)
+  expect_output(print(summary(plot(none))), "0 change point")
+})
+
+test_that("without ranks or blocks the fields are those of e.divisive", {
+  need()
+  plain <- e.divisive(steps(), k = 2)
+  expect_identical(re.divisive(steps(), k = 2, ranks = "none", block.size = 1)[names(plain)], plain)
+})
+
+test_that("re.agglo adds a function and subtracts a number", {
+  need()
+  number <- re.agglo(steps(), penalty = 2)
+  added <- re.agglo(steps(), penalty = function(cps) -2 * (length(cps) - 2))
+  expect_equal(added[1:5], number[1:5])
+  expect_named(added[1:5], names(e.agglo(steps())))
+  expect_identical(dim(added$progression), c(12L, 13L))
+})
+
+test_that("times label the changes", {
+  need("xts", "zoo")
+  days <- as.Date("2020-01-01") + 0:179
+  for (X in list(xts::xts(steps(), days), zoo::zoo(steps(), days), data.frame(days, steps()))) {
+    expect_equal(re.divisive(X, k = 2)$dates, days[c(61, 121)], ignore_attr = TRUE)
+  }
+  expect_equal(re.divisive(ts(steps(), 2000, frequency = 12), k = 2)$dates, c(2005, 2010))
+})
+
+test_that("computestatistic is clue's assignment and energy's statistic", {
+  need("clue", "energy")
+  set.seed(2)
+  for (d in 1:3) {
+    x <- matrix(rcauchy(30 * d), 30)
+    y <- matrix(rnorm(20 * d, 1), 20)
+    expected <- function(grid) {
+      cost <- as.matrix(dist(rbind(x, y, grid)))[1:50, 51:100]^2
+      ranks <- grid[clue::solve_LSAP(cost), , drop = FALSE]
+      unname(energy::eqdist.e(ranks, c(30, 20)))
+    }
+    own <- matrix(runif(50 * d), 50)
+    expect_equal(computestatistic(x, y), expected(outer(1:50, sqrt(c(2, 3, 5)[1:d])) %% 1))
+    expect_equal(computestatistic(x, y, gridch = own), expected(own))
+  }
+})
+
+test_that("re.test is an htest", {
+  need()
+  found <- re.test(steps()[1:60, ], steps()[61:100, ], statistic = "ks", R = 99)
+  expect_s3_class(found, "htest")
+  expect_equal(found$p.value, 0.01)
+})

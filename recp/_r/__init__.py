@@ -1,0 +1,1 @@
+"""The Python side of both routes from R: requests arrive as bytes, and answers leave so."""

@@ -1,0 +1,151 @@
+"""What R can ask for. Each gives the fields of an R list, with rows counted from 1."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import recp
+from recp import ecp
+from recp._explain import moves
+from recp._ranks.assignment import BYTES_PER_PAIR, transport
+from recp._ranks.grids import torus_grid
+from recp._ranks.scaling import normalised
+from recp._result import Result
+from recp._runtime.memory import require_memory
+from recp._series import as_samples, as_series
+from recp._types import Floats, Ints
+from recp._windows.samples import energy
+from recp.ecp._agglo import merged_names, progression_of
+from recp.ecp._divisive import divisive_fields
+
+Fields = dict[str, Any]
+
+_MOST_PROGRESSION_ROWS = 5000
+
+
+def e_divisive(**arguments: Any) -> Fields:
+    fields = ecp.e_divisive(**arguments)
+    if arguments.get("k") == 0:
+        del fields["considered.last"]
+    return _as_ecp_has_them(fields)
+
+
+def _as_ecp_has_them(fields: Fields) -> Fields:
+    fields["cluster"] = fields["cluster"].astype(np.int32 if fields["estimates"][0] == 1 else float)
+    return {key: value for key, value in fields.items() if np.size(value)}
+
+
+def e_agglo(*, steps_only: bool = False, penalties: Any = None, **arguments: Any) -> Fields:
+    """An R function as penalty takes two calls: one for the steps, and one with its values."""
+    penalty = None if penalties is None else lambda points: penalties[1 - len(points)]
+    fields = ecp.e_agglo(penalty=penalty, **arguments)
+    if steps_only:
+        gone = np.isnan(fields["progression"]).sum(axis=0)
+        return {
+            "edges": fields["progression"][0],
+            "removed": np.argsort(-gone)[: len(gone) - 2] + 1,
+        }
+    return _as_ecp_has_them(fields)
+
+
+def re_divisive(X: Floats, **options: Any) -> Fields:
+    result = recp.divisive(X, **options)
+    order, rejected = result.order_found.tolist(), result.rejected
+    p_values = list(result.p_values[np.searchsorted(result.change_points, order)])
+    last = order[-1] if order and result.settings["n_changes"] else None
+    if rejected:
+        last, p_values = rejected.row, [*p_values, rejected.p_value]
+    tested = result.settings["permutations"] if result.settings["n_changes"] is None else None
+    return _as_ecp_has_them(divisive_fields(len(X), order, last, p_values, tested)) | _described(
+        result
+    )
+
+
+def re_agglo(
+    X: Floats, *, steps_only: bool = False, penalties: Any = None, **options: Any
+) -> Fields:
+    if steps_only:
+        options |= {"penalty": 0, "refine": False}
+    elif penalties is not None:  # Added, as in ecp.
+        penalties = np.atleast_1d(penalties)
+        options["penalty"] = lambda rows: -penalties[-1 - len(rows)]
+    result = recp.agglomerative(X, **options)
+    table = result._merges()
+    edges = np.r_[0, result._series.original(table.edges[1:-1]), len(X)]
+    if steps_only:
+        return {"edges": edges + 1, "removed": table.removed + 1}
+    if penalties is None:
+        penalties = -result._details.get("penalty", 0) * np.arange(len(edges) - 1)[::-1]
+    fields = {
+        "merged": merged_names(np.c_[table.neighbours()[:, 0], table.removed]),
+        "fit": table.fit[::-1] + penalties,
+        "progression": progression_of(edges, table.removed)
+        if len(edges) <= _MOST_PROGRESSION_ROWS + 1
+        else None,
+    }
+    return fields | _segmentation(result.change_points, len(X)) | _described(result)
+
+
+def re_window(X: Floats, **options: Any) -> Fields:
+    result = recp.sliding_window(X, **options)
+    traces = {
+        "trace": result.trace,
+        "filtered.trace": result.filtered_trace,
+        "threshold": result.threshold,
+    }
+    return _segmentation(result.change_points, len(X)) | traces | _described(result)
+
+
+def _segmentation(changes: Ints, n: int) -> Fields:
+    fields = _as_ecp_has_them(divisive_fields(n, changes.tolist(), None, [], None))
+    return {key: fields[key] for key in ("estimates", "cluster")}
+
+
+def _described(result: Result) -> Fields:
+    first, last = result.confidence_intervals().T + 1
+    values, columns = result._series.values, range(1, len(result._series.columns) + 1)
+    largest = [moves(values[a:c], b - a, columns, None)[0] for a, b, c in result._neighbourhoods()]
+    changes = {
+        "row": result.change_points + 1,
+        "p.value": result.p_values,
+        "statistic": result.statistics,
+        "view": result.views,
+        "lower": first,
+        "upper": last,
+        "column": np.array([move.column for move in largest]),
+        "kind": [move.kind for move in largest],
+        "effect": np.array([move.effect for move in largest]),
+    }
+    blocks = {"block.size": result.block_size, "block.reason": result.block_reason}
+    return {"changes": changes, **blocks, "method": result.method, "seed": result.settings["seed"]}
+
+
+def computestatistic(x: Floats, y: Floats, gridch: Floats | None) -> float:
+    first, second = as_samples(x, y, ("x", "y"))
+    pooled = np.vstack([first, second])
+    grid = torus_grid(*pooled.shape) if gridch is None else as_series(gridch, "gridch").values
+    if grid.shape != pooled.shape:
+        raise ValueError(
+            "gridch must have {} rows and {} columns, as x and y together do.".format(*pooled.shape)
+        )
+    require_memory(
+        BYTES_PER_PAIR * len(grid) ** 2,
+        f"Ranking {len(grid):,} rows",
+        "Use re.test with statistic='swqt'.",
+    )
+    ranks = transport(normalised(pooled)[0], np.sort(grid, axis=0) if grid.shape[1] == 1 else grid)
+    return float(energy(ranks)(np.arange(len(pooled))[None] < len(first))[0])
+
+
+CALLS: dict[str, Callable[..., Any]] = {
+    "e.divisive": e_divisive,
+    "e.agglo": e_agglo,
+    "getWithin": ecp.get_within,
+    "getBetween": ecp.get_between,
+    "re.divisive": re_divisive,
+    "re.agglo": re_agglo,
+    "re.window": re_window,
+    "re.test": lambda **arguments: recp.two_sample_test(**arguments)._asdict(),
+    "computestatistic": computestatistic,
+}

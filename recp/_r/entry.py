@@ -1,0 +1,43 @@
+"""Answer one request from R. Errors and warnings travel as text, in R's words."""
+
+import re
+
+from recp._r import calls, codec
+from recp._runtime.notices import collected
+
+_WORDS = {
+    r"\blevel(?==| must)": "sig.lvl",
+    r"\bpermutations(?==| must)": "R",
+    r"\bn_changes\b": "k",
+    r"\brecp\.divisive": "re.divisive",
+    r"\brecp\.agglomerative": "re.agglo",
+    r"\bX\.T\b": "t(X)",
+    r"\bnumpy\.diff": "diff",
+    r"\(NaN\)": "(NA)",
+    r"\bTrue or False": "TRUE or FALSE",
+    r"\bNone\b": "NULL",
+    r"\b(sig|min|max|block|n|matched)_(lvl|size|changes|jobs|filter|distance)\b": r"\1.\2",
+}
+
+
+def answer(request: bytes | bytearray) -> bytearray:
+    """From ``list(call, args)`` to ``list(value or error, warnings)``, both serialised."""
+    with collected() as notices:
+        try:
+            asked = codec.decode(bytes(request))
+            reply = {"value": calls.CALLS[asked["call"]](**asked["args"])}
+        except KeyboardInterrupt:
+            reply = {"error": "Interrupted."}
+        except Exception as error:
+            reply = {"error": in_r_words(str(error))}
+    return bytearray(codec.encode(reply | {"warnings": list(map(in_r_words, notices))}))
+
+
+def in_r_words(message: str) -> str:
+    if unknown := re.search(r"unexpected keyword argument '(\w+)'", message):
+        return f"unused argument ({unknown[1].replace('_', '.')})"
+    for pattern, word in _WORDS.items():
+        message = re.sub(pattern, word, message)
+    return re.sub(
+        r"\b(at row|, column) (\d+)", lambda found: f"{found[1]} {int(found[2]) + 1}", message
+    )

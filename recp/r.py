@@ -1,0 +1,72 @@
+"""The functions of the R package, in an R session that rpy2 embeds. Needs the extra ``r``.
+
+Each takes R vectors, matrices, data frames, ``ts``, ``zoo`` and ``xts`` (or NumPy arrays), and
+returns an R object. The arguments are those of the R function, with ``_`` for ``.``.
+"""
+
+from typing import Any as _Any
+
+from recp._r import session as _session
+
+__all__ = [
+    "computestatistic",
+    "e_agglo",
+    "e_divisive",
+    "get_between",
+    "get_within",
+    "install",
+    "re_agglo",
+    "re_divisive",
+    "re_test",
+    "re_window",
+]
+
+
+def install() -> None:
+    """Put the R functions on the embedded session's search path, for scripts and ``%%R`` cells."""
+    _session.environment()["attach_functions"]()
+
+
+def e_divisive(*arguments: _Any, **options: _Any) -> _Any:
+    """``e.divisive(X, sig.lvl, R, k, min.size, alpha)``, with ecp's answers."""
+    return _session.call("e.divisive", arguments, options)
+
+
+def e_agglo(*arguments: _Any, **options: _Any) -> _Any:
+    """``e.agglo(X, member, alpha, penalty)``, with ecp's answers."""
+    return _session.call("e.agglo", arguments, options)
+
+
+def get_within(*arguments: _Any, **options: _Any) -> _Any:
+    """``getWithin(alpha_, X_)``."""
+    return _session.call("getWithin", arguments, options)
+
+
+def get_between(*arguments: _Any, **options: _Any) -> _Any:
+    """``getBetween(alpha_, X_, Y_)``."""
+    return _session.call("getBetween", arguments, options)
+
+
+def re_divisive(*arguments: _Any, **options: _Any) -> _Any:
+    """``re.divisive``: `recp.divisive` with the arguments and fields of ``e.divisive``."""
+    return _session.call("re.divisive", arguments, options)
+
+
+def re_agglo(*arguments: _Any, **options: _Any) -> _Any:
+    """``re.agglo``: `recp.agglomerative` with the arguments and fields of ``e.agglo``."""
+    return _session.call("re.agglo", arguments, options)
+
+
+def re_window(*arguments: _Any, **options: _Any) -> _Any:
+    """``re.window(X, window, ...)``: `recp.sliding_window`."""
+    return _session.call("re.window", arguments, options)
+
+
+def re_test(*arguments: _Any, **options: _Any) -> _Any:
+    """``re.test(x, y, ...)``: `recp.two_sample_test`, as an ``htest``."""
+    return _session.call("re.test", arguments, options)
+
+
+def computestatistic(*arguments: _Any, **options: _Any) -> _Any:
+    """``computestatistic(x, y, m, n, dim, gridch)``: rank energy as in Ng's listing."""
+    return _session.call("computestatistic", arguments, options)
