@@ -1,24 +1,21 @@
-"""Sliding statistics beside a fresh call per window: python -m benchmarks.window_speed FOLDER
+"""Sliding statistics beside a fresh call per window: python -m benchmarks.window_speed"""
 
-FOLDER holds the activity data (see docs/benchmarks.md).
-"""
-
-import sys
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from scipy.io import loadmat
 
 import recp
-from benchmarks.common import print_header, print_row, seconds
+from benchmarks.common import data_folder, print_header, print_row, seconds
 from benchmarks.window_baselines import BASELINES, halton, trace
 
 WINDOW, ROWS = 250, 12_500
 
 
-def main(folder: Path) -> None:
-    values = loadmat(min((folder / "HASC2011").glob("*.mat")))["Y"][:ROWS].astype(float)
+def main() -> None:
+    values = loadmat(min((data_folder() / "activity/HASC2011").glob("*.mat")))["Y"][:ROWS].astype(
+        float
+    )
     sampled = np.linspace(WINDOW, ROWS - WINDOW, 50).astype(int)
     print_header("statistic", "afresh, µs", "recp, µs", "ratio", "ratio on one thread")
     for name, baseline in BASELINES.items():
@@ -36,4 +33,4 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()

@@ -97,7 +97,7 @@ def _missing(frame: pandas.DataFrame, given: str | None) -> tuple[str, str]:
 
 
 def _grouped(task: Task) -> Iterator[Task]:
-    """`divisive` takes groups itself. For the others each is a series, with its share of the level."""
+    """`divisive` takes groups itself. Elsewhere each is a series, with its share of the level."""
     if task.frame.index.nlevels == 1:
         yield task
     elif task.detector == "divisive":

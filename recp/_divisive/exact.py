@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,10 +12,11 @@ from recp._permutations import batch_of_orders
 from recp._ranks.views import build_view
 from recp._runtime.job import Job
 from recp._scan import Split, best_split, split_and_matrix
-from recp._types import Floats
+from recp._types import Floats, Ints
 
 _PAIRS_PER_TASK = 2 * 10**7  # Some tens of milliseconds.
 _ORDERS_PER_TASK = 1000
+_BATCHES_KEPT = 64
 
 
 @dataclass(frozen=True)
@@ -29,28 +31,29 @@ def start_exact(
     values: Floats, segment: tuple[int, int], plan: Plan, job: Job
 ) -> Callable[[], Candidate]:
     """Queue the work, and return what waits for it."""
-    started = [job.submit(_start_scan, name, values, segment, plan, job) for name in plan.views]
-    return lambda: _candidate([job.wait(scan) for scan in started], segment, plan, job)
-
-
-def _start_scan(
-    name: str, values: Floats, segment: tuple[int, int], plan: Plan, job: Job
-) -> _ViewScan:
-    view = build_view(name, values[slice(*segment)], plan.alpha)
-    if not plan.permutations:
-        return _ViewScan(view.unit, best_split(view, plan.min_size, plan.to_end), [], 0.0)
-    split, matrix = split_and_matrix(view, plan.min_size, plan.contrast)
     # Batches depend on n alone, so every view and any number of threads see the same orders.
-    size = int(np.clip(2 * _PAIRS_PER_TASK // len(view.points) ** 2, 1, _ORDERS_PER_TASK))
+    size = int(np.clip(2 * _PAIRS_PER_TASK // (segment[1] - segment[0]) ** 2, 1, _ORDERS_PER_TASK))
 
-    block_size = plan.block_sizes[plan.views.index(name)]
+    @lru_cache(maxsize=_BATCHES_KEPT)
+    def orders(first: int, block_size: int) -> Ints:
+        return batch_of_orders(plan.seed, segment, first, size, plan.permutations, block_size)
 
-    def permuted(first: int) -> Floats:
-        orders = batch_of_orders(plan.seed, segment, first, size, plan.permutations, block_size)
-        return matrix.largest_q(orders, plan.min_size, plan.contrast)
+    def start_scan(name: str, block_size: int) -> _ViewScan:
+        view = build_view(name, values[slice(*segment)], plan.alpha)
+        if not plan.permutations:
+            return _ViewScan(view.unit, best_split(view, plan.min_size, plan.to_end), [], 0.0)
+        split, matrix = split_and_matrix(view, plan.min_size, plan.contrast)
 
-    maxima = [job.submit(permuted, first) for first in range(0, plan.permutations + 1, size)]
-    return _ViewScan(view.unit, split, maxima, matrix.resolution)
+        def permuted(first: int) -> Floats:
+            return matrix.largest_q(orders(first, block_size), plan.min_size, plan.contrast)
+
+        maxima = [job.submit(permuted, first) for first in range(0, plan.permutations + 1, size)]
+        return _ViewScan(view.unit, split, maxima, matrix.resolution)
+
+    started = [
+        job.submit(start_scan, *each) for each in zip(plan.views, plan.block_sizes, strict=True)
+    ]
+    return lambda: _candidate([job.wait(scan) for scan in started], segment, plan, job)
 
 
 def _candidate(scans: list[_ViewScan], segment: tuple[int, int], plan: Plan, job: Job) -> Candidate:

@@ -41,7 +41,10 @@ MISSING = frozenset(
         "\\n",
     }
 )
-_CODES = "USD|EUR|GBP|GBX|JPY|CHF|CAD|AUD|NZD|CNY|RMB|HKD|SGD|INR|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|RUB|KRW|TRY"
+_CODES = (
+    "USD|EUR|GBP|GBX|JPY|CHF|CAD|AUD|NZD|CNY|RMB|HKD|SGD|INR|"
+    "SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|RUB|KRW|TRY"
+)
 _CURRENCY = rf"(?:(?:US|CA|AU|HK|NZ|[RCAS])?\$|[¢-¥₠-₿円元]|{_CODES}|kr\.?|zł|Kč|Fr\.|Rs\.?)"
 _NUMBER = re.compile(
     rf"(?P<before>[-+(]?) ?{_CURRENCY}? ?(?P<inner>[-+(]?)"

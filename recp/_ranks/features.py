@@ -13,7 +13,7 @@ from recp._types import Floats, Floats32, Ints
 
 _MOST_FEATURES = 256
 _POOL_ROWS = 512
-_ROWS_AT_ONCE = 1024
+_CELLS_AT_ONCE = 2**16  # Within the cache, yet enough for threads not to queue for the GIL.
 
 
 def feature_count(d: int) -> int:
@@ -35,7 +35,7 @@ def features(view: View, rng: np.random.Generator) -> Floats32:
     else:
         landmarks, weights = by_coordinate(pool[chosen]), by_coordinate(projection)
         mapped = np.empty((len(points), len(projection)), np.float32)
-        for start, stop in row_blocks(len(points), _ROWS_AT_ONCE):
+        for start, stop in row_blocks(len(points), _CELLS_AT_ONCE // len(weights)):
             distances = np.zeros((len(weights), stop - start))
             block = np.empty((len(projection), stop - start))
             pairwise(

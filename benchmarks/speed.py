@@ -1,0 +1,135 @@
+"""Speed beside ecp and apache-otava, and of the scan itself: python -m benchmarks.speed [PART]"""
+
+import subprocess
+import sys
+import tempfile
+from functools import partial
+
+import numpy as np
+
+import recp
+from benchmarks.common import in_new_process, print_header, print_row, run_parts, seconds
+from benchmarks.ecp_oracle import ABSENT, r_has, run_r
+from recp._permutations import shuffled_orders
+from recp._ranks.views import View
+from recp._scan import split_and_matrix
+
+
+def real_sets():
+    return {
+        "DJIA": recp.datasets.load_djia().to_numpy()[::-1],
+        "ACGH": recp.datasets.load_acgh().to_numpy(),
+    }
+
+
+def beside_ecp() -> None:
+    if not r_has("ecp"):
+        print(ABSENT)
+    rows = np.random.default_rng(0).normal(size=(1000, 1)) + (np.arange(1000) >= 500)[:, None]
+    cases = [
+        (
+            f"{name}, e.divisive",
+            X,
+            "e.divisive(X)",
+            {
+                f'`ranks="{ranks}"`': partial(recp.divisive, X, ranks=ranks, block_size=1, n_jobs=2)
+                for ranks in ("none", "auto")
+            },
+        )
+        for name, X in real_sets().items()
+    ]
+    cases.append(
+        (
+            "1000 single rows, e.agglo",
+            rows,
+            "e.agglo(X)",
+            {"`e_agglo`": partial(recp.ecp.e_agglo, rows)},
+        )
+    )
+    print_header("work", "recp call", "ecp, s", "recp, s", "ratio")
+    for name, X, code, calls in cases:
+        theirs = (
+            run_r("ecp", [(X, code + "['estimates']")])[0]["seconds"][0] if r_has("ecp") else None
+        )
+        for label, call in calls.items():
+            ours = seconds(call, 7)
+            print_row(
+                name,
+                [label, theirs and f"{theirs:.0f}", f"{ours:.3g}", theirs and theirs / ours],
+                ".0f",
+            )
+
+
+def defaults() -> None:
+    sets = real_sets() | {
+        "100,000 × 3": recp.datasets.make_changes([5000] * 20, n_columns=3, size=1.5)[0]
+    }
+    print_header("series", "default, s", "over `block_size=1`", "gain from the second core")
+    for name, X in sets.items():
+        runs = [{"n_jobs": 2}, {"n_jobs": 2, "block_size": 1}, {"n_jobs": 1}]
+        default, single_rows, one_core = (
+            seconds(partial(recp.divisive, X, **run), 3) for run in runs
+        )
+        print_row(name, [default, default / single_rows, one_core / default])
+
+
+def start_up() -> None:
+    print_header("measure", "value")
+    command = [sys.executable, "-m", "recp", "detect", "datasets/example.csv"]
+    warm = seconds(partial(subprocess.run, command, capture_output=True, check=True))
+    with tempfile.TemporaryDirectory() as cache:
+        code = "from recp._cli.main import main; main(['detect', 'datasets/example.csv', '-q'])"
+        cold = in_new_process(code, NUMBA_CACHE_DIR=cache)[0]
+    print_row("the first command, which compiles, s", [cold], ".1f")
+    print_row("each command after it, s", [warm], ".1f")
+    for name, call in {
+        "ACGH": "divisive(recp.datasets.load_acgh(), block_size=1)",
+        "merging 5000 single rows": "agglomerative(recp.datasets.make_changes([2500] * 2)[0], member=range(5000))",
+        'the same, `ranks="none"`': "agglomerative(recp.datasets.make_changes([2500] * 2)[0], member=range(5000), ranks='none')",
+    }.items():
+        print_row(
+            f"peak memory, {name}, MB", [in_new_process(f"import recp; recp.{call}")[1]], ".0f"
+        )
+
+
+def scan() -> None:
+    """The floor is NumPy's maximum of the same int16 matrix: one streaming pass."""
+    rng = np.random.default_rng(0)
+    print_header("rows", "ns per (τ, κ)", "floor, ns", "ratio")
+    for n in (500, 1138, 2215, 5000):
+        matrix = split_and_matrix(View("none", rng.normal(size=(n, 3)), 1), 30, "before")[1]
+        orders, splits = shuffled_orders(rng, 20, n, 1), (n - 59) * (n - 58) / 2
+        ours = seconds(partial(matrix.largest_q, orders, 30, "before")) / 20 / splits
+        floor = seconds(matrix._cells.max, 50) / splits
+        print_row(f"{n:,}", [ours * 1e9, floor * 1e9, ours / floor])
+
+
+def beside_otava() -> None:
+    try:
+        from otava.analysis import compute_change_points_orig
+    except ImportError:
+        print("apache-otava is not installed, so it is left out.")
+        return
+    print_header(
+        "rows, two changes",
+        "otava, s",
+        "its changes",
+        '`ranks="none"`, s',
+        "default, s",
+        "its changes",
+    )
+    for n in (300, 900, 1800):
+        x = recp.datasets.make_changes([n // 3] * 3)[0][:, 0]
+        found = []
+        theirs = seconds(
+            lambda x=x, found=found: found.extend(compute_change_points_orig(x, 0.05, seed=0)[0]), 1
+        )
+        plain = seconds(partial(recp.divisive, x, ranks="none", block_size=1))
+        ours = [seconds(partial(recp.divisive, x)), str(recp.divisive(x).change_points.tolist())]
+        print_row(
+            str(n), [theirs, str(sorted(int(each.index) for each in found)), plain, *ours], ".3g"
+        )
+
+
+if __name__ == "__main__":
+    run_parts(beside_ecp, defaults, start_up, scan, beside_otava)
