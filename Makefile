@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs figures
 
 demo: .venv/.runtime
 	$(BIN)/recp detect datasets/example.csv
@@ -13,6 +13,12 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: .venv/.dev
+	$(BIN)/mkdocs build --strict --quiet
+
+figures: .venv/.dev
+	RECP_KEEP_FIGURES=1 $(BIN)/pytest tests/test_docs.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -82,10 +82,11 @@ def start_up() -> None:
         cold = in_new_process(code, NUMBA_CACHE_DIR=cache)[0]
     print_row("the first command, which compiles, s", [cold], ".1f")
     print_row("each command after it, s", [warm], ".1f")
+    merge = "agglomerative(recp.datasets.make_changes([2500] * 2)[0], member=range(5000)"
     for name, call in {
         "ACGH": "divisive(recp.datasets.load_acgh(), block_size=1)",
-        "merging 5000 single rows": "agglomerative(recp.datasets.make_changes([2500] * 2)[0], member=range(5000))",
-        'the same, `ranks="none"`': "agglomerative(recp.datasets.make_changes([2500] * 2)[0], member=range(5000), ranks='none')",
+        "merging 5000 single rows": f"{merge})",
+        'the same, `ranks="none"`': f"{merge}, ranks='none')",
     }.items():
         print_row(
             f"peak memory, {name}, MB", [in_new_process(f"import recp; recp.{call}")[1]], ".0f"

@@ -118,7 +118,8 @@ def figure() -> None:
     from matplotlib.figure import Figure
 
     rng = np.random.default_rng(0)
-    laws = [(0, 0.001), (0, 0.01), (1, 1), (0, 1), (0, 0.1)]
+    # The paper gives only the zero baselines and the tiny variance beside them.
+    laws = [(0, 0), (0, 0.001), (0, 1), (1, 0.1), (0, 0.3), (0, 0.001), (0, 0)]
     X = np.vstack([rng.normal(mean, variance**0.5, (500, 3)) for mean, variance in laws])
     drawn = Figure((8, 7), layout="constrained")
     top, *panels = drawn.subplots(5, sharex=True)
@@ -129,7 +130,7 @@ def figure() -> None:
     }
     for ax, (label, options) in zip(panels, runs.items(), strict=True):
         ax.plot(every_peak(X, 250, **options).trace, lw=1)
-        ax.vlines(range(500, 2500, 500), 0, 1, "0.6", ":", transform=ax.get_xaxis_transform())
+        ax.vlines(range(500, len(X), 500), 0, 1, "0.6", ":", transform=ax.get_xaxis_transform())
         ax.set_ylabel(label)
     drawn.savefig("docs/figures/soft-ranks.png", dpi=90)
 

@@ -220,7 +220,8 @@ class Result:
         if settings["refine"]:
             with Job(-1, progress=True) as job:
                 changes = refine(changes, series, settings, job, may_drop=False)
-        return Result(self.method, series, settings, changes, details=self._details)
+        details = {key: value for key, value in self._details.items() if key != "penalty"}
+        return Result(self.method, series, settings, changes, details=details)
 
     @property
     def trace(self) -> Floats:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import recp
-from recp._report.text import label_texts
+from recp._report import text
 from recp._result import Result
 from recp._series import Series, as_series
 from recp._types import Change, Ints
@@ -151,7 +151,7 @@ def _attached(data: Any, stored: Series, settings: dict[str, Any]) -> Series:
     groups = settings.get("groups")
     if groups is None and stored.groups:
         names = np.array(stored.group_names(range(len(stored.values))), object)
-        groups = stored.spread(names, names[0])
+        groups = stored.spread(names, name)
     series = as_series(data, "data", settings["missing"], groups)
     shapes = [(each.length, len(each.columns), len(each.values)) for each in (stored, series)]
     if shapes[0] != shapes[1]:
@@ -188,14 +188,18 @@ def _index(labels: list[Any]) -> Any:
 def _label_kind(labels: Any) -> dict[str, Any]:
     if isinstance(labels, np.ndarray):
         return {"kind": "rows"}
-    kind = {"kind": "values", "names": list(labels.names)}
+    if labels.nlevels > 1:
+        return {"kind": "levels", "levels": list(map(_label_kind, text.levels(labels)))}
+    kind = {"kind": "values", "name": labels.name}
     if labels.dtype.kind == "M":
         return kind | {"kind": "dates", "zone": labels.tz and str(labels.tz)}
     return kind | {"kind": "periods", "step": labels.freqstr} if hasattr(labels, "asfreq") else kind
 
 
 def _encoded(labels: Any) -> list[Any]:
-    return label_texts(labels) if labels.dtype.kind == "M" else list(labels)
+    if getattr(labels, "nlevels", 1) > 1:
+        return list(zip(*map(_encoded, text.levels(labels)), strict=True))
+    return text.label_texts(labels) if labels.dtype.kind == "M" else list(labels)
 
 
 def _decoded(cells: list[Any], about: dict[str, Any]) -> Any:
@@ -203,15 +207,18 @@ def _decoded(cells: list[Any], about: dict[str, Any]) -> Any:
 
     if about["kind"] == "rows":
         return np.array(cells, np.intp)
-    names = list(map(_hashable, about["names"]))
+    if about["kind"] == "levels":
+        levels = enumerate(about["levels"])
+        return pandas.MultiIndex.from_arrays(
+            [_decoded([c[i] for c in cells], kind) for i, kind in levels]
+        )
+    name = _hashable(about["name"])
     if about["kind"] == "dates":
         zoned = [pandas.Timestamp(cell, tz=about["zone"]) for cell in cells]
-        return pandas.DatetimeIndex(zoned, tz=about["zone"], name=names[0])
+        return pandas.DatetimeIndex(zoned, tz=about["zone"], name=name)
     if about["kind"] == "periods":
-        return pandas.PeriodIndex(cells, freq=about["step"], name=names[0])
-    if len(names) > 1:
-        return pandas.MultiIndex.from_tuples(list(map(tuple, cells)), names=names)
-    return pandas.Index(cells, name=names[0])
+        return pandas.PeriodIndex(cells, freq=about["step"], name=name)
+    return pandas.Index(cells, name=name)
 
 
 def _plain(value: Any) -> Any:

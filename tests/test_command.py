@@ -96,7 +96,7 @@ def test_by_segments_each_group(command, frame, method):
     out, _ = command(
         "long.csv", "--by", "who", "--method", method, "--format", "json", "--level", 0.01
     )
-    assert [label for _, label in points(out)] == [["a", "2020-03-01 00:00:00"]]
+    assert [label for _, label in points(out)] == [["a", "2020-03-01"]]
 
 
 def test_text_from_the_file_stays_text(command, frame, tmp_path):

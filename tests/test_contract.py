@@ -24,7 +24,9 @@ INDEXES = {
     "zoned": pd.date_range("2020-03-25", periods=180, freq="7h", tz="Europe/Paris"),
     "months": pd.period_range("2000-01", periods=180, freq="M"),
     "text": pd.Index([f"${i}^_$" for i in range(180)]),
-    "pairs": pd.MultiIndex.from_product([["a", "b"], range(90)], names=["who", "where"]),
+    "pairs": pd.MultiIndex.from_product(
+        [["a", "b"], pd.date_range("2020", periods=90)], names=["who", "where"]
+    ),
 }
 
 

@@ -3,9 +3,11 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.dates import date2num
+from matplotlib.figure import Figure
 
 import recp
-from tests.support import steps
+from tests.support import ROOT, steps
 
 
 @pytest.fixture
@@ -46,3 +48,57 @@ def test_it_pickles_without_naming_private_modules(frame, rows):
     assert b"recp._" not in stored
     assert repr(pickle.loads(stored)) == repr(result)
     assert pickle.loads(stored).segments().equals(result.segments())
+
+
+@pytest.mark.parametrize("method", ["divisive", "agglomerative", "sliding_window"])
+def test_json_of_format_1_opens(method):
+    result = recp.load(ROOT / "tests" / "reference" / "results-1.json")[method]
+    assert (result.method, result.settings["seed"]) == (method, 0)
+    assert list(result.labels) == [pd.Timestamp("2020-01-09")]
+    assert list(result.segments()["length"]) == [7, 8]
+    assert result.confidence_intervals().tolist() == [[8, 8]]
+    assert list(result.membership) == [0, -1, *[0] * 6, *[1] * 8]
+
+
+def test_a_pickle_of_format_1_opens():
+    result = pickle.loads((ROOT / "tests" / "reference" / "result-1.pickle").read_bytes())
+    assert list(result.change_points) == [8]
+    assert list(result.explain()["kind"]) == ["location"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a,b", "not JSON"),
+        ("[1]", "not a recp result"),
+        ('{"format": "recp", "format_version": 2}', "newer recp"),
+        ('{"format": "recp", "format_version": 1}', "damaged"),
+    ],
+)
+def test_other_files_are_refused_by_name(tmp_path, text, message):
+    (tmp_path / "file").write_text(text)
+    with pytest.raises(ValueError, match=message):
+        recp.load(tmp_path / "file")
+
+
+def test_groups_are_segmented_apart_at_one_level(rng):
+    X, groups = steps(rng, (0, 5, 9), 80, 1), np.repeat(["b", "a"], [160, 80])
+    order = np.argsort(np.r_[np.arange(160), np.arange(80) * 2], kind="stable")
+    result = recp.divisive(X[order], groups=groups[order], level=0.01, block_size=1)
+    assert list(order[result.change_points]) == [80]
+    assert result.segments()[["group", "length"]].to_numpy().tolist() == [
+        ["b", 80],
+        ["b", 80],
+        ["a", 80],
+    ]
+
+
+def test_plots_show_the_changes_and_many_columns_as_a_heat_map(frame, rng):
+    result = recp.divisive(frame, level=0.01)
+    marks = result.plot(Figure().subplots()).collections[-1].get_segments()
+    assert [mark[0, 0] for mark in marks] == list(date2num(result.labels))
+    wide = recp.divisive(steps(rng, d=9)).plot(Figure().subplots())
+    assert wide.collections[0].get_array().shape == (9, 180)
+    assert len(recp.agglomerative(frame).plot_dendrogram(Figure().subplots()).lines) == 11
+    with pytest.raises(ValueError, match="'a', 'b'"):
+        result.plot(Figure().subplots(), columns="c")

@@ -108,8 +108,9 @@ class Roles:
         return None, False
 
     def _as_time(self, column: Column, *, forced: bool, grouped: bool) -> pandas.Index | None:
-        kind, clocks = self.kinds[column], self.free("clock")
+        kind = self.kinds[column]
         if kind == "date":
+            clocks = self.free("clock")
             has_clock = isinstance(column.cells, list) and any(
                 ":" in cell and not cell.endswith(" 00:00:00") for cell in column.cells[:50]
             )

@@ -14,10 +14,8 @@ from recp._r.entry import answer
 from recp._runtime.notices import warn
 
 _VERSIONS = (
-    "R before 4.5 needs rpy2 3.5 (pip install 'rpy2==3.5.17'), and R 4.6 needs rpy2 3.6.7 or later."
+    "The versions must fit: for R 4.2, pip install 'rpy2==3.5.17'; for R 4.6, 'rpy2>=3.6.7'."
 )
-
-
 #: R holds only a pointer to a Python function, and crashes if it has been collected.
 _callbacks: list[Any] = []
 

@@ -81,32 +81,26 @@ def _mark(ax: "Axes", axis: Axis, changes: Ints, colour: str = _CHANGE) -> None:
 
 def _lines(ax: "Axes", axis: Axis, values: Floats, names: list[str], bounds: Ints) -> None:
     """Several columns are stacked, each in its own units."""
-    alone, x = len(names) == 1, axis.positions
-    if not alone:
-        values = standardised(values)
-        values = values / np.maximum(2.2 * np.quantile(np.abs(values), 0.995, axis=0), 1e-9)
-        values = values - np.arange(len(names))
-    style: dict[str, Any] = (
-        {"ls": "", "marker": ".", "ms": 2.5, "mew": 0} if axis.kind == "groups" else {"lw": 0.6}
-    )
-    shown = []
-    for column, colour in zip(values.T, _COLOURS, strict=False):
-        ax.plot(x, column, color=colour, alpha=0.75, rasterized=len(x) > _RASTER_ROWS, **style)
-        levels = [_level(column[start:stop]) for start, stop in pairwise(bounds)]
+    x, dotted = axis.positions, axis.kind == "groups"
+    style: dict[str, Any] = {"ls": "", "marker": ".", "ms": 3, "mew": 0} if dotted else {"lw": 0.6}
+    for place, (column, colour) in enumerate(zip(values.T, _COLOURS, strict=False)):
+        levels = np.array([_level(column[start:stop]) for start, stop in pairwise(bounds)])
+        # A few wild values must not flatten the rest; they are marked at the edge instead.
+        core = np.r_[np.quantile(column, [0.03, 0.97]), levels]
+        reach = np.ptp(core) or np.inf
+        shown = column.clip(core.min() - reach, core.max() + reach)
+        marks = {"v": column < shown, "^": column > shown}
+        if len(names) > 1:
+            middle, span = (shown.min() + shown.max()) / 2, 1.1 * np.ptp(shown) or 1
+            shown, levels = ((each - middle) / span - place for each in (shown, levels))
+        ax.plot(x, shown, color=colour, alpha=0.8, rasterized=len(x) > _RASTER_ROWS, **style)
         ax.hlines(levels, x[bounds[:-1]], x[bounds[1:] - 1], "black", lw=1.4, zorder=3)
-        shown += [*np.quantile(column, [0.005, 0.995]), *levels]
-    # A few wild values must not flatten the rest; they are marked at the edge instead.
-    low, high = min(shown), max(shown)
-    low, high = low - (high - low) / 2, high + (high - low) / 2
-    if high > low and (values.min() < low or values.max() > high):
-        ax.set_ylim(max(low, ax.get_ylim()[0]), min(high, ax.get_ylim()[1]))
-        for edge, beyond, marker in ((low, values < low, "v"), (high, values > high, "^")):
-            rows = beyond.any(axis=1)
-            ax.plot(x[rows], np.full(rows.sum(), edge), marker, color="0.4", ms=2, clip_on=False)
-    if alone:
-        ax.set_ylabel("value" if names == ["0"] else names[0])
-    else:
+        for marker, rows in marks.items():
+            ax.plot(x[rows], shown[rows], marker, color="0.3", ms=3)
+    if len(names) > 1:
         ax.set_yticks(-np.arange(len(names)), names)
+    else:
+        ax.set_ylabel("value" if names == ["0"] else names[0])
 
 
 def _level(values: Floats) -> float:

@@ -1,0 +1,26 @@
+site_name: recp
+theme: readthedocs
+nav:
+  - index.md
+  - method.md
+  - api.md
+  - command.md
+  - formats.md
+  - r.md
+  - benchmarks.md
+  - architecture.md
+  - credits.md
+validation:
+  anchors: warn
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_options: { warn_unknown_params: false, warn_missing_types: false }
+            heading_level: 3
+            members_order: source
+            show_root_heading: true
+            show_source: false
