@@ -151,7 +151,7 @@ def _attached(data: Any, stored: Series, settings: dict[str, Any]) -> Series:
     groups = settings.get("groups")
     if groups is None and stored.groups:
         names = np.array(stored.group_names(range(len(stored.values))), object)
-        groups = stored.spread(names, name)
+        groups = stored.spread(names, names[0])
     series = as_series(data, "data", settings["missing"], groups)
     shapes = [(each.length, len(each.columns), len(each.values)) for each in (stored, series)]
     if shapes[0] != shapes[1]:

@@ -81,7 +81,7 @@ def test_other_files_are_refused_by_name(tmp_path, text, message):
         recp.load(tmp_path / "file")
 
 
-def test_groups_are_segmented_apart_at_one_level(rng):
+def test_groups_are_segmented_apart_at_one_level(rng, tmp_path):
     X, groups = steps(rng, (0, 5, 9), 80, 1), np.repeat(["b", "a"], [160, 80])
     order = np.argsort(np.r_[np.arange(160), np.arange(80) * 2], kind="stable")
     result = recp.divisive(X[order], groups=groups[order], level=0.01, block_size=1)
@@ -91,6 +91,8 @@ def test_groups_are_segmented_apart_at_one_level(rng):
         ["b", 80],
         ["a", 80],
     ]
+    (tmp_path / "out.json").write_text(result.to_json())
+    assert recp.load(tmp_path / "out.json", data=X[order]).segments().equals(result.segments())
 
 
 def test_plots_show_the_changes_and_many_columns_as_a_heat_map(frame, rng):
