@@ -52,22 +52,22 @@ def trial(group, name, seed):
     return [recp.metrics.adjusted_rand(find(X), truth, len(X)) for find in (OURS | PEERS).values()]
 
 
-def table(group) -> None:
+def table(group, seeds) -> None:
     print_header("scenario", *OURS, *PEERS)
     means = []
     for name in SETS[group]:
-        means.append(np.mean(repeat(trial, SEEDS, group, name), axis=0))
+        means.append(np.mean(repeat(trial, seeds, group, name), axis=0))
         print_row(name, means[-1])
     print_row("**mean**", np.mean(means, axis=0), ".3f")
 
 
 def shared() -> None:
-    table("shared")
+    table("shared", SEEDS)
 
 
 def further() -> None:
-    table("further")
-    table("dependent")
+    table("further", SEEDS[:20])
+    table("dependent", SEEDS)
 
 
 def interval_trial(name, seed):

@@ -45,6 +45,14 @@ def independent() -> None:
     )
 
 
+def highest() -> None:
+    """The cells of `independent` that came out highest, on fresh seeds."""
+    print_header("of 4000 further series", "false alarms")
+    for name, ranks in [("binary_1d", "none"), ("cauchy_2d", "none"), ("wide_200d", "marginal")]:
+        alarms = repeat(alarm, range(400, 4400), partial(DIVISIVE, ranks=ranks, block_size=1), name)
+        print_row(f"{name}, `{ranks}`", [np.mean(alarms)], ".1%")
+
+
 def dependent() -> None:
     detectors = {"default": DIVISIVE, "ecp's method": partial(DIVISIVE, ranks="none", block_size=1)}
     table(detectors, scenarios.DEPENDENT_NULLS, 400)
@@ -52,12 +60,20 @@ def dependent() -> None:
 
 
 def long() -> None:
-    table({"default": recp.divisive}, LONG, 200)
+    table({"default": recp.divisive}, LONG, 100)
 
 
 def windows() -> None:
     slide = partial(recp.sliding_window, window=20, permutations=99, projections=10)
-    table({name: partial(slide, statistic=name) for name in STATISTICS}, scenarios.NULLS, 200)
+    table({"soft_rank_energy": slide}, scenarios.NULLS, 200)
+    print_header("of 360 series, 60 of each kind", "false alarms")
+    for name in STATISTICS:
+        if name != "soft_rank_energy":
+            alarms = [
+                repeat(alarm, range(60), partial(slide, statistic=name), kind)
+                for kind in scenarios.NULLS
+            ]
+            print_row(name, [np.mean(alarms)], ".1%")
 
 
 def wandering_trial(kind, n, seed):
@@ -85,4 +101,4 @@ def wandering() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(independent, dependent, long, windows, wandering)
+    run_parts(independent, highest, dependent, long, windows, wandering)
