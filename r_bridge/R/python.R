@@ -52,6 +52,13 @@ recp_setup <- function(source, python = "python3") {
     stop("source must be a clone of recp, a wheel, or a URL that starts with git+.", call. = FALSE)
   }
   if (file.exists(source)) source <- normalizePath(source)
+  # R puts the system's folders first, so that another Python would load the system's libpython.
+  libraries <- Sys.getenv("LD_LIBRARY_PATH")
+  if (nzchar(libraries)) {
+    own <- grep("^(/usr)?/lib", strsplit(libraries, ":")[[1]], value = TRUE, invert = TRUE)
+    Sys.setenv(LD_LIBRARY_PATH = paste(own, collapse = ":"))
+    on.exit(Sys.setenv(LD_LIBRARY_PATH = libraries))
+  }
   run <- function(program, ...) {
     if (system2(program, shQuote(c(...))) != 0) {
       stop(paste(program, ...), " failed. recp needs Python 3.11 or later, with venv and pip; ",
