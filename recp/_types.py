@@ -15,6 +15,7 @@ Shorts: TypeAlias = NDArray[np.int16]
 Contrast: TypeAlias = Literal["before", "to_end", "rest"]
 
 
+# Pickles name this class by its path, so it must stay importable from here.
 class Change(NamedTuple):
     """One change, or candidate for one."""
 

@@ -15,6 +15,7 @@ from recp._types import Ints as _Ints
 __all__ = ["adjusted_rand", "au_prc", "covering", "f1", "hausdorff", "precision_recall"]
 
 
+# Pickles name this class by its path, so it must stay importable from here.
 class _PrecisionRecall(_NamedTuple):
     precision: float
     recall: float

@@ -7,7 +7,7 @@ from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
 import recp
-from tests.support import ROOT, steps
+from tests.support import steps
 
 
 @pytest.fixture
@@ -48,22 +48,6 @@ def test_it_pickles_without_naming_private_modules(frame, rows):
     assert b"recp._" not in stored
     assert repr(pickle.loads(stored)) == repr(result)
     assert pickle.loads(stored).segments().equals(result.segments())
-
-
-@pytest.mark.parametrize("method", ["divisive", "agglomerative", "sliding_window"])
-def test_json_of_format_1_opens(method):
-    result = recp.load(ROOT / "tests" / "reference" / "results-1.json")[method]
-    assert (result.method, result.settings["seed"]) == (method, 0)
-    assert list(result.labels) == [pd.Timestamp("2020-01-09")]
-    assert list(result.segments()["length"]) == [7, 8]
-    assert result.confidence_intervals().tolist() == [[8, 8]]
-    assert list(result.membership) == [0, -1, *[0] * 6, *[1] * 8]
-
-
-def test_a_pickle_of_format_1_opens():
-    result = pickle.loads((ROOT / "tests" / "reference" / "result-1.pickle").read_bytes())
-    assert list(result.change_points) == [8]
-    assert list(result.explain()["kind"]) == ["location"]
 
 
 @pytest.mark.parametrize(

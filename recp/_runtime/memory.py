@@ -6,6 +6,7 @@ _ALWAYS_FITS = 200 * 2**20
 _CGROUP = Path("/sys/fs/cgroup")
 
 
+# Pickles name this class by its path, so it must stay importable from here.
 class TooLargeError(MemoryError, ValueError):
     """The input needs more memory than there is."""
 

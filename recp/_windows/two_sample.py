@@ -15,6 +15,7 @@ _CELLS_AT_ONCE = 4 * 10**6
 _TIE = 1e-9
 
 
+# Pickles name this class by its path, so it must stay importable from here.
 class TwoSampleResult(NamedTuple):
     statistic: float
     pvalue: float
