@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import cache
-from itertools import pairwise
 from typing import Any
 
 from recp._location import Evidence, Locator
@@ -20,7 +19,7 @@ def refine(
 ) -> list[Change]:
     locator = Locator.of(series.values, settings)
     moved: dict[int, int] = {}
-    for start, stop in pairwise(series.bounds([]).tolist()):
+    for start, stop in series.spans:
         inside = [change.row for change in changes if start < change.row < stop]
         moved |= _refine(inside, (start, stop), locator, settings["min_size"], job, may_drop)
     return [change._replace(row=moved[change.row]) for change in changes if change.row in moved]

@@ -15,6 +15,7 @@ from recp._runtime.job import Job
 from recp._series import Series
 from recp._traces import Traces
 from recp._types import Change, Floats, Ints
+from recp._words import counted
 
 if TYPE_CHECKING:
     import pandas
@@ -345,11 +346,9 @@ class Result:
         }
 
     def _heading(self) -> str:
-        rows = text.counted(len(self._series.values), "row")
-        columns = text.counted(len(self._series.columns), "column")
-        return (
-            f"{self.method}: {text.counted(len(self._found), 'change point')} in {rows} × {columns}"
-        )
+        rows = counted(len(self._series.values), "row")
+        columns = counted(len(self._series.columns), "column")
+        return f"{self.method}: {counted(len(self._found), 'change point')} in {rows} × {columns}"
 
     def _footnotes(self) -> list[str]:
         notes = []

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from recp import _options
 from recp._containers import is_instance, to_floats, unpack
 from recp._runtime.notices import warn
 from recp._types import Floats, Ints
+from recp._words import counted
 
 MISSING = ("error", "drop", "interpolate")
 
@@ -35,6 +37,15 @@ class Series:
     @property
     def starts(self) -> list[int]:
         return [start for _, start in self.groups] or [0]
+
+    @property
+    def spans(self) -> list[tuple[int, int]]:
+        """The first row and the end of each group, or of the whole."""
+        return list(pairwise([*self.starts, len(self.values)]))
+
+    @property
+    def longest(self) -> int:
+        return max(stop - start for start, stop in self.spans)
 
     def original(self, rows: Any) -> Ints:
         rows = np.asarray(rows, np.intp)
@@ -156,16 +167,18 @@ def _completed(series: Series, name: str, missing: str) -> Series:
     )
 
 
-def warn_if_too_short(series: Series, needed: int, reason: str, mend: str) -> bool:
-    n, d = int(np.diff(series.bounds([])).max()), series.values.shape[1]
+def warn_if_too_short(series: Series, min_size: int) -> bool:
+    n, d, needed = series.longest, len(series.columns), 2 * min_size
     if n >= needed:
         return False
-    what = "longest group" if series.groups else "series"
-    message = f"The {what} has {n} row{'s' * (n != 1)}, and {reason} needs at least {needed}. "
+    mend = "Lower min_size."
     if d >= needed:
-        message += f"It has {d} columns: if time runs across them, transpose it (X.T). Otherwise "
-        mend = mend[0].lower() + mend[1:]
-    warn(f"{message}{mend} No changes are reported.")
+        mend = f"It has {d} columns: if time runs across them, transpose it (X.T). Otherwise "
+        mend += "lower min_size."
+    warn(
+        f"The {'longest group' if series.groups else 'series'} has {counted(n, 'row')}, and a "
+        f"split with min_size={min_size} needs at least {needed}. {mend} No changes are reported."
+    )
     return True
 
 

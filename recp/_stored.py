@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 import recp
-from recp._report import text
 from recp._result import Result
 from recp._series import Series, as_series
 from recp._types import Change, Ints
+from recp._words import label_texts, levels
 
 _FORMAT_VERSION = 1
 _ARRAYS = ("merges", "traces")
@@ -189,7 +189,7 @@ def _label_kind(labels: Any) -> dict[str, Any]:
     if isinstance(labels, np.ndarray):
         return {"kind": "rows"}
     if labels.nlevels > 1:
-        return {"kind": "levels", "levels": list(map(_label_kind, text.levels(labels)))}
+        return {"kind": "levels", "levels": list(map(_label_kind, levels(labels)))}
     kind = {"kind": "values", "name": labels.name}
     if labels.dtype.kind == "M":
         return kind | {"kind": "dates", "zone": labels.tz and str(labels.tz)}
@@ -198,8 +198,8 @@ def _label_kind(labels: Any) -> dict[str, Any]:
 
 def _encoded(labels: Any) -> list[Any]:
     if getattr(labels, "nlevels", 1) > 1:
-        return list(zip(*map(_encoded, text.levels(labels)), strict=True))
-    return text.label_texts(labels) if labels.dtype.kind == "M" else list(labels)
+        return list(zip(*map(_encoded, levels(labels)), strict=True))
+    return label_texts(labels) if labels.dtype.kind == "M" else list(labels)
 
 
 def _decoded(cells: list[Any], about: dict[str, Any]) -> Any:

@@ -97,8 +97,7 @@ def agglomerative(
     if settings["refine"] is None:
         settings["refine"] = member is None and settings["penalty"] == "auto"
     if member is None:
-        reason = f"a split with min_size={settings['min_size']}"
-        warn_if_too_short(series, 2 * settings["min_size"], reason, "Lower min_size.")
+        warn_if_too_short(series, settings["min_size"])
         edges = edges_of_blocks(len(series.values), settings["min_size"])
     else:
         given = edges_of_members(member, series.length)

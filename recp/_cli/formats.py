@@ -12,6 +12,7 @@ from recp._cli.tasks import Task
 from recp._report import text
 from recp._result import Result
 from recp._stored import cohort_json
+from recp._words import label_texts
 
 Found = list[tuple[Task, Result]]
 
@@ -29,10 +30,10 @@ def _table(result: Result, title: str) -> str:
     columns = result._columns()
     first, last = result.confidence_intervals().T
     index = result._series.index
-    ends = [text.label_texts(rows if index is None else index[rows]) for rows in (first, last)]
+    ends = [label_texts(rows if index is None else index[rows]) for rows in (first, last)]
     if index is not None and index.nlevels > 1:  # The group is in the label already.
         columns.pop("group", None)
-        ends = [text.label_texts(index.get_level_values(1)[rows]) for rows in (first, last)]
+        ends = [label_texts(index.get_level_values(1)[rows]) for rows in (first, last)]
     columns["95% interval"] = [f"{a} to {b}" for a, b in zip(*ends, strict=True)]
     return title + text.report(result._heading(), columns, result._footnotes(), None) + "\n"
 
@@ -51,7 +52,7 @@ def _csv(found: Found, several: bool) -> str:
     for task, result in found:
         first, last = result.confidence_intervals().T
         columns = result._columns() | {"interval_first": first, "interval_last": last}
-        columns["label"] = text.label_texts(result.labels)
+        columns["label"] = label_texts(result.labels)
         names |= dict.fromkeys(columns)
         for cells in zip(*columns.values(), strict=True):
             rows.append({"series": task.name, **dict(zip(columns, cells, strict=True))})

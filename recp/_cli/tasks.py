@@ -11,8 +11,7 @@ import pandas
 import recp
 from recp._cli.messages import say
 from recp._cli.parser import METHODS, READING, TUNING
-from recp._files.table import listed
-from recp._report.text import counted
+from recp._words import counted, listed
 
 _COPY_NUMBER = {"min_size": 3, "block_size": 1}
 _MOST_DROPPED = 0.25

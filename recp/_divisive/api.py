@@ -140,8 +140,7 @@ def _check_together(settings: dict[str, Any]) -> None:
 
 def _run(series: Series, settings: dict[str, Any], job: Job) -> Result:
     min_size, wanted, given_block = (settings[k] for k in ("min_size", "n_changes", "block_size"))
-    reason = f"a split with min_size={min_size}"
-    if warn_if_too_short(series, 2 * min_size, reason, "Lower min_size."):
+    if warn_if_too_short(series, min_size):
         settings |= {"block_size": given_block or 1, "refine": bool(settings["refine"])}
         return Result("divisive", series, settings, [])
     if wanted is not None and settings["ranks"] != "auto" and given_block is None:
@@ -196,8 +195,7 @@ def _settle(settings: dict[str, Any], blocks: Blocks, series: Series) -> Plan:
         longest_exact=longest_exact(settings["search"], n),
         noise_ratio=ratio,
     )
-    bounds = series.bounds([])
-    longest = int((bounds[1:] - bounds[:-1]).max())
+    longest = series.longest
     mend = "Use search='fast'." if longest <= plan.longest_exact else "Analyse it in parts."
     require_memory(plan.peak_bytes(longest, d), f"Scanning {longest:,} rows", mend)
     return plan

@@ -12,9 +12,10 @@ from recp._files.layout import find_table
 from recp._files.order import RETURNS, in_time_order, price_like, to_returns
 from recp._files.roles import Roles, one_named, texts
 from recp._files.source import content
-from recp._files.table import Table, listed
+from recp._files.table import Table
 from recp._files.values import Values
 from recp._runtime.notices import warn
+from recp._words import listed
 
 
 def read(

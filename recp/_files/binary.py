@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas
 
-from recp._files.table import Column, Table, folded, listed
+from recp._files.table import Column, Table, folded
 from recp._files.text import Rows
+from recp._words import listed
 
 
 def workbook_rows(data: bytes, part: str | None, notes: list[str]) -> Rows:

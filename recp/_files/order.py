@@ -3,7 +3,7 @@
 import numpy as np
 import pandas
 
-from recp._report.text import label_texts
+from recp._words import label_texts
 
 RETURNS = ("log", "simple", "diff")
 

@@ -9,9 +9,10 @@ import numpy as np
 import pandas
 
 from recp._files import dates
-from recp._files.table import Column, Table, listed
+from recp._files.table import Column, Table
 from recp._files.values import Values, kind_of
 from recp._types import Floats
+from recp._words import listed
 
 _DATE_NAME = re.compile(r"(.* )?(date|datetime|timestamp|datum|fecha|day|month|period|yyyymm(dd)?)")
 _TIME_NAME = re.compile(

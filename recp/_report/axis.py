@@ -1,14 +1,13 @@
 """Where each row lies along a plot's horizontal axis."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from recp._report.text import label_texts
 from recp._series import Series
 from recp._types import Floats
+from recp._words import label_texts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -74,8 +73,7 @@ class Axis:
     def _label_groups(self, ax: "Axes") -> None:
         ticks: dict[float, str] = {}
         room = (self.positions[-1] - self.positions[0]) / 55
-        spans = pairwise(self.series.bounds([]))
-        for (name, _), (start, stop) in zip(self.series.groups, spans, strict=True):
+        for (name, _), (start, stop) in zip(self.series.groups, self.series.spans, strict=True):
             if start:
                 ax.axvline(
                     self.positions[start - 1 : start + 1].mean(), color="0.8", lw=0.5, zorder=1

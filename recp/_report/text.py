@@ -7,26 +7,7 @@ from typing import Any
 
 import numpy as np
 
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def levels(labels: Any) -> list[Any]:
-    return [labels.get_level_values(level) for level in range(labels.nlevels)]
-
-
-def label_texts(labels: Any) -> list[str]:
-    """Dates lose their time of day if all of them are at midnight."""
-    if getattr(labels, "nlevels", 1) > 1:
-        return list(map(":".join, zip(*map(label_texts, levels(labels)), strict=True)))
-    if hasattr(labels, "normalize") and (labels == labels.normalize()).all():
-        return [str(label.date()) for label in labels]
-    return list(map(_text, labels))
-
-
-def _text(label: Any) -> str:
-    return str(int(label)) if isinstance(label, float) and label.is_integer() else str(label)
+from recp._words import label_texts
 
 
 def _cells(values: Any) -> list[str]:

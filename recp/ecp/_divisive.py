@@ -57,7 +57,7 @@ def e_divisive(
             f"X has {n} rows, too few to split with min_size={min_size}, and {d} columns. "
             "If time runs across them, transpose it (X.T). Otherwise lower min_size."
         )
-    warn_if_too_short(series, 2 * min_size, f"a split with min_size={min_size}", "Lower min_size.")
+    warn_if_too_short(series, min_size)
     plan = Plan(("none",), alpha, min_size, permutations, (1,), "before", _options.seed(seed))
     mend = "Use recp.divisive, whose fast search is linear."
     require_memory(plan.peak_bytes(n, d), f"Scanning {n:,} rows exactly", mend)
