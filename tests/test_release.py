@@ -3,7 +3,6 @@
 import inspect
 import pickle
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -64,7 +63,8 @@ def test_every_kind_of_value_pickled_by_version_0_1_opens():
     values = pickle.loads((REFERENCE / "values-1.pickle").read_bytes())
     merged, slid, grouped = (values["cohort"][name] for name in ("merged", "slid", "grouped"))
     assert list(merged.cut(1).change_points) == list(merged.merges["boundary"][-1:]) == [8]
-    assert list(slid.with_threshold(0.9).change_points) == [np.nanargmax(slid.trace)] == [8]
+    assert (slid.trace[8], slid.threshold, len(slid.change_points)) == (1, 0.5, 1)
+    assert len(slid.with_threshold(1).change_points) == 0
     assert list(grouped.segments()["group"]) == ["a", "b"]
     assert "empty" in str(values["cohort"].errors["failed"])
     assert values["rejected"].row == grouped.rejected.row
