@@ -1,1 +1,1 @@
-"""Compiled inner loops. Each has a slow twin in ``tests/naive.py``."""
+"""Compiled inner loops. The tests hold each against a slow twin."""

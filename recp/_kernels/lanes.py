@@ -7,7 +7,7 @@ Offsets count elements from the start of a C-contiguous array and are not checke
 numba's cache does not notice edits here: delete ``__pycache__`` after one.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -92,20 +92,23 @@ def last(_: Any, value: Any) -> Any:
     return types.float32(_lanes), emit
 
 
-@intrinsic
-def add(_: Any, first: Any, second: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.fadd(*args)
+def _lane_wise(operation: Callable[..., Any]) -> Any:
+    """The intrinsic of two values whose code is ``operation(builder, first, second)``."""
 
-    return _lanes(_lanes, _lanes), emit
+    def typed(_: Any, first: Any, second: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return operation(builder, *args)
+
+        return _lanes(_lanes, _lanes), emit
+
+    return intrinsic(typed)
 
 
-@intrinsic
-def subtract(_: Any, first: Any, second: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.fsub(*args)
-
-    return _lanes(_lanes, _lanes), emit
+add = _lane_wise(ir.IRBuilder.fadd)
+subtract = _lane_wise(ir.IRBuilder.fsub)
+multiply = _lane_wise(ir.IRBuilder.fmul)
+#: The minimum; if the first is NaN, it loses.
+lesser = _lane_wise(lambda builder, *both: builder.select(builder.fcmp_ordered("<", *both), *both))
 
 
 @intrinsic
@@ -120,24 +123,6 @@ def total(_: Any, value: Any) -> Any:
         return builder.extract_element(vector, _INT32(0))
 
     return types.float32(_lanes), emit
-
-
-@intrinsic
-def multiply(_: Any, first: Any, second: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.fmul(*args)
-
-    return _lanes(_lanes, _lanes), emit
-
-
-@intrinsic
-def lesser(_: Any, candidate: Any, incumbent: Any) -> Any:
-    """The lane-wise minimum; a NaN candidate loses."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.select(builder.fcmp_ordered("<", *args), *args)
-
-    return _lanes(_lanes, _lanes), emit
 
 
 def _interleave(run: int, upper: bool) -> list[int]:
