@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recp._ranks.maps import normal_scores
-from recp._ranks.scaling import standardised, to_unit_range
+from recp._ranks.scaling import columns_to_unit_range, standardised
 from recp._types import Floats
 
 _KINDS = 3
@@ -53,9 +53,8 @@ def _marginal_moves(values: Floats, cut: int, columns: Sequence[Hashable]) -> It
 
 
 def _sd(values: Floats) -> Floats:
-    result: Floats = np.array(
-        [np.ldexp(scaled.std(), exponent) for scaled, exponent in map(to_unit_range, values.T)]
-    )
+    scaled, exponents = columns_to_unit_range(values)
+    result: Floats = np.ldexp(scaled.std(axis=0), exponents)
     return result
 
 

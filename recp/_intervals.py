@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from recp._arrays import rounded_up
 from recp._kernels.interval_scan import growing_squares, scan_intervals
 from recp._kernels.lanes import WIDTH
 from recp._runtime.job import checkpoint, row_blocks
@@ -47,7 +48,7 @@ class IntervalScan:
     def __init__(self, views: Sequence[Floats32], min_size: int, to_end: bool) -> None:
         n = len(views[0])
         self._edges, self._intervals = seeded_intervals(n, min_size, to_end)
-        self._columns = np.cumsum([0] + [-(-view.shape[1] // WIDTH) * WIDTH for view in views])
+        self._columns = np.cumsum([0] + [rounded_up(view.shape[1], WIDTH) for view in views])
         self._cells = np.zeros((n, self._columns[-1]), np.int16)
         steps, longest = [], []
         for view, first in zip(views, self._columns, strict=False):

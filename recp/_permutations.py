@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from recp._arrays import pieces_needed
 from recp._types import Floats, Ints
 
 #: Relative differences below this can come of float32 rounding alone.
@@ -17,7 +18,7 @@ def generator(seed: int, *purpose: int) -> np.random.Generator:
 
 def shuffled_orders(rng: np.random.Generator, count: int, n: int, block_size: int) -> Ints:
     """``count`` orders of n rows: the circle of rows is cut at random into blocks, and shuffled."""
-    blocks = rng.permuted(np.tile(np.arange(-(-n // block_size)), (count, 1)), axis=1)
+    blocks = rng.permuted(np.tile(np.arange(pieces_needed(n, block_size)), (count, 1)), axis=1)
     if block_size == 1:
         return blocks
     rows = (blocks[:, :, None] * block_size + np.arange(block_size)).reshape(count, -1)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recp._arrays import first_largest
 from recp._kernels.lanes import WIDTH
 from recp._kernels.observed_scan import best_interval, scan_rows
 from recp._kernels.permuted_scan import largest_q, padded_matrix, rest_weights
@@ -141,7 +142,5 @@ def _scan(
 
 
 def _first_best(profile: Floats, kappas: Ints, typical: float) -> Split:
-    """Of splits that tie up to rounding take the first, so that units cannot decide."""
-    top = profile.max()
-    tau = int(np.argmax(profile >= top - _TIE * (abs(top) + typical)))
+    tau = first_largest(profile, _TIE * (abs(profile.max()) + typical))
     return Split(float(profile[tau]), tau, int(kappas[tau]))

@@ -8,6 +8,7 @@ import numpy as np
 from recp import _options
 from recp._agglomerative.members import edges_of_blocks, edges_of_members
 from recp._agglomerative.merger import Merger, peak_bytes
+from recp._arrays import first_largest
 from recp._dependence.blocks import Blocks, resolve_blocks
 from recp._merges import Merges
 from recp._permutations import critical_value, generator, shuffled_orders
@@ -192,5 +193,4 @@ def _penalties(penalise: Callable[[Ints], float], merges: Merges, series: Series
 
 def _best_step(fit: Floats, penalties: Floats) -> int:
     """Of steps that tie up to rounding, the one with the fewest changes."""
-    scores = fit - penalties
-    return int(np.argmax(scores >= scores.max() - _TIE * np.abs(fit).max()))
+    return first_largest(fit - penalties, _TIE * np.abs(fit).max())

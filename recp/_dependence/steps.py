@@ -6,16 +6,16 @@ other. A block is long enough once the permuted series varies well more than the
 
 import numpy as np
 
+from recp._dependence.stretches import some_columns
 from recp._ranks.maps import marginal
 from recp._types import Floats
 
 _MARGIN = 2.0
-_MOST_COLUMNS = 100
 
 
 def shortened_block(values: Floats, longest: int, noise_ratio: float) -> int:
     """``noise_ratio`` is the noise's long-run variance over that of its first differences."""
-    ranks = marginal(values[:, :: -(-values.shape[1] // _MOST_COLUMNS)])
+    ranks = marginal(some_columns(values))
     needed = _MARGIN * noise_ratio * np.square(np.diff(ranks, axis=0)).mean()
     sums = np.cumsum(ranks - ranks.mean(axis=0), axis=0)
     size = 1

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from recp._arrays import first_largest
 from recp._divisive.exact import start_exact
 from recp._divisive.fast import start_fast
 from recp._divisive.plan import Candidate, Plan
@@ -90,9 +91,9 @@ def _scan_all(
 
 
 def _leftmost_best(candidates: list[Candidate]) -> Candidate:
-    top = max(candidate.score for candidate in candidates)
-    tied = (candidate for candidate in candidates if candidate.score >= top - _TIE * abs(top))
-    return min(tied, key=lambda candidate: candidate.start)
+    candidates = sorted(candidates, key=lambda candidate: candidate.start)
+    scores = np.array([candidate.score for candidate in candidates])
+    return candidates[first_largest(scores, _TIE * abs(scores.max()))]
 
 
 def _test(best: Candidate, candidates: list[Candidate], plan: Plan) -> float:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 
+from recp._arrays import thinned
 from recp._files.dates import is_clock, is_date
 from recp._files.numbers import is_missing, is_number
 from recp._files.table import Column, Table
@@ -25,7 +26,7 @@ class _Shape:
     """What the rows of the body look like, judged from a spread sample."""
 
     def __init__(self, rows: Rows) -> None:
-        spread = [cells[:_SAMPLE_COLUMNS] for _, cells in rows[:: -(-len(rows) // _SAMPLE_ROWS)]]
+        spread = [cells[:_SAMPLE_COLUMNS] for _, cells in thinned(rows, _SAMPLE_ROWS)]
         kinds = [list(map(_kind, cells)) for cells in spread]
         kinds = [row for row in kinds if {"number", "date"} & set(row)]
         if len(rows) == 1 and not kinds:

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from recp._arrays import pieces_needed
 from recp._files.dates import is_clock, is_date
 from recp._files.numbers import is_number
 
@@ -122,7 +123,8 @@ def _separator(text: str, decimal: str | None) -> str:
     lines = [line for line in text[:2_000_000].split("\n") if line.strip(" \t,;")]
     numeric = [line for line in lines if re.search(r"\d", line)] or lines or [""]
     sample = [
-        line[:3000] for line in numeric[len(numeric) // 10 :: -(-len(numeric) // _SAMPLE_LINES)]
+        line[:3000]
+        for line in numeric[len(numeric) // 10 :: pieces_needed(len(numeric), _SAMPLE_LINES)]
     ]
     scores = {}
     for separator in ("\t", ";", "|", ",", _NONE, _GAPS, _BLANKS):

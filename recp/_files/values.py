@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas
 
+from recp._arrays import thinned
 from recp._files import dates, numbers
 from recp._files.table import Column, Table
 from recp._types import Floats
@@ -15,7 +16,7 @@ _VOTING_CELLS, _VOTING_COLUMNS = 400, 30
 
 
 def _sample(column: Column, size: int) -> list[str]:
-    spread = column.cells[:: -(-len(column.cells) // size)]
+    spread = thinned(column.cells, size)
     return [cell for cell in spread if not numbers.is_missing(cell)] or [
         cell for cell in column.cells if not numbers.is_missing(cell)
     ][:size]

@@ -6,6 +6,7 @@ formed from inner products lose the digits that separate close points.
 
 import numpy as np
 
+from recp._arrays import rounded_up
 from recp._kernels.jit import kernel
 from recp._types import Floats
 
@@ -15,7 +16,7 @@ _STRIP = 256  # Columns of the output worked on at once, so that they stay in ca
 def by_coordinate(points: Floats) -> Floats:
     """The layout that `pairwise` reads: transposed, and padded with zeros to fours."""
     n, d = points.shape
-    padded = np.zeros((-(-d // 4) * 4, n))
+    padded = np.zeros((rounded_up(d, 4), n))
     padded[:d] = points.T
     return padded
 

@@ -16,6 +16,7 @@ The scan is bound by memory and by shuffles, and both halve with distances held 
 
 import numpy as np
 
+from recp._arrays import rounded_up
 from recp._kernels import lanes
 from recp._kernels.jit import kernel
 from recp._kernels.lanes import WIDTH
@@ -37,7 +38,7 @@ def padded_matrix(n: int) -> Shorts:
 
     No sixteen entries of a column may sum beyond the range of int16.
     """
-    return _aligned_zeros(n + 1, -(-n // (2 * WIDTH)) * 2 * WIDTH)
+    return _aligned_zeros(n + 1, rounded_up(n, 2 * WIDTH))
 
 
 def rest_weights(n: int, min_size: int) -> Floats:

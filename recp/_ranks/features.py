@@ -5,6 +5,7 @@ With them Q is the squared length of a sum, and needs no n × n matrix.
 
 import numpy as np
 
+from recp._arrays import rounded_up
 from recp._kernels.lanes import WIDTH
 from recp._kernels.pairwise import by_coordinate, pairwise
 from recp._ranks.views import View
@@ -19,7 +20,7 @@ _CELLS_AT_ONCE = 2**16  # Within the cache, yet enough for threads not to queue 
 def feature_count(d: int) -> int:
     """Room for every linear direction, and for the quadratic ones while they are few."""
     wanted = d + min(d * (d + 1), 40 + d)
-    return min(_MOST_FEATURES, -(-wanted // WIDTH) * WIDTH)
+    return min(_MOST_FEATURES, rounded_up(wanted, WIDTH))
 
 
 def features(view: View, rng: np.random.Generator) -> Floats32:

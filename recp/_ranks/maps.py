@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from recp._arrays import pieces_needed
 from recp._ranks.assignment import transport
 from recp._ranks.grids import ball_grid, halton_grid
 from recp._ranks.scaling import normalised, standardised
@@ -14,6 +15,7 @@ _GROUP_ROWS = 256
 
 def mid_ranks(values: Floats) -> Floats:
     """Each column's ranks from 1 to n, equal values sharing their mean."""
+    # scipy.stats.rankdata does this too, but takes longer to import than most runs take.
     columns = np.ascontiguousarray(values.T)
     n = columns.shape[1]
     order = np.argsort(columns, axis=1)
@@ -77,7 +79,9 @@ def halton_in_groups(values: Floats, rng: np.random.Generator) -> Floats:
     if values.shape[1] == 1:
         return marginal(values)
     ranks = np.empty(values.shape)
-    for rows in np.array_split(rng.permutation(len(values)), -(-len(values) // _GROUP_ROWS)):
+    for rows in np.array_split(
+        rng.permutation(len(values)), pieces_needed(len(values), _GROUP_ROWS)
+    ):
         ranks[rows] = halton(values[rows])
     return ranks
 

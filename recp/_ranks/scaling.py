@@ -2,13 +2,19 @@
 
 import numpy as np
 
-from recp._types import Floats
+from recp._types import Floats, Ints
 
 
-def to_unit_range(values: Floats, axis: int | None = None) -> tuple[Floats, int]:
+def to_unit_range(values: Floats) -> tuple[Floats, int]:
     """Divide, exactly, by the power of two that brings all into [−1, 1]; give its exponent."""
-    exponent = np.frexp(np.abs(values).max(axis=axis))[1]
-    return np.ldexp(values, -exponent), int(np.max(exponent))
+    exponent = int(np.frexp(np.abs(values).max())[1])
+    return np.ldexp(values, -exponent), exponent
+
+
+def columns_to_unit_range(values: Floats) -> tuple[Floats, Ints]:
+    """`to_unit_range` of each column alone."""
+    exponents = np.frexp(np.abs(values).max(axis=0))[1]
+    return np.ldexp(values, -exponents), exponents
 
 
 def normalised(values: Floats) -> tuple[Floats, int]:
@@ -20,7 +26,7 @@ def normalised(values: Floats) -> tuple[Floats, int]:
 
 def standardised(values: Floats) -> Floats:
     """Columns less their medians, over their interquartile ranges."""
-    scaled = to_unit_range(values, 0)[0]
+    scaled = columns_to_unit_range(values)[0]
     lower, middle, upper = np.quantile(scaled, [0.25, 0.5, 0.75], axis=0)
     centred = scaled - middle
     # A column that is mostly one value has no interquartile range.

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recp._arrays import rounded_up
 from recp._kernels.window_ranks import rank_energy_trace, soft_energy_trace
 from recp._ranks.grids import halton_grid
 from recp._ranks.scaling import normalised
@@ -87,5 +88,5 @@ def _grid(n: int, d: int) -> Floats:
 
 
 def _room(values: Floats, n: int) -> tuple[Floats, Ints, Floats, Floats]:
-    ranks = np.zeros((-(-values.shape[1] // 3) * 3, n))
+    ranks = np.zeros((rounded_up(values.shape[1], 3), n))
     return np.empty((n, n)), np.full((4, n), -1), ranks, np.empty((len(values) - n + 1, 2))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from recp._arrays import thinned
 from recp._location import Locator
 from recp._merges import Merges
 from recp._ranks.scaling import standardised
@@ -115,8 +116,7 @@ def _heat_map(ax: "Axes", axis: Axis, values: Floats, names: list[str]) -> None:
     reach = max(float(np.quantile(np.abs(cells), 0.99)), 1e-9)
     x, y = np.r_[axis.positions[firsts], axis.positions[-1]], np.arange(len(names) + 1) - 0.5
     mesh = ax.pcolormesh(x, y, cells.T, cmap="RdBu_r", vmin=-reach, vmax=reach, rasterized=True)
-    every = -(-len(names) // 15)
-    ax.set_yticks(range(0, len(names), every), names[::every], fontsize="small")
+    ax.set_yticks(thinned(range(len(names)), 15), thinned(names, 15), fontsize="small")
     ax.set_ylim(y[-1], y[0])
     bar = ax.inset_axes((1.01, 0, 0.015, 1))
     ax.figure.colorbar(mesh, cax=bar, label="(value − median) / IQR", extend="both")

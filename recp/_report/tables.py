@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from recp._ranks.scaling import columns_to_unit_range
 from recp._series import Series
 from recp._types import Ints
 
@@ -24,9 +25,8 @@ def segments(series: Series, changes: Ints) -> "pandas.DataFrame":
     table |= {"start": starts, "end": ends, "length": lengths}
     if series.index is not None:
         table |= {"first": list(series.labels(firsts)), "last": list(series.labels(lasts))}
-    exponents = np.frexp(np.abs(series.values).max(axis=0))[1]  # Squares must not overflow.
-    scaled = pandas.DataFrame(np.ldexp(series.values, -exponents))
-    grouped = scaled.groupby(np.repeat(firsts, lengths))
+    scaled, exponents = columns_to_unit_range(series.values)  # Squares must not overflow.
+    grouped = pandas.DataFrame(scaled).groupby(np.repeat(firsts, lengths))
     summaries = [
         pandas.DataFrame(
             np.ldexp(summary.to_numpy(), exponents),

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from recp import _options
+from recp._arrays import thinned
 from recp._dependence.blocks import resolve_blocks
 from recp._ranks.sliding import warn_unconverged
 from recp._result import Result
@@ -146,7 +147,7 @@ def _run(series: Series, settings: dict[str, Any], job: Job) -> Result:
 
 
 def _warn_of_ties(values: Floats, *, sliced: bool) -> None:
-    sample = values[:: -(-len(values) // 2000)]
+    sample = thinned(values, 2000)
     parts = [sample] if sliced else sample.T
     counts = [np.unique(part, axis=0, return_counts=True)[1] for part in parts]
     if max((np.power(each - 1.0, 3).sum() / len(sample) ** 3 for each in counts), default=0) > 0.01:

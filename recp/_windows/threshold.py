@@ -6,6 +6,7 @@ from concurrent.futures import Future
 
 import numpy as np
 
+from recp._arrays import pieces_needed
 from recp._permutations import generator, shuffled_orders
 from recp._ranks.sliding import Trace
 from recp._runtime.job import Job
@@ -25,9 +26,9 @@ def null_law(
     If all the permutations would take too long, a few are cut into stretches, whose maxima are
     extrapolated. That needs a ``bounded`` statistic, which no outlier can dominate.
     """
-    stretches = -(-scanner.positions // (2 * scanner.window))
+    stretches = pieces_needed(scanner.positions, 2 * scanner.window)
     affordable = int(_BUDGET_NANOSECONDS / (scanner.position_cost * scanner.positions))
-    count = max(affordable, _LEAST_SERIES, -(-_LEAST_STRETCHES // stretches))
+    count = max(affordable, _LEAST_SERIES, pieces_needed(_LEAST_STRETCHES, stretches))
     if count >= permutations or not bounded:
         traces = _permuted_traces(scanner, permutations, block_size, seed, job)
         heights = np.sort([trace.max() for trace in traces])
