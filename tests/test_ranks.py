@@ -7,6 +7,8 @@ from scipy.spatial.distance import cdist
 
 import recp
 from recp._ranks.grids import ball_grid, halton_grid
+from recp._ranks.views import build_view
+from recp._windows.statistics import prepare
 
 MAPS = ["halton", "center-outward", "marginal"]
 
@@ -83,3 +85,15 @@ def test_marginal_ranks_are_mid_ranks(rng):
 def test_auto_is_not_one_transform():
     with pytest.raises(ValueError, match="'halton', 'center-outward'"):
         recp.rank_transform([1, 2], ranks="auto")
+
+
+def test_bandwidths_ignore_row_order_when_the_first_columns_tie(rng):
+    # Otherwise the permutation tests would not be exact.
+    X = np.c_[rng.random((1100, 3)) < 0.05, rng.normal(size=(1100, 2))]
+
+    def bandwidths(values):
+        settings = {"statistic": "mmd", "bandwidth": "auto", "scale": False, "epsilon": 1}
+        prepare(values, settings)
+        return build_view("spherical", values, 1).bandwidth, settings["bandwidth"]
+
+    assert bandwidths(rng.permutation(X)) == pytest.approx(bandwidths(X), rel=1e-12)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from recp._arrays import sorted_order
 from recp._kernels.auction import auction_round
 from recp._kernels.pairwise import by_coordinate, pairwise
 from recp._runtime.job import checkpoint, row_blocks
@@ -20,7 +21,7 @@ def transport(points: Floats, grid: Floats) -> Floats:
     A solver breaks ties by row order, which would invent changes. Solving for the sorted
     rows makes the ranks a function of the values alone.
     """
-    order = _sorted_order(points)
+    order = sorted_order(points)
     ordered = points[order]
     assigned = grid if points.shape[1] == 1 else grid[solve(cost_matrix(ordered, grid))]
     starts = np.flatnonzero(np.r_[True, (ordered[1:] != ordered[:-1]).any(axis=1)])
@@ -28,13 +29,6 @@ def transport(points: Floats, grid: Floats) -> Floats:
     ranks = np.empty(grid.shape)
     ranks[order] = np.repeat(np.add.reduceat(assigned, starts) / counts[:, None], counts, axis=0)
     return ranks
-
-
-def _sorted_order(points: Floats) -> Ints:
-    order = np.argsort(points[:, 0])
-    if points.shape[1] > 1 and not np.diff(points[order, 0]).all():
-        return np.lexsort(points.T[::-1])
-    return order
 
 
 def cost_matrix(points: Floats, grid: Floats) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recp._arrays import sorted_order, thinned
 from recp._kernels.pairwise import by_coordinate, pairwise, squared_distances
 from recp._ranks.assignment import BYTES_PER_PAIR
 from recp._ranks.maps import RANK_MAPS, halton_in_groups, spherical
@@ -99,12 +100,14 @@ def build_view(
     sample = points
     if shortcut is not None and len(points) > _BANDWIDTH_ROWS:
         sample = points[shortcut.choice(len(points), _BANDWIDTH_ROWS, replace=False)]
-    return View(name, points, alpha, bandwidth=_median_squared_distance(sample) / 2)
+    squared = sampled_squared_distances(sample, _BANDWIDTH_ROWS, lead=1)
+    return View(
+        name, points, alpha, bandwidth=float(np.median(squared)) / 2 if squared.size else 0.5
+    )
 
 
-def _median_squared_distance(points: Floats) -> float:
-    """Over distinct points of an evenly spread sample that ignores the order of the rows."""
-    ordered = points[np.lexsort(points[:, :2].T)]
-    sample = ordered[:: -(-len(points) // _BANDWIDTH_ROWS)]
+def sampled_squared_distances(points: Floats, most: int, lead: int) -> Floats:
+    """Between distinct points of a sample that ignores the order of the rows."""
+    sample = points[thinned(sorted_order(points, lead), most)]
     squared = squared_distances(sample, sample)
-    return float(np.median(squared[squared > 0])) if squared.any() else 1.0
+    return squared[squared > 0]

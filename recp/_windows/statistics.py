@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from recp import _options
-from recp._kernels.pairwise import squared_distances
 from recp._permutations import generator
 from recp._ranks import sliding
 from recp._ranks.scaling import normalised, standardised, to_unit_range
+from recp._ranks.views import sampled_squared_distances
 from recp._types import Floats
 from recp._windows import samples, slides
 from recp._windows.prepared import Prepared
@@ -82,10 +82,6 @@ def prepare(values: Floats, settings: dict[str, Any]) -> Prepared:
 
 
 def _median_distance(values: Floats) -> float:
-    """Between distinct rows of an evenly spread sample that ignores the order of the rows."""
     points, exponent = normalised(values)
-    sample = points[np.lexsort(points[:, :3].T)][:: -(-len(points) // _BANDWIDTH_ROWS)]
-    distances = np.sqrt(squared_distances(sample, sample))
-    return (
-        float(np.ldexp(np.median(distances[distances > 0]), exponent)) if distances.any() else 1.0
-    )
+    distances = np.sqrt(sampled_squared_distances(points, _BANDWIDTH_ROWS, lead=2))
+    return float(np.ldexp(np.median(distances), exponent)) if distances.size else 1.0
