@@ -98,7 +98,7 @@ def scan() -> None:
     rng = np.random.default_rng(0)
     print_header("rows", "ns per (τ, κ)", "floor, ns", "ratio")
     for n in (500, 1138, 2215, 5000):
-        matrix = split_and_matrix(View("none", rng.normal(size=(n, 3)), 1), 30, "before")[1]
+        matrix = split_and_matrix(View(rng.normal(size=(n, 3)), 1), 30, "before")[1]
         orders, splits = shuffled_orders(rng, 20, n, 1), (n - 59) * (n - 58) / 2
         ours = seconds(partial(matrix.largest_q, orders, 30, "before")) / 20 / splits
         floor = seconds(matrix._cells.max, 50) / splits

@@ -1,14 +1,12 @@
 """Row orders for permutation tests, and the p-values that come of them."""
 
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from recp._arrays import pieces_needed
 from recp._types import Floats, Ints
-
-#: Relative differences below this can come of float32 rounding alone.
-FLOAT32_TIE = 2e-5
 
 
 def generator(seed: int, *purpose: int) -> np.random.Generator:
@@ -37,15 +35,37 @@ def batch_of_orders(
     return orders
 
 
-def critical_value(permuted: Floats, level: float) -> float:
-    """Exceeding this is the same as a p-value of ``level`` or less."""
-    return float(np.sort(permuted)[-int(level * (len(permuted) + 1) + 1e-9)])
+def numbered_order(seed: int, number: int, n: int, block_size: int) -> Ints:
+    """The order of the whole series in one of a calibration's permutations."""
+    order: Ints = shuffled_orders(generator(seed, 1, number), 1, n, block_size)[0]
+    return order
 
 
-def p_value(observed: float, permuted: Floats, resolution: float) -> float:
-    """Values within rounding of the observed one are ties, and count against it."""
-    tolerance = resolution + FLOAT32_TIE * abs(observed)
-    return (1 + int((permuted >= observed - tolerance).sum())) / (len(permuted) + 1)
+class NullLaw(NamedTuple):
+    """How large a statistic gets if nothing changes."""
+
+    #: In increasing order.
+    heights: Floats
+    #: The p-value of a statistic up to each height, and then of one beyond the last.
+    chances: Floats
+
+    @classmethod
+    def of(cls, permuted: Sequence[float] | Floats) -> "NullLaw":
+        count = len(permuted) + 1  # The observed value counts as one of them.
+        return cls(np.sort(permuted), np.arange(count, 0, -1) / count)
+
+    def p_value(self, observed: Any) -> Any:
+        """Of a number or an array. Ties count against it."""
+        return self.chances[np.searchsorted(self.heights, observed)]
+
+    def critical_value(self, level: float) -> float:
+        """Exceeding this is the same as a p-value of ``level`` or less."""
+        return float(self.heights[np.argmax(self.chances[1:] <= level * (1 + 1e-9))])
+
+
+def p_value(observed: float, permuted: Floats, tolerance: float) -> float:
+    """Values within ``tolerance`` of the observed one are ties."""
+    return float(NullLaw.of(permuted).p_value(observed - tolerance))
 
 
 def standardise(values: Floats, resolution: float) -> tuple[Floats, float]:
@@ -56,10 +76,8 @@ def standardise(values: Floats, resolution: float) -> tuple[Floats, float]:
     lower, middle, upper, far = np.quantile(values, [0.25, 0.5, 0.75, 0.95])
     deviations = values - middle
     # A few long blocks give few distinct values, whose tail the quartiles would miss.
-    for spread in (
-        max(upper - lower, (far - middle) / 2.5),
-        np.abs(deviations).mean(),
-    ):  # Ties can empty the first.
+    robust = max(upper - lower, (far - middle) / 2.5)
+    for spread in (robust, np.abs(deviations).mean()):  # Ties can empty the first.
         if spread > 10 * resolution:
             return deviations / spread, resolution / spread
     return np.zeros(len(values)), 0.0

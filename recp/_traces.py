@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recp._permutations import NullLaw
 from recp._types import Change, Floats, Ints
 
 
@@ -11,8 +12,7 @@ class Traces(NamedTuple):
     #: One value for each row, NaN where the windows do not fit.
     raw: Floats
     filtered: Floats | None
-    #: Heights in increasing order; and the chance that noise reaches a peak up to each, and
-    #: then beyond the last, anywhere in the series. That is one NaN if nothing was permuted.
+    #: The `NullLaw` of the highest peak; no heights and one NaN if nothing was permuted.
     null_heights: Floats
     null_chances: Floats
 
@@ -20,7 +20,7 @@ class Traces(NamedTuple):
         trace = self.raw if self.filtered is None else self.filtered
         rows = peaks(trace, min_distance)
         rows = rows[trace[rows] > threshold]
-        p_values = self.null_chances[np.searchsorted(self.null_heights, trace[rows])]
+        p_values = NullLaw(self.null_heights, self.null_chances).p_value(trace[rows])
         found = zip(rows.tolist(), p_values.tolist(), trace[rows].tolist(), strict=True)
         return [Change(*change, statistic) for change in found]
 

@@ -9,7 +9,7 @@ from recp._kernels.auction import auction_round
 from recp._kernels.pairwise import by_coordinate, pairwise
 from recp._kernels.partition import last_cuts
 from recp._kernels.permuted_scan import largest_q, padded_matrix
-from recp._permutations import p_value, shuffled_orders, standardise
+from recp._permutations import NullLaw, p_value, shuffled_orders, standardise
 from recp._ranks.features import features
 from recp._ranks.views import View, build_view
 from recp._scan import best_split, split_and_matrix
@@ -26,7 +26,7 @@ spare_rows = st.integers(0, 35)
 @example(0, 30, 75, 1, False)
 def test_observed_split_equals_the_formula(seed, min_size, spare, alpha, to_end):
     points = np.random.default_rng(seed).normal(size=(2 * min_size + spare, 1 + seed % 6))
-    split = best_split(View("none", points, alpha), min_size, to_end)
+    split = best_split(View(points, alpha), min_size, to_end)
     expected = naive.best_split(naive.distances(points, alpha), min_size, to_end)
     assert (split.q, split.change, split.kappa) == pytest.approx(expected, rel=1e-9)
 
@@ -57,9 +57,9 @@ def test_permuted_scan_equals_the_formula(seed, min_size, spare, contrast):
 )
 def test_rounded_matrix_keeps_q(rng, draw):
     points = draw(rng)
-    matrix = split_and_matrix(View("none", points, 1), 30, "before")[1]
+    matrix = split_and_matrix(View(points, 1), 30, "before")[1]
     orders = np.r_[[np.arange(700)], shuffled_orders(rng, 8, 700, 1)]
-    exact = [best_split(View("none", points[order], 1), 30, False).q for order in orders]
+    exact = [best_split(View(points[order], 1), 30, False).q for order in orders]
     assert matrix.largest_q(orders, 30, "before") == pytest.approx(exact, rel=0.01)
 
 
@@ -71,7 +71,7 @@ def test_scans_against_the_rest_equal_the_formula(seed, min_size, spare):
     points = rng.normal(size=(n, 2))
     distances, orders = naive.distances(points), np.r_[[np.arange(n)], [rng.permutation(n)]]
     expected = [naive.best_against_rest(distances[np.ix_(o, o)], min_size) for o in orders]
-    split, matrix = split_and_matrix(View("none", points, 1), min_size, "rest")
+    split, matrix = split_and_matrix(View(points, 1), min_size, "rest")
     assert matrix.largest_q(orders, min_size, "rest") == pytest.approx(expected, abs=0.01)
     assert split.q == pytest.approx(expected[0], abs=0.01)
     assert min_size <= split.change <= n - min_size
@@ -118,7 +118,7 @@ def test_features_approximate_the_q_of_a_change(rng, name):
 
 def test_bounded_distance_equals_the_formula(rng):
     points = rng.normal(size=(50, 3))
-    split = best_split(View("center-outward", points, 0.7, bandwidth=1.5), 5, False)
+    split = best_split(View(points, 0.7, bandwidth=1.5), 5, False)
     matrix = (1 - np.exp(-naive.distances(points, 2) / 1.5)) ** 0.7
     assert (split.q, split.change, split.kappa) == pytest.approx(naive.best_split(matrix, 5))
 
@@ -150,7 +150,18 @@ def test_orders_are_permutations_that_keep_blocks(seed, n, block_size):
 
 
 def test_ties_count_against_the_observed_value():
-    assert p_value(1.0, np.array([1 - 1e-7, 0.9, 1.1, 0.0]), 0.0) == 3 / 5
+    assert p_value(1.0, np.array([1 - 1e-7, 0.9, 1.1, 0.0]), 1e-6) == 3 / 5
+    assert p_value(1.0, np.array([1.0, 0.9]), 0.0) == 2 / 3
+
+
+@given(seeds, st.integers(19, 60), st.sampled_from([0.05, 0.1, 0.29, 0.5]))
+def test_beyond_the_critical_value_is_a_small_p_value(seed, count, level):
+    permuted = np.random.default_rng(seed).integers(12, size=count).astype(float)
+    law = NullLaw.of(permuted)
+    for observed in np.arange(-1, 13, 0.5):
+        counted = (1 + (permuted >= observed).sum()) / (count + 1)
+        assert law.p_value(observed) == counted
+        assert (observed > law.critical_value(level)) == (counted <= level)
 
 
 def test_standardising_treats_every_order_alike(rng):

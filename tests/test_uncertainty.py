@@ -19,7 +19,7 @@ from tests.support import steps
 def test_the_profile_and_witnesses_equal_the_formula(rng):
     points = rng.normal(size=(90, 2))
     matrix = naive.distances(points)
-    profile, witness = _exact_contrast(View("none", points, 1), 70)
+    profile, witness = _exact_contrast(View(points, 1), 70)
     assert profile[1:-1] == pytest.approx([naive.q(matrix, 0, cut, 90) for cut in range(2, 89)])
     np.fill_diagonal(matrix, np.nan)
     expected = np.nanmean(matrix[:, 70:], axis=1) - np.nanmean(matrix[:, :70], axis=1)

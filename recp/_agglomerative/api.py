@@ -11,7 +11,7 @@ from recp._agglomerative.merger import Merger, peak_bytes
 from recp._arrays import first_largest
 from recp._dependence.blocks import Blocks, resolve_blocks
 from recp._merges import Merges
-from recp._permutations import critical_value, generator, shuffled_orders
+from recp._permutations import NullLaw, generator, numbered_order
 from recp._ranks.views import build_view, comparable_values, view_names
 from recp._refine import refine as refine_changes
 from recp._result import Result
@@ -21,7 +21,7 @@ from recp._runtime.notices import warn
 from recp._series import Series, as_series, warn_if_too_short
 from recp._types import Floats, Ints
 
-_EXACT_ROWS = {1: 5000, 3: 2500}  # By the number of views.
+_EXACT_ROWS_OF_ONE_VIEW, _EXACT_ROWS_OF_SEVERAL = 5000, 2500
 _TIE = 1e-9
 
 
@@ -159,7 +159,8 @@ def _run(
 def _merger(series: Series, edges: Ints, settings: dict[str, Any], job: Job) -> Merger:
     names, (n, d) = view_names(settings["ranks"]), series.values.shape
     alpha, search, seed = settings["alpha"], settings["search"], settings["seed"]
-    exact = search == "exact" or (search == "auto" and n <= _EXACT_ROWS[len(names)])
+    most_rows = _EXACT_ROWS_OF_ONE_VIEW if len(names) == 1 else _EXACT_ROWS_OF_SEVERAL
+    exact = search == "exact" or (search == "auto" and n <= most_rows)
     mend = "Use search='fast'." if exact else "Analyse it in parts."
     require_memory(
         peak_bytes(names, n, d, len(edges), exact, job.threads), f"Merging {n:,} rows", mend
@@ -176,13 +177,12 @@ def _calibrate(merger: Merger, n: int, settings: dict[str, Any], job: Job) -> fl
     """The least penalty per change at which few enough permuted series keep any change."""
 
     def largest_mean_q(number: int) -> float:
-        rng = generator(settings["seed"], 1, number)
-        fit = merger.merges(shuffled_orders(rng, 1, n, settings["block_size"])[0]).fit
+        fit = merger.merges(numbered_order(settings["seed"], number, n, settings["block_size"])).fit
         return float((fit[1:] / np.arange(1, len(fit))).max(initial=0))
 
     job.progress.stage = "calibrating the penalty"
     permuted = job.map(largest_mean_q, range(settings["permutations"]))
-    return critical_value(np.array(permuted), settings["level"])
+    return NullLaw.of(permuted).critical_value(settings["level"])
 
 
 def _penalties(penalise: Callable[[Ints], float], merges: Merges, series: Series) -> Floats:

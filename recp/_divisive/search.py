@@ -15,6 +15,8 @@ from recp._runtime.job import Job
 from recp._types import Floats
 
 _TIE = 1e-10
+#: Relative differences below this can come of float32 rounding alone.
+_FLOAT32_TIE = 2e-5
 
 
 @dataclass(frozen=True)
@@ -101,4 +103,5 @@ def _test(best: Candidate, candidates: list[Candidate], plan: Plan) -> float:
     if best.scores is None:
         return 1 / (plan.permutations + 1)
     permuted = np.max([each.scores for each in candidates if each.scores is not None], axis=0)
-    return p_value(best.scores[0], permuted[1:], best.resolution)
+    observed = best.scores[0]
+    return p_value(observed, permuted[1:], best.resolution + _FLOAT32_TIE * abs(observed))

@@ -21,7 +21,6 @@ _BANDWIDTH_ROWS = 128
 
 @dataclass(frozen=True)
 class View:
-    name: str
     points: Floats
     alpha: float
     #: If set, the distance is 1 − exp(−d²/bandwidth) for Euclidean d.
@@ -88,22 +87,20 @@ def build_view(
     values = varying_columns(values)
     if name == "none":
         points, exponent = normalised(values)
-        return View(name, points, alpha, unit=2.0 ** (exponent * alpha))
+        return View(points, alpha, unit=2.0 ** (exponent * alpha))
     if name == "location":  # With squared distances, Q sees only shifts of the mean rank.
-        return View(name, RANK_MAPS["marginal"](values), 2.0)
+        return View(RANK_MAPS["marginal"](values), 2.0)
     if shortcut is None or name not in _TRANSPORTED:
         points = RANK_MAPS[name](values)
     else:
         points = halton_in_groups(values, shortcut) if name == "halton" else spherical(values)
     if name not in _BOUNDED:
-        return View(name, points, alpha)
+        return View(points, alpha)
     sample = points
     if shortcut is not None and len(points) > _BANDWIDTH_ROWS:
         sample = points[shortcut.choice(len(points), _BANDWIDTH_ROWS, replace=False)]
     squared = sampled_squared_distances(sample, _BANDWIDTH_ROWS, lead=1)
-    return View(
-        name, points, alpha, bandwidth=float(np.median(squared)) / 2 if squared.size else 0.5
-    )
+    return View(points, alpha, bandwidth=float(np.median(squared)) / 2 if squared.size else 0.5)
 
 
 def sampled_squared_distances(points: Floats, most: int, lead: int) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from recp import _options
 from recp._arrays import thinned
 from recp._dependence.blocks import resolve_blocks
+from recp._permutations import NullLaw
 from recp._ranks.sliding import warn_unconverged
 from recp._result import Result
 from recp._runtime.job import Job
@@ -17,7 +18,7 @@ from recp._traces import Traces
 from recp._types import Floats
 from recp._windows.scanner import Scanner
 from recp._windows.statistics import STATISTICS, checked_settings, prepare
-from recp._windows.threshold import null_law, threshold_at
+from recp._windows.threshold import null_law
 
 
 def sliding_window(
@@ -126,14 +127,14 @@ def _run(series: Series, settings: dict[str, Any], job: Job) -> Result:
     if failures:
         warn_unconverged(f" at {failures:,} of {len(raw):,} positions", settings["epsilon"])
     details: dict[str, Any] = {"threshold": settings["threshold"]}
-    law: tuple[Floats, Floats] = np.empty(0), np.array([np.nan])
+    law = NullLaw(np.empty(0), np.array([np.nan]))
     if settings["threshold"] == "auto":
         blocks = resolve_blocks(settings["block_size"], series.values, window, job)
         settings["block_size"] = blocks.size
         permuting = settings["permutations"], blocks.size, settings["seed"]
         law = null_law(scanner, *permuting, job, bounded=name != "w1")
         details = {
-            "threshold": threshold_at(*law, settings["level"]),
+            "threshold": law.critical_value(settings["level"]),
             "block_reason": blocks.reason,
         }
     settings["block_size"] = settings["block_size"] or 1

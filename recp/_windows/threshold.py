@@ -7,7 +7,7 @@ from concurrent.futures import Future
 import numpy as np
 
 from recp._arrays import pieces_needed
-from recp._permutations import generator, shuffled_orders
+from recp._permutations import NullLaw, numbered_order
 from recp._ranks.sliding import Trace
 from recp._runtime.job import Job
 from recp._types import Floats
@@ -20,8 +20,8 @@ _TIE = 1e-9
 
 def null_law(
     scanner: Scanner, permutations: int, block_size: int, seed: int, job: Job, *, bounded: bool
-) -> tuple[Floats, Floats]:
-    """Increasing heights, and the chance of a peak up to each and then beyond the last.
+) -> NullLaw:
+    """Of the highest peak in the whole series.
 
     If all the permutations would take too long, a few are cut into stretches, whose maxima are
     extrapolated. That needs a ``bounded`` statistic, which no outlier can dominate.
@@ -31,18 +31,13 @@ def null_law(
     count = max(affordable, _LEAST_SERIES, pieces_needed(_LEAST_STRETCHES, stretches))
     if count >= permutations or not bounded:
         traces = _permuted_traces(scanner, permutations, block_size, seed, job)
-        heights = np.sort([trace.max() for trace in traces])
-        chances = np.arange(permutations + 1, 0, -1) / (permutations + 1)
+        law = NullLaw.of([trace.max() for trace in traces])
     else:
         firsts = np.arange(stretches) * scanner.positions // stretches
         traces = _permuted_traces(scanner, count, block_size, seed, job)
         maxima = np.concatenate([np.maximum.reduceat(trace, firsts) for trace in traces])
-        heights, chances = _extrapolated(np.sort(maxima), stretches, 1 / (permutations + 1))
-    return heights + _TIE * np.abs(heights).max(), chances
-
-
-def threshold_at(heights: Floats, chances: Floats, level: float) -> float:
-    return float(heights[np.argmax(chances[1:] <= level * (1 + _TIE))])
+        law = _extrapolated(np.sort(maxima), stretches, 1 / (permutations + 1))
+    return law._replace(heights=law.heights + _TIE * np.abs(law.heights).max())
 
 
 def _permuted_traces(
@@ -52,7 +47,7 @@ def _permuted_traces(
     n = len(scanner.data.values)
     running: deque[list[Future[Trace]]] = deque()
     for number in range(count):
-        order = shuffled_orders(generator(seed, 1, number), 1, n, block_size)[0]
+        order = numbered_order(seed, number, n, block_size)
         running.append(scanner.start(order, job, rough=True))
         if len(running) > 2 * job.threads:
             yield scanner.finish(running.popleft(), job)[1]
@@ -60,7 +55,7 @@ def _permuted_traces(
         yield scanner.finish(started, job)[1]
 
 
-def _extrapolated(maxima: Floats, stretches: int, least_chance: float) -> tuple[Floats, Floats]:
+def _extrapolated(maxima: Floats, stretches: int, least_chance: float) -> NullLaw:
     """An exponential tail on the k largest, widened for the error of its fitted scale.
 
     The chance in the whole series is at most the sum over its stretches.
@@ -72,4 +67,4 @@ def _extrapolated(maxima: Floats, stretches: int, least_chance: float) -> tuple[
     tail = knee + k * scale * ((at_knee / chances) ** (1 / k) - 1)
     body = np.quantile(maxima, 1 - chances / stretches, method="higher")
     heights = np.maximum.accumulate(np.where(chances < at_knee, tail, np.minimum(body, knee)))
-    return heights, np.r_[1, chances]
+    return NullLaw(heights, np.r_[1, chances])

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recp import _options
-from recp._permutations import generator
+from recp._permutations import generator, p_value
 from recp._runtime.job import Job
 from recp._runtime.memory import require_memory
 from recp._series import as_samples
@@ -77,5 +77,5 @@ def two_sample_test(
                 deals[0] = observed
             found.append(compare(deals))
     values = np.concatenate(found)
-    as_large = values >= values[0] - _TIE * np.abs(values).max()
-    return TwoSampleResult(float(values[0]), float(as_large.mean()) if permutations else np.nan)
+    chance = p_value(values[0], values[1:], _TIE * np.abs(values).max())
+    return TwoSampleResult(float(values[0]), chance if permutations else np.nan)
