@@ -7,7 +7,7 @@ import numpy as np
 import recp
 from benchmarks import more_scenarios, scenarios
 from benchmarks.common import print_header, print_row, repeat, run_parts
-from recp._options import RANKS
+from recp._choices import RANKS
 from recp._runtime.notices import collected
 from recp._windows.statistics import STATISTICS
 

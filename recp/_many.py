@@ -81,7 +81,7 @@ def detect_many(
     task = partial(_attempt, partial(detector, **_task_options(detector, options)))
     cohort = Cohort()
     cohort.errors = {}
-    with Job(_options.n_jobs(n_jobs), _options.flag("progress", progress)) as job:
+    with Job(n_jobs, progress) as job:
         outcomes = list(_outcomes(task, list(named.values()), executor, job))
     for name, outcome in zip(named, outcomes, strict=True):
         if outcome.error is None:

@@ -1,17 +1,11 @@
-"""Checks of the options that the public functions share."""
+"""Checks of single values, with the errors that name the cause and the mend."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
-from typing import TypeVar
 
 import numpy as np
-
-RANKS = ("auto", "halton", "center-outward", "marginal", "none")
-SEARCHES = ("auto", "exact", "fast")
-_LEAST_BLOCKS = 4
-_T = TypeVar("_T")
 
 
 def number(name: str, value: object) -> float:
@@ -32,10 +26,6 @@ def whole(name: str, value: object, least: int | None = None) -> int:
     if least is not None and result < least:
         raise ValueError(f"{name} must be at least {least}, not {result}.")
     return result
-
-
-def whole_or_none(name: str, value: object, least: int) -> int | None:
-    return None if value is None else whole(name, value, least)
 
 
 def flag(name: str, value: object) -> bool:
@@ -77,14 +67,6 @@ def reachable(
         )
 
 
-def enough_blocks(block_size: int, n: int) -> None:
-    if block_size > max(1, n // _LEAST_BLOCKS):
-        raise ValueError(
-            f"block_size={block_size} cuts {n} rows into fewer than {_LEAST_BLOCKS} blocks, too "
-            f"few to permute. Use block_size={max(1, n // _LEAST_BLOCKS)} or less."
-        )
-
-
 def n_jobs(value: object) -> int:
     result = whole("n_jobs", value)
     if result == 0:
@@ -97,19 +79,6 @@ def seed(value: object) -> int:
     if value is None or isinstance(value, np.random.Generator):
         return int(np.random.default_rng(value).integers(2**31))
     return whole("seed", value, 0)
-
-
-def auto_or(name: str, value: object, check: Callable[[str, object], _T], kind: str) -> _T | None:
-    """None for ``"auto"``, else what ``check`` makes of the value."""
-    if not isinstance(value, str):
-        return check(name, value)
-    if value != "auto":
-        raise ValueError(f"{name} must be 'auto' or {kind}, not {value!r}.")
-    return None
-
-
-def block_size(value: object) -> int | None:
-    return auto_or("block_size", value, lambda name, size: whole(name, size, 1), "a whole number")
 
 
 def positive(name: str, value: object) -> float:

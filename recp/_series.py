@@ -7,13 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from recp import _options
+from recp import _choices, _options
 from recp._containers import is_instance, to_floats, unpack
 from recp._runtime.notices import warn
 from recp._types import Floats, Ints
 from recp._words import counted
-
-MISSING = ("error", "drop", "interpolate")
 
 
 @dataclass(frozen=True)
@@ -69,7 +67,7 @@ class Series:
 
 
 def as_series(data: Any, name: str = "X", missing: str = "error", groups: Any = None) -> Series:
-    _options.choice("missing", missing, MISSING)
+    _options.choice("missing", missing, _choices.MISSING)
     if isinstance(groups, str):
         data, groups = _take_groups(data, groups, name)
     cells, columns, index = unpack(data, name)

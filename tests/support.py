@@ -12,7 +12,6 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
-RANKS = ["auto", "halton", "center-outward", "marginal", "none"]
 
 
 def unavailable(reason):

@@ -1,7 +1,9 @@
 import csv
+import inspect
 import io
 import json
 import os
+import re
 import sys
 
 import numpy as np
@@ -9,7 +11,7 @@ import pandas as pd
 import pytest
 
 import recp
-from recp._cli import writing
+from recp._cli import parser, writing
 from recp._cli.main import main
 from tests.support import near, run_python, shared, steps
 
@@ -136,6 +138,9 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
         (["in.csv", "--format", "seg"], 1, "chromosome and position"),
         (["in.csv", "--permutations", 3], 1, "--permutations 19 or more"),
         (["in.csv", "--level", 5], 2, "--level must be between"),
+        (["absent.csv", "--min-size", 1], 2, "--min-size must be at least 2"),
+        (["in.csv", "--method", "window", "--epsilon", 0], 2, "--epsilon must be above 0"),
+        (["in.csv", "--method", "agglomerative", "--penalty", -1], 2, "--penalty is subtracted"),
         (["in.csv", "--window", 9], 2, "no option of --method divisive"),
         (["in.csv", "--plot", "a.gif"], 2, ".png, .svg or .pdf"),
         (["in.csv", "-o", "no/folder.csv"], 2, "cannot be written"),
@@ -216,3 +221,12 @@ def test_coriell_has_dnacopys_gains_and_losses(command, sample, most, edges):
         row = places.index((chromosome, position)) + after
         assert near([found[np.abs(found - row).argmin()]], [row], 2)
     assert len(result.segments()) <= most
+
+
+@pytest.mark.parametrize("method", parser.METHODS.values())
+def test_the_help_gives_the_detectors_own_defaults(method):
+    parameters = inspect.signature(getattr(recp, method)).parameters
+    for option in parameters.keys() & parser.TUNING.keys() - {"window"}:
+        if stated := re.search(r"default (\S.*)", parser.TUNING[option][1]):
+            default = str(parameters[option].default).removesuffix(".0")
+            assert default in re.findall(r"[\w.]+", stated[1]), option

@@ -3,8 +3,9 @@ import pytest
 
 import recp
 from benchmarks import scenarios
+from recp._choices import RANKS
 from tests import naive
-from tests.support import RANKS, ecp_matrix, near, reference, steps
+from tests.support import ecp_matrix, near, reference, steps
 
 SMALL = reference("ecp_small.json")
 CASES = [case for case in SMALL["cases"] if case["call"] == "e.divisive"]

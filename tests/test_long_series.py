@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import recp
-from tests.support import RANKS, near, steps
+from recp._choices import RANKS
+from tests.support import near, steps
 
 
 @pytest.mark.parametrize("ranks", RANKS)

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy.signal import find_peaks
 
 import recp
+from recp import _choices
 from recp._traces import matched, peaks
 from recp._windows import threshold
 from recp._windows.statistics import STATISTICS
@@ -117,3 +118,7 @@ def test_wqt_warns_of_ties(rng):
 def test_bad_options_are_named(rng, options, message):
     with pytest.raises(ValueError, match=message):
         recp.sliding_window(steps(rng), **{"window": 20} | options)
+
+
+def test_every_statistic_is_offered():
+    assert set(STATISTICS) == set(_choices.STATISTICS)

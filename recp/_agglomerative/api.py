@@ -9,7 +9,7 @@ from recp import _options
 from recp._agglomerative.members import edges_of_blocks, edges_of_members
 from recp._agglomerative.merger import Merger, peak_bytes
 from recp._arrays import first_largest
-from recp._dependence.blocks import Blocks, resolve_blocks
+from recp._dependence.blocks import resolve_blocks, unused_blocks
 from recp._merges import Merges
 from recp._permutations import NullLaw, generator, numbered_order
 from recp._ranks.views import build_view, comparable_values, view_names
@@ -19,6 +19,7 @@ from recp._runtime.job import Job
 from recp._runtime.memory import require_memory
 from recp._runtime.notices import warn
 from recp._series import Series, as_series, warn_if_too_short
+from recp._settings import checked_settings
 from recp._types import Floats, Ints
 
 _EXACT_ROWS_OF_ONE_VIEW, _EXACT_ROWS_OF_SEVERAL = 5000, 2500
@@ -80,22 +81,23 @@ def agglomerative(
     5
     """
     series = as_series(X, missing=missing)
-    settings: dict[str, Any] = {
-        "member": None,
-        "ranks": _options.choice("ranks", ranks, _options.RANKS),
-        "alpha": _options.alpha(alpha),
-        "penalty": "function" if callable(penalty) else _checked_penalty(penalty),
-        "n_changes": _options.whole_or_none("n_changes", n_changes, 0),
-        "min_size": _options.whole("min_size", min_size, 1),
-        "level": _options.level(level),
-        "permutations": _options.whole("permutations", permutations, 0),
-        "block_size": _options.block_size(block_size),
-        "refine": _options.auto_or("refine", refine, _options.flag, "True or False"),
-        "search": _options.choice("search", search, _options.SEARCHES),
-        "missing": missing,
-        "seed": _options.seed(seed),
-    }
-    if settings["refine"] is None:
+    settings = checked_settings(
+        "agglomerative",
+        ranks=ranks,
+        alpha=alpha,
+        penalty=penalty,
+        n_changes=n_changes,
+        min_size=min_size,
+        level=level,
+        permutations=permutations,
+        block_size=block_size,
+        refine=refine,
+        search=search,
+        missing=missing,
+        seed=seed,
+    )
+    settings = {"member": None} | settings
+    if settings["refine"] == "auto":
         settings["refine"] = member is None and settings["penalty"] == "auto"
     if member is None:
         warn_if_too_short(series, settings["min_size"])
@@ -104,17 +106,8 @@ def agglomerative(
         given = edges_of_members(member, series.length)
         settings["member"] = np.repeat(np.arange(len(given) - 1), np.diff(given)).tolist()
         edges = np.unique(np.searchsorted(series.original(range(len(series.values))), given))
-    with Job(_options.n_jobs(n_jobs), _options.flag("progress", progress)) as job:
+    with Job(n_jobs, progress) as job:
         return _run(series, edges, penalty if callable(penalty) else None, settings, job)
-
-
-def _checked_penalty(penalty: object) -> float | str:
-    value = _options.auto_or("penalty", penalty, _options.number, "a number or a function")
-    if value is not None and value < 0:
-        raise ValueError(
-            f"penalty is subtracted for each change, so it must not be negative: use {-value:g}."
-        )
-    return "auto" if value is None else value
 
 
 def _run(
@@ -128,7 +121,7 @@ def _run(
     calibrated = settings["penalty"] == "auto" and wanted is None
     if calibrated:
         _options.reachable(settings["permutations"], settings["level"])
-    blocks = Blocks(settings["block_size"] or 1, "nothing is permuted")
+    blocks = unused_blocks(settings["block_size"])
     if most and (calibrated or settings["refine"]):
         blocks = resolve_blocks(settings["block_size"], series.values, settings["min_size"], job)
     settings["block_size"] = blocks.size

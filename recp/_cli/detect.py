@@ -15,6 +15,7 @@ from recp._cli.messages import UsageError, say
 from recp._cli.parser import FORMATS, METHODS, flag
 from recp._cli.tasks import Task, run, tasks_of, tuning
 from recp._runtime.notices import collected
+from recp._settings import checked_settings
 
 _CONNECT_SECONDS = 10
 
@@ -60,13 +61,7 @@ def _check(arguments: Namespace, picture: str) -> None:
             )
     try:
         _options.n_jobs(arguments.n_jobs)
-        for name, check in (
-            ("level", _options.level),
-            ("alpha", _options.alpha),
-            ("seed", _options.seed),
-        ):
-            if name in options:
-                check(options[name])
+        checked_settings(METHODS[arguments.method], **options)
     except ValueError as error:
         raise UsageError(error) from None
 

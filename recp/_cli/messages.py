@@ -7,7 +7,7 @@ from recp._cli.parser import TUNING, flag
 
 _OPTIONS = "|".join([*TUNING, "missing", "n_jobs"])
 _ASSIGNED = re.compile(rf"\b({_OPTIONS})='?([\w.+-]*\w)'?")
-_NAMED = re.compile(rf"^({_OPTIONS})(?= must| cannot)|(?<=Lower )min_size")
+_NAMED = re.compile(rf"^({_OPTIONS})(?= must| cannot| is subtracted)|(?<=Lower )min_size")
 
 
 class UsageError(ValueError):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import recp
+from recp import _choices
 
 METHODS = {"divisive": "divisive", "agglomerative": "agglomerative", "window": "sliding_window"}
 FORMATS = ("table", "csv", "json", "seg", "bed")
@@ -39,7 +40,7 @@ _SWITCH: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
 #: By the name of the detectors' option.
 TUNING: dict[str, tuple[dict[str, Any], str]] = {
     "ranks": (
-        {"choices": ["auto", "halton", "center-outward", "marginal", "none"]},
+        {"choices": _choices.RANKS},
         "default auto",
     ),
     "alpha": ({"type": float}, "the power of the distances; default 1"),
@@ -53,7 +54,7 @@ TUNING: dict[str, tuple[dict[str, Any], str]] = {
     "max_changes": ({"type": int}, "divisive: stop after this many"),
     "block_size": ({"type": _auto_or(int)}, "rows permuted together; default auto, copy number 1"),
     "refine": (_SWITCH, "locate each change again between its neighbours"),
-    "search": ({"choices": ["auto", "exact", "fast"]}, "default auto"),
+    "search": ({"choices": _choices.SEARCHES}, "default auto"),
     "penalty": (
         {"type": _auto_or(float)},
         "agglomerative: the charge for each change; default auto",
@@ -64,7 +65,7 @@ TUNING: dict[str, tuple[dict[str, Any], str]] = {
     ),
     "statistic": (
         {
-            "choices": ["soft_rank_energy", "rank_energy", "wqt", "swqt", "w1", "ks", "mmd"],
+            "choices": _choices.STATISTICS,
             "metavar": "NAME",
         },
         "window: %(choices)s",
@@ -79,7 +80,7 @@ TUNING: dict[str, tuple[dict[str, Any], str]] = {
         "window: the height that a peak must exceed; default auto",
     ),
     "min_distance": ({"type": int}, "window: the least distance between peaks"),
-    "pad": ({"choices": ["zeros", "reflect"]}, "window: extend the series at both ends"),
+    "pad": ({"choices": _choices.PADS}, "window: extend the series at both ends"),
     "seed": ({"type": int}, "default 0"),
 }
 
@@ -123,10 +124,10 @@ def _add_input(add: Callable[..., object]) -> None:
         metavar="NAME",
         help="default: every column of measurements",
     )
-    add("--returns", choices=["log", "simple", "diff"], help="analyse returns or differences")
+    add("--returns", choices=_choices.RETURNS, help="analyse returns or differences")
     add(
         "--missing",
-        choices=["drop", "interpolate", "error"],
+        choices=_choices.MISSING,
         help="default: drop incomplete rows, up to a quarter",
     )
     add(
@@ -140,8 +141,8 @@ def _add_input(add: Callable[..., object]) -> None:
     add("--index", metavar="NAME", help="the column that labels the rows; default: the dates")
     add("--part", metavar="NAME", help="the sheet of a workbook, or the object of an R file")
     add("--sep", metavar="CHAR", help="the separator: a character, tab or space")
-    add("--decimal", choices=[".", ","], metavar="CHAR", help="the decimal mark: . or ,")
-    add("--date-order", choices=["dmy", "mdy", "ymd"], help="how to read a date like 01/02/03")
+    add("--decimal", choices=_choices.DECIMALS, metavar="CHAR", help="the decimal mark: . or ,")
+    add("--date-order", choices=_choices.DATE_ORDERS, help="how to read a date like 01/02/03")
     add("--header", help="whether the first row names the columns", **_SWITCH)
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recp import _options
 from recp._dependence.level import level_dependence
 from recp._dependence.stretches import some_columns, stretches_of
 from recp._dependence.volatility import volatility_clusters
@@ -17,7 +16,7 @@ from recp._types import Floats
 DIFFERENCE_IT = "Difference it first (numpy.diff; for prices, take log returns)."
 
 _LEAST_ROWS = 20
-_LEAST_BLOCKS = 10
+_LEAST_GIVEN_BLOCKS, _LEAST_CHOSEN_BLOCKS = 4, 10
 _VOLATILITY_BLOCK_PER_ROOT, _LONGEST_VOLATILITY_BLOCK = 2.4, 400
 _LOCATION_BLOCKS_PER_BLOCK = 10
 
@@ -34,11 +33,15 @@ class Blocks:
     noise_ratio: float | None = None
 
 
-def resolve_blocks(given: int | None, values: Floats, min_size: int, job: Job) -> Blocks:
+def unused_blocks(asked: int | str) -> Blocks:
+    return Blocks(1 if isinstance(asked, str) else asked, "nothing is permuted")
+
+
+def resolve_blocks(asked: int | str, values: Floats, min_size: int, job: Job) -> Blocks:
     """The caller's block size once checked, or else a choice, with a warning if it is in vain."""
-    if given is not None:
-        _options.enough_blocks(given, len(values))
-        return Blocks(given, "as given")
+    if not isinstance(asked, str):
+        _check_room(asked, len(values))
+        return Blocks(asked, "as given")
     job.progress.stage = "measuring serial dependence"
     blocks = job.run(choose_blocks, values, min_size)
     if blocks.too_persistent:
@@ -47,6 +50,15 @@ def resolve_blocks(given: int | None, values: Floats, min_size: int, job: Job) -
             f"p-values are not to be trusted. {DIFFERENCE_IT}"
         )
     return blocks
+
+
+def _check_room(block_size: int, n: int) -> None:
+    if block_size > max(1, n // _LEAST_GIVEN_BLOCKS):
+        raise ValueError(
+            f"block_size={block_size} cuts {n} rows into fewer than {_LEAST_GIVEN_BLOCKS} "
+            "blocks, too "
+            f"few to permute. Use block_size={max(1, n // _LEAST_GIVEN_BLOCKS)} or less."
+        )
 
 
 def choose_blocks(values: Floats, min_size: int) -> Blocks:
@@ -68,7 +80,7 @@ def choose_blocks(values: Floats, min_size: int) -> Blocks:
         reasons.append("volatility clustering")
     if not reasons:
         return Blocks(1, "no serial dependence found in level or in volatility")
-    longest = max(2, n // _LEAST_BLOCKS)
+    longest = max(2, n // _LEAST_CHOSEN_BLOCKS)
     reason = " and ".join(reasons)
     if wanted > longest:
         reason += f"; {n:,} rows have no room for longer blocks"

@@ -3,10 +3,16 @@
 from typing import Any
 
 from recp import _options
-from recp._dependence.blocks import DIFFERENCE_IT, Blocks, noise_ratio, resolve_blocks
+from recp._dependence.blocks import (
+    DIFFERENCE_IT,
+    Blocks,
+    noise_ratio,
+    resolve_blocks,
+    unused_blocks,
+)
 from recp._dependence.drift import drifts
 from recp._divisive.plan import Plan, longest_exact
-from recp._divisive.search import Search, Step
+from recp._divisive.search import Step
 from recp._divisive.search import search as search_segments
 from recp._ranks.views import comparable_values, view_names
 from recp._refine import refine as refine_changes
@@ -15,6 +21,7 @@ from recp._runtime.job import Job
 from recp._runtime.memory import require_memory
 from recp._runtime.notices import warn
 from recp._series import Series, as_series, warn_if_too_short
+from recp._settings import checked_settings
 from recp._types import Change, Contrast
 
 _LEAST_TO_COMPARE_VIEWS = 19
@@ -97,26 +104,25 @@ def divisive(
     array([100])
     """
     series = as_series(X, missing=missing, groups=groups)
-    settings: dict[str, Any] = {
-        "ranks": _options.choice("ranks", ranks, _options.RANKS),
-        "alpha": _options.alpha(alpha),
-        "min_size": _options.whole("min_size", min_size, 2),
-        "level": _options.level(level),
-        "permutations": _options.whole("permutations", permutations, 0),
-        "n_changes": _options.whole_or_none("n_changes", n_changes, 0),
-        "max_changes": _options.whole_or_none("max_changes", max_changes, 1),
-        "block_size": _options.block_size(block_size),
-        "location_block_size": _options.whole_or_none(
-            "location_block_size", location_block_size, 1
-        ),
-        "refine": _options.auto_or("refine", refine, _options.flag, "True or False"),
-        "search": _options.choice("search", search, _options.SEARCHES),
-        "groups": groups if isinstance(groups, str) else None,
-        "missing": missing,
-        "seed": _options.seed(seed),
-    }
+    settings = checked_settings(
+        "divisive",
+        ranks=ranks,
+        alpha=alpha,
+        min_size=min_size,
+        level=level,
+        permutations=permutations,
+        n_changes=n_changes,
+        max_changes=max_changes,
+        block_size=block_size,
+        location_block_size=location_block_size,
+        refine=refine,
+        search=search,
+        groups=groups,
+        missing=missing,
+        seed=seed,
+    )
     _check_together(settings)
-    with Job(_options.n_jobs(n_jobs), _options.flag("progress", progress)) as job:
+    with Job(n_jobs, progress) as job:
         return _run(series, settings, job)
 
 
@@ -139,14 +145,15 @@ def _check_together(settings: dict[str, Any]) -> None:
 
 
 def _run(series: Series, settings: dict[str, Any], job: Job) -> Result:
-    min_size, wanted, given_block = (settings[k] for k in ("min_size", "n_changes", "block_size"))
+    min_size, wanted, asked_block = (settings[k] for k in ("min_size", "n_changes", "block_size"))
     if warn_if_too_short(series, min_size):
-        settings |= {"block_size": given_block or 1, "refine": bool(settings["refine"])}
+        settings |= {"block_size": unused_blocks(asked_block).size}
+        settings |= {"refine": settings["refine"] is True}
         return Result("divisive", series, settings, [])
-    if wanted is not None and settings["ranks"] != "auto" and given_block is None:
-        blocks = Blocks(1, "nothing is permuted")
+    if wanted is not None and settings["ranks"] != "auto" and asked_block == "auto":
+        blocks = unused_blocks(asked_block)
     else:
-        blocks = resolve_blocks(given_block, series.values, min_size, job)
+        blocks = resolve_blocks(asked_block, series.values, min_size, job)
     plan = _settle(settings, blocks, series)
     values, unit = comparable_values(series.values, settings["ranks"], plan.alpha)
     level, limit = (
@@ -162,12 +169,13 @@ def _run(series: Series, settings: dict[str, Any], job: Job) -> Result:
             f"segment left is constant or shorter than {2 * min_size} rows (2 × min_size)."
         )
     may_drift = (
-        given_block is None and wanted is None and not (blocks.too_persistent or series.groups)
+        asked_block == "auto" and wanted is None and not (blocks.too_persistent or series.groups)
     )
     if may_drift and job.run(drifts, series.values, series.bounds([c.row for c in changes])):
         warn(f"The changes cut a gradual trend into stairs. {DIFFERENCE_IT}")
     rejected = _change(found.rejected, unit) if found.rejected else None
-    return Result("divisive", series, settings, changes, rejected, _details(found, blocks))
+    details = {"block_reason": blocks.reason, "scanned": found.scanned}
+    return Result("divisive", series, settings, changes, rejected, details)
 
 
 def _settle(settings: dict[str, Any], blocks: Blocks, series: Series) -> Plan:
@@ -180,7 +188,7 @@ def _settle(settings: dict[str, Any], blocks: Blocks, series: Series) -> Plan:
         settings["location_block_size"] = size
         views, block_sizes = (*views, "location"), (*block_sizes, size)
         ratio = blocks.noise_ratio or noise_ratio(series.values, settings["min_size"])
-    if settings["refine"] is None:
+    if settings["refine"] == "auto":
         settings["refine"] = several_views or blocks.size > 1
     contrast: Contrast = "rest" if several_views else "before"
     n, d = series.values.shape
@@ -204,7 +212,3 @@ def _settle(settings: dict[str, Any], blocks: Blocks, series: Series) -> Plan:
 def _change(step: Step, unit: float) -> Change:
     candidate = step.candidate
     return Change(candidate.change, step.p_value, float(candidate.q * unit), candidate.view)
-
-
-def _details(found: Search, blocks: Blocks) -> dict[str, Any]:
-    return {"block_reason": blocks.reason, "scanned": found.scanned}

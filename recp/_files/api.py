@@ -5,11 +5,10 @@ from typing import Any
 
 import pandas
 
-from recp import _options
+from recp import _choices, _options
 from recp._files import binary, genome, text
-from recp._files.dates import ORDERS
 from recp._files.layout import find_table
-from recp._files.order import RETURNS, in_time_order, price_like, to_returns
+from recp._files.order import in_time_order, price_like, to_returns
 from recp._files.roles import Roles, one_named, texts
 from recp._files.source import content
 from recp._files.table import Table
@@ -69,9 +68,9 @@ def read(
     {Timestamp('2024-01-31 00:00:00'): 0.01}
     """
     for name, value, choices in (
-        ("returns", returns, RETURNS),
-        ("decimal", decimal, (".", ",")),
-        ("date_order", date_order, ORDERS),
+        ("returns", returns, _choices.RETURNS),
+        ("decimal", decimal, _choices.DECIMALS),
+        ("date_order", date_order, _choices.DATE_ORDERS),
     ):
         if value is not None:
             _options.choice(name, value, choices)

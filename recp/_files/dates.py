@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas
 
+from recp._choices import DATE_ORDERS
 from recp._files.numbers import is_missing
-
-ORDERS = ("dmy", "mdy", "ymd")
 
 # The first letters of each month in English, German, French, Spanish, Italian, Portuguese, Dutch.
 _MONTHS = (
@@ -49,7 +48,7 @@ def is_clock(cell: str) -> bool:
 
 def is_date(cell: str) -> bool:
     day = _stamp(cell).day
-    return any(_day(day, order) for order in ORDERS) and not (day == cell and cell.isdigit())
+    return any(_day(day, order) for order in DATE_ORDERS) and not (day == cell and cell.isdigit())
 
 
 def _stamp(cell: str) -> _Stamp:
@@ -130,7 +129,7 @@ def _days(texts: np.ndarray, order: str | None) -> np.ndarray:
     distinct, places = np.unique(texts, return_inverse=True)
     readings = {
         each: np.array([_day(text, each) for text in distinct.tolist()], "M8[D]")[places]
-        for each in ([order] if order else ORDERS)
+        for each in ([order] if order else DATE_ORDERS)
     }
     unread = {each: np.isnat(days) & (texts != "") for each, days in readings.items()}
     fitting = {each: days for each, days in readings.items() if not unread[each].any()}

@@ -5,8 +5,6 @@ import pandas
 
 from recp._words import label_texts
 
-RETURNS = ("log", "simple", "diff")
-
 
 def _group_codes(frame: pandas.DataFrame) -> np.ndarray:
     if frame.index.nlevels == 1:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from recp import _options
+from recp import _choices, _options
 from recp._ranks import sliding
 from recp._ranks.maps import RANK_MAPS
 from recp._ranks.scaling import standardised
@@ -49,7 +49,7 @@ def rank_transform(
     array([0.25 , 1.   , 0.625, 0.625])
     """
     values = as_series(X).values
-    _options.choice("ranks", ranks, [name for name in _options.RANKS if name != "auto"])
+    _options.choice("ranks", ranks, [name for name in _choices.RANKS if name != "auto"])
     if _options.flag("scale", scale):
         values = standardised(values)
     rank, needed = RANK_MAPS.get(ranks), ranking_bytes(ranks, *values.shape)

@@ -9,6 +9,7 @@ from functools import partial
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
+from recp import _options
 from recp._runtime.progress import Progress
 
 _T = TypeVar("_T")
@@ -46,6 +47,7 @@ class Job:
     """
 
     def __init__(self, n_jobs: int, progress: bool) -> None:
+        n_jobs, progress = _options.n_jobs(n_jobs), _options.flag("progress", progress)
         self.closed = False
         self.threads = n_jobs if n_jobs > 0 else max(1, available_cores() + 1 + n_jobs)
         self.progress = Progress(progress and not hasattr(_current, "job"))

@@ -6,7 +6,7 @@ import numpy as np
 
 from recp import _options
 from recp._arrays import thinned
-from recp._dependence.blocks import resolve_blocks
+from recp._dependence.blocks import resolve_blocks, unused_blocks
 from recp._permutations import NullLaw
 from recp._ranks.sliding import warn_unconverged
 from recp._result import Result
@@ -14,10 +14,11 @@ from recp._runtime.job import Job
 from recp._runtime.memory import require_memory
 from recp._runtime.notices import warn
 from recp._series import Series, as_series
+from recp._settings import checked_settings
 from recp._traces import Traces
 from recp._types import Floats
 from recp._windows.scanner import Scanner
-from recp._windows.statistics import STATISTICS, checked_settings, prepare
+from recp._windows.statistics import STATISTICS, prepare
 from recp._windows.threshold import null_law
 
 
@@ -84,31 +85,35 @@ def sliding_window(
     array([100])
     """
     series = as_series(X, missing=missing)
-    window, n = _options.whole("window", window, 2), len(series.values)
+    settings = checked_settings(
+        "sliding_window",
+        window=window,
+        statistic=statistic,
+        epsilon=epsilon,
+        scale=scale,
+        bandwidth=bandwidth,
+        projections=projections,
+        matched_filter=matched_filter,
+        threshold=threshold,
+        level=level,
+        permutations=permutations,
+        min_distance=min_distance,
+        pad=pad,
+        block_size=block_size,
+        missing=missing,
+        seed=seed,
+    )
+    window, n = settings["window"], len(series.values)
     if 2 * window > n:
         mend = f"Use window={n // 2} or less." if n >= 4 else "It needs at least 4 rows."
         if len(series.columns) >= 2 * window:
             mend += " If time runs across the columns, transpose it (X.T)."
         raise ValueError(f"window={window} is longer than half the series of {n} rows. {mend}")
-    matched_filter = _options.flag("matched_filter", matched_filter)
-    given = _options.auto_or("threshold", threshold, _options.number, "a number")
-    distance = _options.whole_or_none("min_distance", min_distance, 1)
-    settings = {
-        "window": window,
-        **checked_settings(statistic, epsilon, scale, bandwidth, projections),
-        "matched_filter": matched_filter,
-        "threshold": "auto" if given is None else given,
-        "level": _options.level(level),
-        "permutations": _options.whole("permutations", permutations, 0),
-        "min_distance": distance or (window // 2 if matched_filter else window),
-        "pad": None if pad is None else _options.choice("pad", pad, ("zeros", "reflect")),
-        "block_size": _options.block_size(block_size),
-        "missing": missing,
-        "seed": _options.seed(seed),
-    }
-    if given is None:
+    if settings["min_distance"] is None:
+        settings["min_distance"] = window // 2 if matched_filter else window
+    if settings["threshold"] == "auto":
         _options.reachable(settings["permutations"], settings["level"])
-    with Job(_options.n_jobs(n_jobs), _options.flag("progress", progress)) as job:
+    with Job(n_jobs, progress) as job:
         return _run(series, settings, job)
 
 
@@ -137,7 +142,8 @@ def _run(series: Series, settings: dict[str, Any], job: Job) -> Result:
             "threshold": law.critical_value(settings["level"]),
             "block_reason": blocks.reason,
         }
-    settings["block_size"] = settings["block_size"] or 1
+    else:
+        settings["block_size"] = unused_blocks(settings["block_size"]).size
     margins = scanner.first_row, scanner.first_row - 1
     raw, searched = (np.pad(trace, margins, constant_values=np.nan) for trace in (raw, searched))
     traces = Traces(raw, searched if scanner.filtered else None, *law)

@@ -1,4 +1,4 @@
-"""The table of statistics, and the options that they share."""
+"""The table of statistics, and the data as each needs it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from recp import _options
 from recp._permutations import generator
 from recp._ranks import sliding
 from recp._ranks.scaling import normalised, standardised, to_unit_range
@@ -49,19 +48,6 @@ STATISTICS = {
     "ks": Statistic(slides.ks, samples.ks, 1, lambda w, d: d * (20 + 2 * w)),
     "mmd": Statistic(slides.mmd, samples.mmd, 2, lambda w, d: w * (14 + d)),
 }
-
-
-def checked_settings(
-    statistic: object, epsilon: object, scale: object, bandwidth: object, projections: object
-) -> dict[str, Any]:
-    return {
-        "statistic": _options.choice("statistic", statistic, list(STATISTICS)),
-        "epsilon": _options.positive("epsilon", epsilon),
-        "scale": _options.flag("scale", scale),
-        "bandwidth": _options.auto_or("bandwidth", bandwidth, _options.positive, "a number")
-        or "auto",
-        "projections": _options.whole("projections", projections, 1),
-    }
 
 
 def prepare(values: Floats, settings: dict[str, Any]) -> Prepared:

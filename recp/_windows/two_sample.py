@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from recp import _options
 from recp._permutations import generator, p_value
 from recp._runtime.job import Job
 from recp._runtime.memory import require_memory
 from recp._series import as_samples
-from recp._windows.statistics import STATISTICS, checked_settings, prepare
+from recp._settings import checked_settings
+from recp._windows.statistics import STATISTICS, prepare
 
 _CELLS_AT_ONCE = 4 * 10**6
 _TIE = 1e-9
@@ -56,9 +56,17 @@ def two_sample_test(
             f"x has {len(first)} rows and y has {len(second)}. Each needs at least 2, "
             "with one row per observation."
         )
-    settings = checked_settings(statistic, epsilon, scale, bandwidth, projections)
-    settings["seed"] = _options.seed(seed)
-    permutations = _options.whole("permutations", permutations, 0)
+    settings = checked_settings(
+        "two_sample_test",
+        statistic=statistic,
+        epsilon=epsilon,
+        scale=scale,
+        bandwidth=bandwidth,
+        projections=projections,
+        permutations=permutations,
+        seed=seed,
+    )
+    permutations = settings["permutations"]
     kind, n = STATISTICS[statistic], len(first) + len(second)
     sorts = statistic == "rank_energy" and first.shape[1] == 1
     require_memory(

@@ -45,7 +45,7 @@ def e_divisive(
     >>> recp.ecp.e_divisive(X)["estimates"]
     array([  1, 101, 201])
     """
-    series, k = as_series(X), _options.whole_or_none("k", k, 0)
+    series, k = as_series(X), None if k is None else _options.whole("k", k, 0)
     alpha, min_size = _options.alpha(alpha), _options.whole("min_size", min_size, 2)
     level, permutations = None, 0
     if k is None:
@@ -62,7 +62,7 @@ def e_divisive(
     mend = "Use recp.divisive, whose fast search is linear."
     require_memory(plan.peak_bytes(n, d), f"Scanning {n:,} rows exactly", mend)
     values = comparable_values(series.values, "none", alpha)[0]
-    with Job(_options.n_jobs(n_jobs), progress=True) as job:
+    with Job(n_jobs, progress=True) as job:
         found = search(values, plan, job, level=level, limit=k, split_constant=True)
     rows = [step.candidate.change for step in found.accepted]
     tests = [*found.accepted, *filter(None, [found.rejected])]
