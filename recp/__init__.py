@@ -8,10 +8,10 @@ if _TYPE_CHECKING:
     from recp._agglomerative.api import agglomerative
     from recp._divisive.api import divisive
     from recp._files.api import read
+    from recp._load import load
     from recp._many import detect_many
     from recp._ranks.api import rank_transform
     from recp._result import Result
-    from recp._stored import load
     from recp._windows.api import sliding_window
     from recp._windows.two_sample import two_sample_test
 
@@ -40,7 +40,7 @@ _HOMES = {
     "detect_many": "_many",
     "divisive": "_divisive.api",
     "ecp": "ecp",
-    "load": "_stored",
+    "load": "_load",
     "metrics": "metrics",
     "r": "r",
     "rank_transform": "_ranks.api",

@@ -6,8 +6,9 @@ each side, makes a weighted sum of the views' Q a log-likelihood for the cut.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from recp._permutations import generator
 from recp._ranks.features import features
 from recp._ranks.views import View, build_view, comparable_values, view_names
 from recp._scan import profile_and_side_sums
-from recp._types import Floats
+from recp._types import Floats, Ints
 
 _EXACT_ROWS = 800
 #: A log-likelihood this far below the peak rules a row out.
@@ -77,9 +78,23 @@ class Locator:
                 return Evidence(start + 1, curve, temper)
             reach *= 4
 
-    def q_profile(self, name: str, start: int, stop: int) -> Floats:
-        """Q of each cut from ``start + 1`` to ``stop − 1``, with κ at ``stop``."""
-        return self._contrast(name, start, (start + stop) // 2, stop)[0]
+    def q_profiles(self, groups: Sequence[tuple[int, int]], bounds: Ints) -> Floats:
+        """For each view, Q of a cut at each row, with κ fixed; NaN parts one from the next.
+
+        Rows are cut between the neighbours of the nearest change, or else within their group.
+        """
+        profiles = np.full((len(self.views), len(self.values)), np.nan)
+        for first, last in groups:
+            cuts = bounds[(bounds >= first) & (bounds <= last)].tolist()
+            halves = [first + 1, *((a + b + 1) // 2 for a, b in pairwise(cuts[1:-1])), last]
+            spans = list(zip(cuts, cuts[2:], strict=False)) or [(first, last)]
+            for (start, stop), (a, b) in zip(spans, pairwise(halves), strict=True):
+                if stop - start < 4:
+                    continue
+                for name, profile in zip(self.views, profiles, strict=True):
+                    qs = self._contrast(name, start, (start + stop) // 2, stop)[0]
+                    profile[a + 1 : b] = qs[a - start : b - start - 1]
+        return profiles
 
     def _contrast(self, name: str, start: int, change: int, stop: int) -> tuple[Floats, Floats]:
         rng = generator(self.seed, start, stop)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from recp import _options
 from recp._containers import is_instance
 from recp._divisive.api import divisive
-from recp._runtime.job import Job
+from recp._runtime.job import Job, Running
 from recp._runtime.notices import collected, warn
 
 
@@ -27,6 +27,13 @@ class Outcome(NamedTuple):
     result: Any
     error: BaseException | None
     notices: list[str]
+
+    def messages(self, name: Hashable) -> Iterator[tuple[str, str]]:
+        """Each with its kind, "warning" or "error"."""
+        for notice in self.notices:
+            yield "warning", f"Series {name!r}: {notice}"
+        if self.error is not None:
+            yield "error", f"Series {name!r}: failed: {self.error}"
 
 
 def detect_many(
@@ -77,21 +84,29 @@ def detect_many(
         raise TypeError(
             f"executor must be a concurrent.futures executor or a Dask Client, not {executor!r}."
         )
-    named = _named(series, by)
-    task = partial(_attempt, partial(detector, **_task_options(detector, options)))
     cohort = Cohort()
     cohort.errors = {}
-    with Job(n_jobs, progress) as job:
-        outcomes = list(_outcomes(task, list(named.values()), executor, job))
-    for name, outcome in zip(named, outcomes, strict=True):
+    named = outcomes(_named(series, by), detector, options, executor, Running(n_jobs, progress))
+    for name, outcome in named.items():
         if outcome.error is None:
             cohort[name] = outcome.result
         else:
             cohort.errors[name] = outcome.error
-            outcome.notices.append(f"failed: {outcome.error}")
-        for notice in outcome.notices:
-            warn(f"Series {name!r}: {notice}")
+        for _, message in outcome.messages(name):
+            warn(message)
     return cohort
+
+
+def outcomes(
+    named: Mapping[Any, Any],
+    detector: Callable[..., Any],
+    options: dict[str, Any],
+    executor: Any,
+    running: Running,
+) -> dict[Any, Outcome]:
+    task = partial(_attempt, partial(detector, **_task_options(detector, options)))
+    with Job(*running) as job:
+        return dict(zip(named, _gathered(task, list(named.values()), executor, job), strict=True))
 
 
 def _task_options(detector: Callable[..., Any], options: dict[str, Any]) -> dict[str, Any]:
@@ -154,7 +169,7 @@ def _attempt(detect: Callable[[Any], Any], data: Any) -> Outcome:
             return Outcome(None, error.with_traceback(None), notices)
 
 
-def _outcomes(
+def _gathered(
     task: Callable[[Any], Outcome], inputs: list[Any], executor: Any, job: Job
 ) -> Iterator[Outcome]:
     if hasattr(executor, "get_executor"):

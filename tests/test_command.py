@@ -230,3 +230,12 @@ def test_the_help_gives_the_detectors_own_defaults(method):
         if stated := re.search(r"default (\S.*)", parser.TUNING[option][1]):
             default = str(parameters[option].default).removesuffix(".0")
             assert default in re.findall(r"[\w.]+", stated[1]), option
+
+
+def test_a_series_that_fails_is_an_error_and_its_warnings_are_not(command, frame):
+    frame[:40].to_csv("x': failed: y.csv")
+    frame[:3].to_csv("tiny.csv")
+    _, err = command("x': failed: y.csv", "tiny.csv", "--method", "window", "-q", status=1)
+    assert [line.split(": ")[1] for line in err.splitlines()] == ["error"]
+    _, err = command("x': failed: y.csv", "in.csv", "-q")
+    assert [line.split(": ")[1] for line in err.splitlines()] == ["warning"]

@@ -12,6 +12,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import recp
+from recp._runtime.job import Job
 from tests.support import near, steps
 
 DETECTORS = {
@@ -127,3 +128,12 @@ def test_json_reads_back(detect, frame, tmp_path, index):
     loaded.plot(axes()).figure.draw_without_rendering()
     with pytest.raises(ValueError, match="data=X"):
         recp.load(path).explain()
+
+
+def test_work_that_is_put_off_keeps_to_n_jobs_and_is_done_once(detect, frame, monkeypatch):
+    result, jobs = detect(frame, n_jobs=1, progress=False), []
+    monkeypatch.setattr(Job, "__enter__", lambda job: jobs.append(job.running) or job)
+    result.confidence_intervals()[:] = 0
+    result.plot(axes())
+    assert jobs == [(1, False)]
+    assert result.confidence_intervals().all()

@@ -146,7 +146,7 @@ def _run(
     changes = merges.changes(min(wanted, most), settings["ranks"])
     if settings["refine"]:
         changes = refine_changes(changes, series, settings, job, may_drop=False)
-    return Result("agglomerative", series, settings, changes, details=details)
+    return Result("agglomerative", series, settings, changes, None, details, job.running)
 
 
 def _merger(series: Series, edges: Ints, settings: dict[str, Any], job: Job) -> Merger:

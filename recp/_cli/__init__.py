@@ -1,1 +1,1 @@
-"""The command line. It calls the public functions and holds no statistics."""
+"""The command line. It calls the detectors and holds no statistics."""

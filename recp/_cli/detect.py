@@ -5,6 +5,7 @@ import sys
 import warnings
 from argparse import Namespace
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,9 @@ from recp._cli import formats, writing
 from recp._cli.messages import UsageError, say
 from recp._cli.parser import FORMATS, METHODS, flag
 from recp._cli.tasks import Task, run, tasks_of, tuning
+from recp._many import outcomes
+from recp._result import findings_of, result_of
+from recp._runtime.job import Running
 from recp._runtime.notices import collected
 from recp._settings import checked_settings
 
@@ -86,19 +90,27 @@ def _gather(arguments: Namespace, kind: str) -> tuple[list[Task], dict[str, str]
 def _run_all(
     tasks: list[Task], errors: dict[str, str], several: bool, arguments: Namespace
 ) -> formats.Found:
-    running = {"n_jobs": arguments.n_jobs, "progress": not arguments.quiet}
-    results: dict[Any, Any]
-    with collected() as notices, _executor(arguments.scheduler) as executor:
-        if several or executor:
-            results = cohort = recp.detect_many(
-                {t.name: t for t in tasks}, run, executor=executor, **running
-            )
-            errors |= {str(name): str(error) for name, error in cohort.errors.items()}
+    running = Running(arguments.n_jobs, progress=not arguments.quiet)
+    if not (several or arguments.scheduler):
+        with collected() as notices:
+            result = run(tasks[0], *running)
+        for notice in notices:
+            say("warning", notice)
+        return [(tasks[0], result)]
+    with _executor(arguments.scheduler) as executor:
+        named = outcomes({task.name: task for task in tasks}, run, {}, executor, running)
+    found = []
+    for task in tasks:
+        outcome = named[task.name]
+        for kind, message in outcome.messages(task.name):
+            say(kind, message)
+        if (
+            outcome.error is None
+        ):  # It ran on one thread; its intervals may use all that were given.
+            found.append((task, result_of(replace(findings_of(outcome.result), running=running))))
         else:
-            results = {tasks[0].name: run(tasks[0], **running)}
-    for notice in notices:
-        say("error" if "': failed: " in notice else "warning", notice)
-    return [(task, results[task.name]) for task in tasks if task.name in results]
+            errors[task.name] = str(outcome.error)
+    return found
 
 
 def _executor(address: str | None) -> AbstractContextManager[Any]:

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from recp._cli.tasks import Task
-from recp._report import text
-from recp._result import Result
-from recp._stored import cohort_json
+from recp._report import tables, text
+from recp._result import Result, findings_of
+from recp._stored.documents import cohort_json
 from recp._words import label_texts
 
 Found = list[tuple[Task, Result]]
@@ -19,23 +19,25 @@ Found = list[tuple[Task, Result]]
 
 def render(kind: str, found: Found, errors: dict[str, str], several: bool) -> str:
     if kind == "json":
-        results = {task.name: result for task, result in found}
-        return (cohort_json(results, errors) if several else found[0][1].to_json()) + "\n"
+        cohort = {task.name: findings_of(result) for task, result in found}
+        return (cohort_json(cohort, errors) if several else found[0][1].to_json()) + "\n"
     if kind == "table":
         return "\n".join(_table(result, f"{task.name}\n" * several) for task, result in found)
     return _csv(found, several) if kind == "csv" else _segments(found, kind)
 
 
 def _table(result: Result, title: str) -> str:
-    columns = result._columns()
-    first, last = result.confidence_intervals().T
-    index = result._series.index
-    ends = [label_texts(rows if index is None else index[rows]) for rows in (first, last)]
+    findings = findings_of(result)
+    columns, index = tables.change_columns(findings), findings.series.index
     if index is not None and index.nlevels > 1:  # The group is in the label already.
         columns.pop("group", None)
-        ends = [label_texts(index.get_level_values(1)[rows]) for rows in (first, last)]
-    columns["95% interval"] = [f"{a} to {b}" for a, b in zip(*ends, strict=True)]
-    return title + text.report(result._heading(), columns, result._footnotes(), None) + "\n"
+        index = index.get_level_values(1)
+    ends = [
+        label_texts(rows if index is None else index[rows])
+        for rows in result.confidence_intervals().T
+    ]
+    columns["95% interval"] = [f"{first} to {last}" for first, last in zip(*ends, strict=True)]
+    return title + text.report(findings, columns, None) + "\n"
 
 
 def _inert(cell: Any) -> Any:
@@ -51,7 +53,8 @@ def _csv(found: Found, several: bool) -> str:
     names = {"series": None} if several else {}
     for task, result in found:
         first, last = result.confidence_intervals().T
-        columns = result._columns() | {"interval_first": first, "interval_last": last}
+        columns = tables.change_columns(findings_of(result))
+        columns |= {"interval_first": first, "interval_last": last}
         columns["label"] = label_texts(result.labels)
         names |= dict.fromkeys(columns)
         for cells in zip(*columns.values(), strict=True):

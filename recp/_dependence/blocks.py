@@ -13,6 +13,7 @@ from recp._runtime.job import Job
 from recp._runtime.notices import warn
 from recp._types import Floats
 
+NOT_PERMUTED = "nothing is permuted"
 DIFFERENCE_IT = "Difference it first (numpy.diff; for prices, take log returns)."
 
 _LEAST_ROWS = 20
@@ -34,7 +35,7 @@ class Blocks:
 
 
 def unused_blocks(asked: int | str) -> Blocks:
-    return Blocks(1 if isinstance(asked, str) else asked, "nothing is permuted")
+    return Blocks(1 if isinstance(asked, str) else asked, NOT_PERMUTED)
 
 
 def resolve_blocks(asked: int | str, values: Floats, min_size: int, job: Job) -> Blocks:

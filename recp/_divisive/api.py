@@ -175,7 +175,7 @@ def _run(series: Series, settings: dict[str, Any], job: Job) -> Result:
         warn(f"The changes cut a gradual trend into stairs. {DIFFERENCE_IT}")
     rejected = _change(found.rejected, unit) if found.rejected else None
     details = {"block_reason": blocks.reason, "scanned": found.scanned}
-    return Result("divisive", series, settings, changes, rejected, details)
+    return Result("divisive", series, settings, changes, rejected, details, job.running)
 
 
 def _settle(settings: dict[str, Any], blocks: Blocks, series: Series) -> Plan:

@@ -7,11 +7,10 @@ import numpy as np
 
 import recp
 from recp import ecp
-from recp._explain import moves
 from recp._ranks.assignment import BYTES_PER_PAIR, transport
 from recp._ranks.grids import torus_grid
 from recp._ranks.scaling import normalised
-from recp._result import Result
+from recp._result import Result, findings_of
 from recp._runtime.memory import require_memory
 from recp._series import as_samples, as_series
 from recp._types import Floats, Ints
@@ -71,12 +70,12 @@ def re_agglo(
         penalties = np.atleast_1d(penalties)
         options["penalty"] = lambda rows: -penalties[-1 - len(rows)]
     result = recp.agglomerative(X, **options)
-    table = result._merges()
-    edges = np.r_[0, result._series.original(table.edges[1:-1]), len(X)]
+    findings = findings_of(result)
+    table, edges = findings.merges, findings.callers_edges
     if steps_only:
         return {"edges": edges + 1, "removed": table.removed + 1}
     if penalties is None:
-        penalties = -result._details.get("penalty", 0) * np.arange(len(edges) - 1)[::-1]
+        penalties = -findings.details.get("penalty", 0) * np.arange(len(edges) - 1)[::-1]
     fields = {
         "merged": merged_names(np.c_[table.neighbours()[:, 0], table.removed]),
         "fit": table.fit[::-1] + penalties,
@@ -104,8 +103,10 @@ def _segmentation(changes: Ints, n: int) -> Fields:
 
 def _described(result: Result) -> Fields:
     first, last = result.confidence_intervals().T + 1
-    values, columns = result._series.values, range(1, len(result._series.columns) + 1)
-    largest = [moves(values[a:c], b - a, columns, None)[0] for a, b, c in result._neighbourhoods()]
+    findings = findings_of(result)
+    largest = [
+        moves[0] for moves in findings.moves(range(1, len(findings.series.columns) + 1), None)
+    ]
     changes = {
         "row": result.change_points + 1,
         "p.value": result.p_values,

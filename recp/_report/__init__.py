@@ -1,1 +1,1 @@
-"""Text, tables and plots. These take plain data; `Result` calls them."""
+"""Findings as text, tables and plots."""

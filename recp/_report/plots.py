@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from recp._arrays import thinned
-from recp._location import Locator
+from recp._findings import Findings
 from recp._merges import Merges
 from recp._ranks.scaling import standardised
 from recp._report.axis import Axis, plain
 from recp._series import Series
-from recp._traces import Traces
 from recp._types import Floats, Ints
 
 if TYPE_CHECKING:
@@ -47,7 +46,8 @@ def stack(above: "Axes", below: "Axes") -> None:
     above.figure.align_ylabels([above, below])
 
 
-def draw_series(ax: "Axes", series: Series, changes: Ints, bands: Ints, columns: Any) -> "Axes":
+def draw_series(ax: "Axes", findings: Findings, columns: Any, intervals: bool) -> "Axes":
+    series, changes = findings.series, findings.rows
     axis, chosen = Axis.of(series), _chosen(series, columns)
     values, names = series.values[:, chosen], [plain(series.columns[c]) for c in chosen]
     many = len(chosen) > _MOST_LINES
@@ -56,7 +56,7 @@ def draw_series(ax: "Axes", series: Series, changes: Ints, bands: Ints, columns:
     else:
         _lines(ax, axis, values, names, series.bounds(changes))
     colour = "black" if many else _CHANGE
-    for first, last in axis.positions[bands]:
+    for first, last in axis.positions[findings.intervals()] if intervals else ():
         ax.axvspan(first, last, color=colour, alpha=0.13, lw=0)
     _mark(ax, axis, changes, colour)
     return ax
@@ -122,42 +122,27 @@ def _heat_map(ax: "Axes", axis: Axis, values: Floats, names: list[str]) -> None:
     ax.figure.colorbar(mesh, cax=bar, label="(value − median) / IQR", extend="both")
 
 
-def draw_profiles(ax: "Axes", series: Series, locator: Locator, changes: Ints) -> "Axes":
-    """Each change's profile reaches halfway to its neighbours; other rows get their group's."""
-    axis, bounds = Axis.of(series), series.bounds(changes)
-    profiles = np.full((len(locator.views), len(series.values)), np.nan)
-    for first, last in pairwise(series.bounds([]).tolist()):
-        cuts = bounds[(bounds >= first) & (bounds <= last)].tolist()
-        halves = [first + 1, *((a + b + 1) // 2 for a, b in pairwise(cuts[1:-1])), last]
-        spans = list(zip(cuts, cuts[2:], strict=False)) or [(first, last)]
-        for (start, stop), (a, b) in zip(spans, pairwise(halves), strict=True):
-            for name, profile in zip(locator.views, profiles, strict=True):
-                if stop - start >= 4:
-                    profile[a:b] = locator.q_profile(name, start, stop)[
-                        a - start - 1 : b - start - 1
-                    ]
-                    profile[a] = np.nan
-    several = len(locator.views) > 1
+def draw_profiles(ax: "Axes", findings: Findings) -> "Axes":
+    series, locator = findings.series, findings.locator("plot_profile()")
+    axis, profiles = Axis.of(series), locator.q_profiles(series.spans, series.bounds(findings.rows))
     for name, profile, colour in zip(locator.views, profiles, _COLOURS, strict=False):
         ax.plot(axis.positions, profile, color=colour, lw=0.9, label=name)
     ax.set_ylabel("Q")
-    if several:
+    if len(locator.views) > 1:
         _legend(ax)
-    _mark(ax, axis, changes)
+    _mark(ax, axis, findings.rows)
     return ax
 
 
-def draw_traces(
-    ax: "Axes", series: Series, traces: Traces, threshold: float, changes: Ints
-) -> "Axes":
-    axis = Axis.of(series)
+def draw_traces(ax: "Axes", findings: Findings) -> "Axes":
+    axis, traces = Axis.of(findings.series), findings.traces
     ax.plot(axis.positions, traces.raw, color="0.6", lw=0.7, label="raw")
     if traces.filtered is not None:
         ax.plot(axis.positions, traces.filtered, color=_COLOURS[0], lw=1.2, label="filtered")
-    ax.axhline(threshold, color="black", lw=0.8, ls="--", label="threshold")
+    ax.axhline(findings.threshold, color="black", lw=0.8, ls="--", label="threshold")
     ax.set_ylabel("statistic")
     _legend(ax)
-    _mark(ax, axis, changes)
+    _mark(ax, axis, findings.rows)
     return ax
 
 

@@ -1,22 +1,55 @@
-"""A result's segments as a table."""
+"""A result's tables. Their rows are the caller's."""
 
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from recp._explain import Move
+from recp._findings import Findings
 from recp._ranks.scaling import columns_to_unit_range
-from recp._series import Series
-from recp._types import Ints
 
 if TYPE_CHECKING:
     import pandas
 
 
-def segments(series: Series, changes: Ints) -> "pandas.DataFrame":
-    """``changes`` count the rows that were analysed; the table counts the caller's."""
+def change_columns(findings: Findings) -> dict[str, Any]:
+    series, rows, changes = findings.series, findings.rows, findings.changes
+    groups = {"group": series.group_names(rows)} if series.groups else {}
+    return groups | {
+        "index": series.original(rows).copy(),
+        "label": findings.labels,
+        "p_value": np.array([change.p_value for change in changes], float),
+        "statistic": np.array([change.statistic for change in changes], float),
+        "view": [change.view for change in changes],
+    }
+
+
+def explanation(findings: Findings, level: float | None) -> "pandas.DataFrame":
     import pandas
 
-    bounds = series.bounds(changes)
+    series = findings.series
+    moved = zip(series.original(findings.rows), findings.moves(series.columns, level), strict=True)
+    rows = [(row, *move) for row, moves in moved for move in moves]
+    table = pandas.DataFrame(rows, columns=["change", *Move._fields], dtype=object)
+    return table.astype({"change": int, "effect": float, "before": float, "after": float})
+
+
+def merge_table(findings: Findings) -> "pandas.DataFrame":
+    import pandas
+
+    merges, edges = findings.merges, findings.callers_edges
+    start, end = edges[merges.neighbours()].T
+    columns = {"start": start, "boundary": edges[merges.removed], "end": end}
+    return pandas.DataFrame(columns | {"fit": merges.fit[-2::-1]})
+
+
+def segments(findings: Findings) -> "pandas.DataFrame":
+    import pandas
+
+    if "segments" in findings.details:
+        return findings.details["segments"].copy()
+    series = findings.series
+    bounds = series.bounds(findings.rows)
     firsts, lasts, lengths = bounds[:-1], bounds[1:] - 1, np.diff(bounds)
     table: dict[str, Any] = {"group": series.group_names(firsts)} if series.groups else {}
     starts, ends = series.original(firsts), series.original(lasts) + 1

@@ -7,7 +7,30 @@ from typing import Any
 
 import numpy as np
 
-from recp._words import label_texts
+from recp._findings import Findings
+from recp._words import counted, label_texts
+
+
+def _heading(findings: Findings) -> str:
+    rows, columns = len(findings.series.values), len(findings.series.columns)
+    return (
+        f"{findings.method}: {counted(len(findings.found), 'change point')} in "
+        f"{counted(rows, 'row')} × {counted(columns, 'column')}"
+    )
+
+
+def _footnotes(findings: Findings) -> list[str]:
+    details, settings, notes = findings.details, findings.settings, []
+    if rejected := findings.callers_rejected:
+        notes.append(f"Next candidate, rejected: row {rejected.row}, p = {rejected.p_value:.3g}")
+    for name in ("threshold", "penalty"):
+        if name in details:
+            notes.append(f"{name.capitalize()}: {details[name]:.4g}")
+    if "block_reason" in details:
+        notes.append(f"Block size {settings['block_size']}: {details['block_reason']}")
+    used = [(name, value) for name, value in settings.items() if value is not None]
+    shown = (f"{name}={'[…]' if isinstance(v, list) else repr(v)}" for name, v in used)
+    return [*notes, f"Settings: {', '.join(shown)}"]
 
 
 def _cells(values: Any) -> list[str]:
@@ -17,7 +40,7 @@ def _cells(values: Any) -> list[str]:
     return [cell if cell.isprintable() else repr(cell) for cell in label_texts(values)]
 
 
-def table_cells(columns: Mapping[str, Any], max_rows: int | None) -> list[Sequence[str]]:
+def _table_cells(columns: Mapping[str, Any], max_rows: int | None) -> list[Sequence[str]]:
     """The header and rows, less labels that repeat the index and the middle of a long table."""
     cells = {name: _cells(values) for name, values in columns.items()}
     if cells.get("label") == cells.get("index"):
@@ -28,23 +51,20 @@ def table_cells(columns: Mapping[str, Any], max_rows: int | None) -> list[Sequen
     return [list(cells), *rows] if rows else []
 
 
-def report(
-    heading: str, columns: Mapping[str, Any], footnotes: Sequence[str], max_rows: int | None
-) -> str:
-    rows = table_cells(columns, max_rows)
+def report(findings: Findings, columns: Mapping[str, Any], max_rows: int | None) -> str:
+    rows = _table_cells(columns, max_rows)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = ["  " + "  ".join(map(str.rjust, row, widths)) for row in rows]
-    notes = [textwrap.fill(note, 88, subsequent_indent="  ") for note in footnotes]
-    return "\n".join([heading, *table, *notes])
+    notes = [textwrap.fill(note, 88, subsequent_indent="  ") for note in _footnotes(findings)]
+    return "\n".join([_heading(findings), *table, *notes])
 
 
-def html_report(
-    heading: str, columns: Mapping[str, Any], footnotes: Sequence[str], max_rows: int | None
-) -> str:
+def html_report(findings: Findings, columns: Mapping[str, Any], max_rows: int | None) -> str:
     def tagged(tag: str, texts: Sequence[str]) -> str:
         return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
 
-    rows = table_cells(columns, max_rows)
+    rows = _table_cells(columns, max_rows)
     body = "".join(f"<tr>{tagged('td' if i else 'th', row)}</tr>" for i, row in enumerate(rows))
-    notes = "<br>".join(map(html.escape, footnotes))
-    return f"<p>{tagged('b', [heading])}</p><table>{body}</table><p><small>{notes}</small></p>"
+    notes = "<br>".join(map(html.escape, _footnotes(findings)))
+    heading = tagged("b", [_heading(findings)])
+    return f"<p>{heading}</p><table>{body}</table><p><small>{notes}</small></p>"

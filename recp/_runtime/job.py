@@ -7,7 +7,7 @@ from concurrent.futures import CancelledError, Future
 from contextvars import copy_context
 from functools import partial
 from queue import SimpleQueue
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from recp import _options
 from recp._runtime.progress import Progress
@@ -38,6 +38,13 @@ def row_blocks(n: int, size: int = _BLOCK_ROWS) -> Iterator[tuple[int, int]]:
         yield start, min(start + size, n)
 
 
+class Running(NamedTuple):
+    """How the caller wants work to run."""
+
+    n_jobs: int = -1
+    progress: bool = True
+
+
 class Job:
     """The threads of one call.
 
@@ -48,6 +55,7 @@ class Job:
 
     def __init__(self, n_jobs: int, progress: bool) -> None:
         n_jobs, progress = _options.n_jobs(n_jobs), _options.flag("progress", progress)
+        self.running = Running(n_jobs, progress)
         self.closed = False
         self.threads = n_jobs if n_jobs > 0 else max(1, available_cores() + 1 + n_jobs)
         self.progress = Progress(progress and not hasattr(_current, "job"))

@@ -148,9 +148,8 @@ def _run(series: Series, settings: dict[str, Any], job: Job) -> Result:
     raw, searched = (np.pad(trace, margins, constant_values=np.nan) for trace in (raw, searched))
     traces = Traces(raw, searched if scanner.filtered else None, *law)
     changes = traces.changes(details["threshold"], settings["min_distance"], name)
-    return Result(
-        "sliding_window", series, settings, changes, None, details | {"traces": traces._asdict()}
-    )
+    details["traces"] = traces._asdict()
+    return Result("sliding_window", series, settings, changes, None, details, job.running)
 
 
 def _warn_of_ties(values: Floats, *, sliced: bool) -> None:

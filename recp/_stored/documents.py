@@ -1,4 +1,4 @@
-"""Results as JSON. The format is described in docs/formats.md."""
+"""Findings as JSON, and back."""
 
 import json
 import math
@@ -9,76 +9,72 @@ from typing import Any
 import numpy as np
 
 import recp
-from recp._result import Result
+from recp._findings import Findings
+from recp._report import tables
 from recp._series import Series, as_series
+from recp._stored.labels import decoded, encoded, hashable, label_kind
 from recp._types import Change, Ints
-from recp._words import label_texts, levels
 
 _FORMAT_VERSION = 1
+_HEAD = {"format": "recp", "format_version": _FORMAT_VERSION}
 _ARRAYS = ("merges", "traces")
 _INTEGER_ARRAYS = ("edges", "removed")
 
 
-def to_json(result: Result) -> str:
-    return json.dumps(to_document(result), indent=1, allow_nan=False, ensure_ascii=False)
+def to_json(findings: Findings) -> str:
+    return _dumped(_to_document(findings))
 
 
-def to_document(result: Result) -> dict[str, Any]:
-    series, labels, order = result._series, result.labels, result.order_found.tolist()
-    places = {row: place for place, row in enumerate(order)}
-    kind = _label_kind(labels)
-    columns = result._columns() | {
-        "label": _encoded(labels),
-        "interval": result.confidence_intervals(),
-        "order": [places[row] for row in result.change_points],
+def cohort_json(cohort: dict[str, Findings], errors: dict[str, str]) -> str:
+    documents = {name: _to_document(findings) for name, findings in cohort.items()}
+    points = [
+        {"series": name, **point}
+        for name, each in documents.items()
+        for point in each["change_points"]
+    ]
+    return _dumped(_HEAD | {"results": documents, "change_points": points, "errors": errors})
+
+
+def _dumped(document: dict[str, Any]) -> str:
+    return json.dumps(document, indent=1, allow_nan=False, ensure_ascii=False)
+
+
+def _to_document(findings: Findings) -> dict[str, Any]:
+    import pandas
+
+    series, labels, rejected = findings.series, findings.labels, findings.callers_rejected
+    places = {change.row: place for place, change in enumerate(findings.found)}
+    columns = tables.change_columns(findings) | {
+        "label": encoded(labels),
+        "interval": findings.callers_intervals(),
+        "order": [places[row] for row in findings.rows],
     }
-    segments = result.segments()
-    cells = {name: column.tolist() for name, column in segments.items()}
+    cells = {name: column.tolist() for name, column in tables.segments(findings).items()}
     if "first" in cells:
-        cells |= {name: _encoded(_index(cells[name])) for name in ("first", "last")}
+        cells |= {name: encoded(pandas.Index(cells[name])) for name in ("first", "last")}
     stored_only = ("labels", "segments", "intervals")
-    document = {
-        "format": "recp",
-        "format_version": _FORMAT_VERSION,
+    document = _HEAD | {
         "recp_version": recp.__version__,
-        "method": result.method,
-        "seed": result.settings["seed"],
-        "settings": result.settings,
+        "method": findings.method,
+        "seed": findings.settings["seed"],
+        "settings": findings.settings,
         "change_points": _records(columns),
-        "rejected": result.rejected and result.rejected._asdict(),
+        "rejected": rejected and rejected._asdict(),
         "segments": _records(cells),
         "series": {
             "length": series.length,
             "columns": series.columns,
-            "labels": kind,
+            "labels": label_kind(labels),
             "rows": _runs(series.original(np.arange(len(series.values)))),
             "groups": series.groups,
         },
-        "details": {k: v for k, v in result._details.items() if k not in stored_only},
+        "details": {k: v for k, v in findings.details.items() if k not in stored_only},
     }
     plain: dict[str, Any] = _plain(document)
     return plain
 
 
-def load(path: str | PathLike[str], *, data: Any = None) -> Result | dict[str, Result]:
-    """Read a result that ``recp detect --format json`` or `Result.to_json` wrote.
-
-    Parameters
-    ----------
-    path
-        The JSON file. One that holds several results gives a dictionary of them, by name.
-    data
-        The series that was analysed. The file does not hold it, and plots, `Result.explain`,
-        `Result.cut` and `Result.with_threshold` need it.
-
-    Examples
-    --------
-    >>> X, _ = recp.datasets.make_changes([100, 100], size=4)
-    >>> path = getfixture("tmp_path") / "changes.json"
-    >>> _ = path.write_text(recp.divisive(X).to_json())
-    >>> recp.load(path).change_points
-    array([100])
-    """
+def from_file(path: str | PathLike[str], data: Any) -> Findings | dict[str, Findings]:
     try:
         document = json.loads(Path(path).read_bytes())
     except ValueError as error:
@@ -97,29 +93,13 @@ def load(path: str | PathLike[str], *, data: Any = None) -> Result | dict[str, R
         raise ValueError(f"{path} is damaged ({error!r}). Write it again.") from error
 
 
-def cohort_json(results: dict[str, Result], errors: dict[str, str]) -> str:
-    documents = {name: to_document(result) for name, result in results.items()}
-    cohort = {"format": "recp", "format_version": _FORMAT_VERSION, "results": documents}
-    points = [
-        {"series": name, **point}
-        for name, each in documents.items()
-        for point in each["change_points"]
-    ]
-    return json.dumps(
-        cohort | {"change_points": points, "errors": errors},
-        indent=1,
-        allow_nan=False,
-        ensure_ascii=False,
-    )
-
-
-def _from_document(document: dict[str, Any], data: Any) -> Result:
+def _from_document(document: dict[str, Any], data: Any) -> Findings:
     import pandas
 
     about, points, details = document["series"], document["change_points"], document["details"]
     rows = np.concatenate([np.arange(*run) for run in about["rows"]])
-    groups = tuple((_hashable(name), start) for name, start in about["groups"])
-    columns = tuple(map(_hashable, about["columns"]))
+    groups = tuple((hashable(name), start) for name, start in about["groups"])
+    columns = tuple(map(hashable, about["columns"]))
     series = Series(np.empty((len(rows), 0)), columns, None, rows, about["length"], groups)
     analysed = series.spread(np.arange(len(rows)), -1)
 
@@ -137,14 +117,14 @@ def _from_document(document: dict[str, Any], data: Any) -> Result:
         segments = pandas.DataFrame(document["segments"])
         for name in segments:
             if name in ("first", "last"):
-                segments[name] = list(_decoded(segments[name].tolist(), about["labels"]))
+                segments[name] = list(decoded(segments[name].tolist(), about["labels"]))
             elif name.startswith(("mean_", "sd_")):
                 segments[name] = segments[name].astype(float)
         details["segments"], details["intervals"] = segments, [p["interval"] for p in points]
-        details["labels"] = _decoded([point["label"] for point in points], about["labels"])
+        details["labels"] = decoded([point["label"] for point in points], about["labels"])
     changes = [change(p["index"], p) for p in sorted(points, key=lambda point: point["order"])]
     rejected = document["rejected"] and change(document["rejected"]["row"], document["rejected"])
-    return Result(document["method"], series, document["settings"], changes, rejected, details)
+    return Findings(document["method"], series, document["settings"], changes, rejected, details)
 
 
 def _attached(data: Any, stored: Series, settings: dict[str, Any]) -> Series:
@@ -173,52 +153,6 @@ def _runs(rows: Ints) -> list[tuple[int, int]]:
 
 def _array(name: str, cells: list[Any] | None) -> np.ndarray | None:
     return None if cells is None else np.array(cells, np.intp if name in _INTEGER_ARRAYS else float)
-
-
-def _hashable(value: Any) -> Any:
-    return tuple(value) if isinstance(value, list) else value
-
-
-def _index(labels: list[Any]) -> Any:
-    import pandas
-
-    return pandas.Index(labels)
-
-
-def _label_kind(labels: Any) -> dict[str, Any]:
-    if isinstance(labels, np.ndarray):
-        return {"kind": "rows"}
-    if labels.nlevels > 1:
-        return {"kind": "levels", "levels": list(map(_label_kind, levels(labels)))}
-    kind = {"kind": "values", "name": labels.name}
-    if labels.dtype.kind == "M":
-        return kind | {"kind": "dates", "zone": labels.tz and str(labels.tz)}
-    return kind | {"kind": "periods", "step": labels.freqstr} if hasattr(labels, "asfreq") else kind
-
-
-def _encoded(labels: Any) -> list[Any]:
-    if getattr(labels, "nlevels", 1) > 1:
-        return list(zip(*map(_encoded, levels(labels)), strict=True))
-    return label_texts(labels) if labels.dtype.kind == "M" else list(labels)
-
-
-def _decoded(cells: list[Any], about: dict[str, Any]) -> Any:
-    import pandas
-
-    if about["kind"] == "rows":
-        return np.array(cells, np.intp)
-    if about["kind"] == "levels":
-        levels = enumerate(about["levels"])
-        return pandas.MultiIndex.from_arrays(
-            [_decoded([c[i] for c in cells], kind) for i, kind in levels]
-        )
-    name = _hashable(about["name"])
-    if about["kind"] == "dates":
-        zoned = [pandas.Timestamp(cell, tz=about["zone"]) for cell in cells]
-        return pandas.DatetimeIndex(zoned, tz=about["zone"], name=name)
-    if about["kind"] == "periods":
-        return pandas.PeriodIndex(cells, freq=about["step"], name=name)
-    return pandas.Index(cells, name=name)
 
 
 def _plain(value: Any) -> Any:

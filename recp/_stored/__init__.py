@@ -1,0 +1,1 @@
+"""Results as JSON and as pickles. The formats are described in docs/formats.md."""
