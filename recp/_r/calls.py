@@ -7,14 +7,9 @@ import numpy as np
 
 import recp
 from recp import ecp
-from recp._ranks.assignment import BYTES_PER_PAIR, transport
-from recp._ranks.grids import torus_grid
-from recp._ranks.scaling import normalised
 from recp._result import Result, findings_of
-from recp._runtime.memory import require_memory
-from recp._series import as_samples, as_series
 from recp._types import Floats, Ints
-from recp._windows.samples import energy
+from recp._windows.listing import computestatistic
 from recp.ecp._agglo import merged_names, progression_of
 from recp.ecp._divisive import divisive_fields
 
@@ -56,9 +51,8 @@ def re_divisive(X: Floats, **options: Any) -> Fields:
     if rejected:
         last, p_values = rejected.row, [*p_values, rejected.p_value]
     tested = result.settings["permutations"] if result.settings["n_changes"] is None else None
-    return _as_ecp_has_them(divisive_fields(len(X), order, last, p_values, tested)) | _described(
-        result
-    )
+    fields = divisive_fields(len(X), order, last, p_values, tested)
+    return _as_ecp_has_them(fields) | _described(result)
 
 
 def re_agglo(
@@ -120,23 +114,6 @@ def _described(result: Result) -> Fields:
     }
     blocks = {"block.size": result.block_size, "block.reason": result.block_reason}
     return {"changes": changes, **blocks, "method": result.method, "seed": result.settings["seed"]}
-
-
-def computestatistic(x: Floats, y: Floats, gridch: Floats | None) -> float:
-    first, second = as_samples(x, y, ("x", "y"))
-    pooled = np.vstack([first, second])
-    grid = torus_grid(*pooled.shape) if gridch is None else as_series(gridch, "gridch").values
-    if grid.shape != pooled.shape:
-        raise ValueError(
-            "gridch must have {} rows and {} columns, as x and y together do.".format(*pooled.shape)
-        )
-    require_memory(
-        BYTES_PER_PAIR * len(grid) ** 2,
-        f"Ranking {len(grid):,} rows",
-        "Use re.test with statistic='swqt'.",
-    )
-    ranks = transport(normalised(pooled)[0], np.sort(grid, axis=0) if grid.shape[1] == 1 else grid)
-    return float(energy(ranks)(np.arange(len(pooled))[None] < len(first))[0])
 
 
 CALLS: dict[str, Callable[..., Any]] = {

@@ -29,11 +29,11 @@ def answer(request: bytes | bytearray) -> bytearray:
         except KeyboardInterrupt:
             reply = {"error": "Interrupted."}
         except Exception as error:
-            reply = {"error": in_r_words(str(error))}
-    return bytearray(codec.encode(reply | {"warnings": list(map(in_r_words, notices))}))
+            reply = {"error": _in_r_words(str(error))}
+    return bytearray(codec.encode(reply | {"warnings": list(map(_in_r_words, notices))}))
 
 
-def in_r_words(message: str) -> str:
+def _in_r_words(message: str) -> str:
     if unknown := re.search(r"unexpected keyword argument '(\w+)'", message):
         return f"unused argument ({unknown[1].replace('_', '.')})"
     for pattern, word in _WORDS.items():

@@ -7,12 +7,11 @@ import numpy as np
 
 from recp import _options
 from recp._agglomerative.members import edges_of_members
-from recp._kernels.ring import distance_sums, merge_ring
-from recp._runtime.job import Job, checkpoint
+from recp._agglomerative.ring import BYTES_PER_PAIR, ring_merges
+from recp._runtime.job import Job
 from recp._runtime.memory import require_memory
 from recp._series import as_series
 from recp._types import Floats, Ints
-from recp.ecp._distances import safe_units
 
 
 def e_agglo(
@@ -61,34 +60,16 @@ def e_agglo(
         )
         raise ValueError(f"There is only one initial cluster, so nothing to merge. {mend}")
     mend = "Give coarser clusters with member, or use recp.agglomerative."
-    require_memory(20 * count**2, f"Merging {count:,} clusters as ecp does", mend)
-    values, unit = safe_units(values, alpha)
+    require_memory(BYTES_PER_PAIR * count**2, f"Merging {count:,} clusters as ecp does", mend)
     with Job(1, progress=True) as job:
         job.progress.stage = "merging"
-        fit, pairs = job.run(_merge, values, edges, alpha)
-    fit *= unit
+        fit, pairs = job.run(ring_merges, values, edges, alpha)
     progression = progression_of(edges, pairs[:, 1])
     if penalty is not None:
         steps = (row[~np.isnan(row)].astype(np.intp) for row in progression)
         fit += [_options.number("The value of penalty", penalty(step)) for step in steps]
     fields = {"merged": merged_names(pairs), "fit": fit, "progression": progression}
-    return fields | chosen_step(progression[fit.argmax()])
-
-
-def _merge(values: Floats, edges: Ints, alpha: float) -> tuple[Floats, Ints]:
-    sizes = np.diff(edges).astype(float)
-    count = len(sizes)
-    gaps = np.zeros((count, count))
-    for i in range(count):
-        checkpoint()
-        distance_sums(values[edges[i] : edges[i + 1]], values, edges[i:], alpha, gaps[i, i:])
-    within = gaps.diagonal() / sizes**2
-    for i in range(count):
-        between = 2 * gaps[i, i:] / (sizes[i] * sizes[i:])
-        gaps[i, i:] = gaps[i:, i] = between - within[i] - within[i:]
-    fit, pairs = np.empty(count), np.empty((count - 1, 2), np.intp)
-    merge_ring(gaps, sizes, np.empty((3, count), np.intp), fit, pairs)
-    return fit, pairs
+    return fields | _chosen_step(progression[fit.argmax()])
 
 
 def merged_names(pairs: Ints) -> Ints:
@@ -108,7 +89,7 @@ def progression_of(edges: Ints, removed: Ints) -> Floats:
     return progression
 
 
-def chosen_step(step: Floats) -> dict[str, Ints]:
+def _chosen_step(step: Floats) -> dict[str, Ints]:
     """``estimates`` and ``cluster`` of one row of the progression."""
     estimates = step[~np.isnan(step)].astype(np.intp)
     cluster = np.searchsorted(estimates, np.arange(1, estimates[-1]), "right")

@@ -2,11 +2,9 @@
 
 from typing import Any
 
-import numpy as np
-
 from recp import _options
-from recp._kernels.ring import distance_sums
-from recp._runtime.job import Job, row_blocks
+from recp._agglomerative.ring import mean_distance
+from recp._runtime.job import Job
 from recp._series import as_samples, as_series
 from recp._types import Floats
 
@@ -34,26 +32,6 @@ def get_between(alpha: float, X: Any, Y: Any) -> float:
     return 2 * _mean_distance(*as_samples(X, Y, ("X", "Y")), _options.alpha(alpha))
 
 
-def safe_units(values: Floats, alpha: float) -> tuple[Floats, float]:
-    """Values whose squares stay in range, and the factor back. Ordinary ones keep their digits."""
-    exponent = int(np.frexp(np.ptp(values / 2, axis=0).max())[1])
-    if abs(exponent) < 300:
-        return values, 1.0
-    if abs(exponent * alpha) > 990:
-        raise ValueError("The distances between the rows are beyond 1e±300. Rescale the data.")
-    return np.ldexp(values - values[0], -exponent), 2.0 ** (exponent * alpha)
-
-
 def _mean_distance(rows: Floats, others: Floats, alpha: float) -> float:
-    both, unit = safe_units(np.vstack([rows, others]), alpha)
-    rows, others = np.split(both, [len(rows)])
-
-    def total() -> float:
-        found, part = 0.0, np.empty(1)
-        for start, stop in row_blocks(len(rows)):
-            distance_sums(rows[start:stop], others, np.array([0, len(others)]), alpha, part)
-            found += float(part[0])
-        return found
-
     with Job(1, progress=True) as job:
-        return job.run(total) / (len(rows) * len(others)) * unit
+        return job.run(mean_distance, rows, others, alpha)
