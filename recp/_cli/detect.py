@@ -15,6 +15,7 @@ from recp._cli import formats, writing
 from recp._cli.messages import UsageError, say
 from recp._cli.parser import FORMATS, METHODS, flag
 from recp._cli.tasks import Task, run, tasks_of, tuning
+from recp._files.genome import is_genome
 from recp._many import outcomes
 from recp._result import findings_of, result_of
 from recp._runtime.job import Running
@@ -76,7 +77,7 @@ def _gather(arguments: Namespace, kind: str) -> tuple[list[Task], dict[str, str]
     for path in arguments.files:
         try:
             own = tasks_of(path, arguments)
-            if kind in ("seg", "bed") and "zero_based" not in own[0].frame.attrs:
+            if kind in ("seg", "bed") and not is_genome(own[0].frame):
                 raise ValueError(
                     f"--format {kind} needs columns named chromosome and position. Use csv."
                 )

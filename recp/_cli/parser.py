@@ -9,18 +9,11 @@ from recp import _choices
 
 METHODS = {"divisive": "divisive", "agglomerative": "agglomerative", "window": "sliding_window"}
 FORMATS = ("table", "csv", "json", "seg", "bed")
+#: The options of `recp.read`.
 READING = (
-    "columns",
-    "returns",
-    "index",
-    "by",
-    "part",
-    "sep",
-    "decimal",
-    "date_order",
-    "header",
+    "columns", "returns", "index", "by", "part", "sep", "decimal", "date_order", "header",
     "encoding",
-)
+)  # fmt: skip
 
 _EXAMPLES = """examples:
   recp detect prices.csv --columns close --returns log --plot changes.png

@@ -1,5 +1,6 @@
 """From files and flags to calls of a detector."""
 
+import inspect
 import math
 from argparse import Namespace
 from collections.abc import Iterator
@@ -11,6 +12,7 @@ import pandas
 import recp
 from recp._cli.messages import say
 from recp._cli.parser import METHODS, READING, TUNING
+from recp._files.genome import is_genome
 from recp._words import counted, listed
 
 _COPY_NUMBER = {"min_size": 3, "block_size": 1}
@@ -47,31 +49,34 @@ def tasks_of(path: str, arguments: Namespace) -> list[Task]:
     frame = recp.read(path, quiet=True, **{name: getattr(arguments, name) for name in READING})
     for message in frame.attrs.pop("notes"):
         note(message)
-    is_genome, options = "zero_based" in frame.attrs, tuning(arguments)
     names = [str(name) for name in frame.index.names if name]
     labelled = f", labelled by {listed(names)}" if names else ""
     note(f"Using {listed(list(frame.columns))}: {counted(len(frame), 'row')}{labelled}.")
-    if is_genome and arguments.method == "divisive":
+    options = tuning(arguments)
+    if is_genome(frame) and arguments.method == "divisive":
         options = _COPY_NUMBER | options
-    stem = "stdin" if path == "-" else Path(path.removesuffix(".gz")).stem
-    parts = [(path, stem, frame)]
-    if (arguments.samples or ("separate" if is_genome else "joint")) == "separate":
-        prefix = f"{path}: " * several_files
-        parts = (
-            [(prefix + name, name, frame[[name]]) for name in frame]
-            if frame.shape[1] > 1
-            else parts
-        )
-    if is_genome and list(frame.columns) != ["log2"] and frame.shape[1] == 1 and not several_files:
-        parts = [(path, frame.columns[0], frame)]
     tasks = []
-    for name, sample, part in parts:
+    for name, sample, part in _samples(frame, path, arguments):
         missing, message = _missing(part, arguments.missing)
         if message:
             note(message)
         task = Task(name, sample, part, METHODS[arguments.method], options | {"missing": missing})
         tasks += [_with_window(each) for each in _grouped(task)]
     return tasks
+
+
+def _samples(
+    frame: pandas.DataFrame, path: str, arguments: Namespace
+) -> list[tuple[str, str, pandas.DataFrame]]:
+    """The name, the sample and the data of each series in a file."""
+    several_files, columns = len(arguments.files) > 1, list(frame.columns)
+    separate = arguments.samples == "separate" if arguments.samples else is_genome(frame)
+    if separate and len(columns) > 1:
+        prefix = f"{path}: " * several_files
+        return [(prefix + name, name, frame[[name]]) for name in columns]
+    if is_genome(frame) and len(columns) == 1 and columns != ["log2"] and not several_files:
+        return [(path, columns[0], frame)]
+    return [(path, "stdin" if path == "-" else Path(path.removesuffix(".gz")).stem, frame)]
 
 
 def _missing(frame: pandas.DataFrame, given: str | None) -> tuple[str, str]:
@@ -89,10 +94,8 @@ def _missing(frame: pandas.DataFrame, given: str | None) -> tuple[str, str]:
             f"{where}: too many to drop unasked. Leave that column out with --columns, or give "
             "--samples separate, --missing interpolate or --missing drop."
         )
-    return (
-        given or "drop",
-        f"{where}; they were {'interpolated' if given == 'interpolate' else 'dropped'}.",
-    )
+    done = "interpolated" if given == "interpolate" else "dropped"
+    return given or "drop", f"{where}; they were {done}."
 
 
 def _grouped(task: Task) -> Iterator[Task]:
@@ -103,8 +106,9 @@ def _grouped(task: Task) -> Iterator[Task]:
         yield task._replace(options=task.options | {"groups": task.frame.index.names[0]})
     else:
         groups = task.frame.groupby(level=0, sort=False)
-        level = task.options.get("level", 0.05) / groups.ngroups
-        enough = {"permutations": max(199, math.ceil(2 / level))}
+        defaults = inspect.signature(getattr(recp, task.detector)).parameters
+        level = task.options.get("level", defaults["level"].default) / groups.ngroups
+        enough = {"permutations": max(defaults["permutations"].default, math.ceil(2 / level))}
         options = enough | task.options | {"level": level}
         for name, part in groups:
             yield task._replace(name=f"{task.name}: {name}", frame=part, options=options)

@@ -6,7 +6,8 @@ from typing import Any
 import pandas
 
 from recp import _choices, _options
-from recp._files import binary, genome, text
+from recp._files import binary, text
+from recp._files.genome import genome_frame, is_genome
 from recp._files.layout import find_table
 from recp._files.order import in_time_order, price_like, to_returns
 from recp._files.roles import Roles, one_named, texts
@@ -77,14 +78,14 @@ def read(
     wanted = [columns] if isinstance(columns, str | int) else columns
     names = [str(name) for name in (*(wanted or ()), index, by) if name is not None]
     table = _table(source, part, sep, decimal, header, encoding, names)
-    frame, attributes = _frame(Values(table, decimal, date_order), wanted, index, by)
+    frame = _frame(Values(table, decimal, date_order), wanted, index, by)
+    attributes = frame.attrs  # Arithmetic on a data frame may lose them.
     if returns is not None:
         frame = to_returns(frame, returns)
-    elif "zero_based" not in attributes and (prices := price_like(frame)):
+    elif not is_genome(frame) and (prices := price_like(frame)):
         table.notes.append(
             f"The values of {listed(prices, 3)} wander like price levels. For changes in their "
-            "returns, "
-            "add --returns log."
+            "returns, add --returns log."
         )
     frame.attrs = attributes | {"notes": table.notes}
     if table.notes and not quiet:
@@ -125,14 +126,11 @@ def _table(
 
 def _frame(
     values: Values, wanted: Sequence[object] | None, index: str | None, by: str | None
-) -> tuple[pandas.DataFrame, dict[str, Any]]:
+) -> pandas.DataFrame:
     roles, table = Roles(values, wanted), values.table
     group = None if by is None else one_named(table, by, "--by")
-    if index is None and (placed := genome.genome_index(roles)) is not None:
-        if group is not None and group in roles.free():
-            return _samples_as_columns(roles, group, placed, table)
-        frame = pandas.DataFrame(roles.data(genome.RATIOS, genome.COVARIATES), placed[0])
-        return genome.in_genome_order(frame, table.notes), {"zero_based": placed[1]}
+    if index is None and (frame := genome_frame(roles, group, table.notes)) is not None:
+        return frame
     groups = None if group is None else pandas.Index(texts(roles.take(group)), name=group.name)
     labels, is_time = roles.labels(index, grouped=group is not None)
     if groups is None and is_time:
@@ -143,19 +141,4 @@ def _frame(
             place = table.place(int(groups.isna().argmax()))
             raise ValueError(f"Column {groups.name!r} is empty on {place}. Give every row a group.")
         frame.index = pandas.MultiIndex.from_arrays([groups, frame.index])
-    return in_time_order(frame, table.notes) if is_time else frame, {}
-
-
-def _samples_as_columns(
-    roles: Roles, group: Any, placed: tuple[pandas.MultiIndex, bool], table: Table
-) -> tuple[pandas.DataFrame, dict[str, Any]]:
-    """Copy numbers with one sample under another, laid side by side."""
-    samples = pandas.Series(texts(roles.take(group)), name="sample").fillna("unnamed")
-    data = pandas.DataFrame(roles.data(genome.RATIOS, genome.COVARIATES))
-    keys = placed[0].to_frame(index=False).join(samples)
-    keys["repeat"] = keys.groupby(list(keys), dropna=False).cumcount()
-    wide = data.set_axis(pandas.MultiIndex.from_frame(keys)).unstack("sample").droplevel("repeat")
-    wide.columns = [
-        name if data.shape[1] == 1 else f"{name} {column}" for column, name in wide.columns
-    ]
-    return genome.in_genome_order(wide, table.notes), {"zero_based": placed[1]}
+    return in_time_order(frame, table.notes) if is_time else frame

@@ -44,16 +44,14 @@ def _text(cell: Any) -> str:
 def _choose(sizes: dict[str, int], part: str | None, what: str, notes: list[str]) -> str:
     """The one asked for, or the only one with a table's worth of rows."""
     if part is not None:
-        if found := [name for name in sizes if name == part] or [
-            n for n in sizes if folded(n) == folded(part)
-        ]:
-            return found[0]
+        alike = [name for name in sizes if folded(name) == folded(part)]
+        if alike:
+            return part if part in alike else alike[0]
         raise ValueError(f"It has no {what} {part!r}. --part can be {listed(list(sizes))}.")
     if not sizes:
         raise ValueError("It holds no vector, matrix or data frame. Save one of those.")
-    large = [name for name, size in sizes.items() if size > max(sizes.values()) / 10] or list(
-        sizes
-    )[:1]
+    large = [name for name, size in sizes.items() if size > max(sizes.values()) / 10]
+    large = large or list(sizes)[:1]
     if len(large) > 1:
         raise ValueError(f"It has several {what}s: {listed(large)}. Choose one with --part.")
     if len(sizes) > 1:
@@ -70,9 +68,8 @@ def typed_table(data: bytes, kind: str, part: str | None, notes: list[str]) -> T
         from recp._files.r_objects import r_frames
 
         frames = r_frames(data, kind)
-        frame = frames[
-            _choose({name: len(each) for name, each in frames.items()}, part, "object", notes)
-        ]
+        sizes = {name: len(each) for name, each in frames.items()}
+        frame = frames[_choose(sizes, part, "object", notes)]
     columns = []
     if not isinstance(frame.index, pandas.RangeIndex):
         for level, name in enumerate(frame.index.names):

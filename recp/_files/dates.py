@@ -144,8 +144,8 @@ def _days(texts: np.ndarray, order: str | None) -> np.ndarray:
         if (rows := np.flatnonzero((days != different) & (texts != ""))).size:
             raise ValueError(
                 f"The date {str(texts[rows[0]])!r} may be {days[rows[0]]} or "
-                f"{different[rows[0]]}, and no "
-                f"other row settles it. Give --date-order {first} or --date-order {other}."
+                f"{different[rows[0]]}, and no other row settles it. "
+                f"Give --date-order {first} or --date-order {other}."
             )
     return days
 

@@ -11,23 +11,33 @@ from recp._files.table import Column
 
 _CHROMOSOME = ("chromosome", "chrom", "chr", "seqnames", "seqname", "contig")
 _POSITION = (
-    "position",
-    "pos",
-    "start",
-    "maploc",
-    "chromstart",
-    "loc start",
-    "bp",
-    "physical position",
+    "position", "pos", "start", "maploc", "chromstart", "loc start", "bp", "physical position",
     "location",
-)
+)  # fmt: skip
 _END = ("end", "stop", "chromend", "loc end")
 #: Where a table has these, they are its measurements; the others never are.
-RATIOS = ("log2",)
-COVARIATES = ("depth", "weight", "gc", "rmask", "spread", "width", "mappability", "probes")
+_RATIOS = ("log2",)
+_COVARIATES = ("depth", "weight", "gc", "rmask", "spread", "width", "mappability", "probes")
 
 
-def genome_index(roles: Roles) -> tuple[pandas.MultiIndex, bool] | None:
+def genome_frame(roles: Roles, by: Column | None, notes: list[str]) -> pandas.DataFrame | None:
+    """None if the table has no chromosomes and positions. ``by`` names the samples."""
+    if (placed := _genome_index(roles)) is None:
+        return None
+    places, zero_based = placed
+    samples = texts(roles.take(by)) if by is not None and by in roles.free() else None
+    data = pandas.DataFrame(roles.data(_RATIOS, _COVARIATES))
+    frame = data.set_axis(places) if samples is None else _samples_as_columns(data, places, samples)
+    frame = _in_genome_order(frame, notes)
+    frame.attrs["zero_based"] = zero_based
+    return frame
+
+
+def is_genome(frame: pandas.DataFrame) -> bool:
+    return "zero_based" in frame.attrs
+
+
+def _genome_index(roles: Roles) -> tuple[pandas.MultiIndex, bool] | None:
     """Chromosome, position and perhaps end; and whether positions count from 0."""
 
     def first(names: tuple[str, ...], *kinds: str) -> Column | None:
@@ -38,10 +48,8 @@ def genome_index(roles: Roles) -> tuple[pandas.MultiIndex, bool] | None:
     if chromosome is None or start is None:
         return None
     end, keys = first(_END, "number"), {column.key for column in roles.free()}
-    levels: dict[str, Any] = {"chromosome": texts(roles.take(chromosome))}
-    levels["chromosome"] = [
-        None if name in ("NA", "nan") else name for name in levels["chromosome"]
-    ]
+    names = [None if name in ("NA", "nan") else name for name in texts(roles.take(chromosome))]
+    levels: dict[str, Any] = {"chromosome": names}
     levels["position"] = roles.numbers(roles.take(start))
     if end is not None:
         levels["end"] = roles.numbers(roles.take(end))
@@ -53,12 +61,26 @@ def genome_index(roles: Roles) -> tuple[pandas.MultiIndex, bool] | None:
         or start.key == "chromstart"
         or (np.nanmin(levels["position"]) == 0 and end is not None)
     )
-    return pandas.MultiIndex.from_arrays(list(levels.values()), names=list(levels)), bool(
-        zero_based
+    index = pandas.MultiIndex.from_arrays(list(levels.values()), names=list(levels))
+    return index, bool(zero_based)
+
+
+def _samples_as_columns(
+    data: pandas.DataFrame, places: pandas.MultiIndex, samples: list[Any]
+) -> pandas.DataFrame:
+    """Copy numbers with one sample under another, laid side by side."""
+    keys = places.to_frame(index=False).join(
+        pandas.Series(samples, name="sample").fillna("unnamed")
     )
+    keys["repeat"] = keys.groupby(list(keys), dropna=False).cumcount()
+    wide = data.set_axis(pandas.MultiIndex.from_frame(keys)).unstack("sample").droplevel("repeat")
+    wide.columns = [
+        name if data.shape[1] == 1 else f"{name} {column}" for column, name in wide.columns
+    ]
+    return wide
 
 
-def in_genome_order(frame: pandas.DataFrame, notes: list[str]) -> pandas.DataFrame:
+def _in_genome_order(frame: pandas.DataFrame, notes: list[str]) -> pandas.DataFrame:
     places = frame.index.to_frame(index=False)
     placed = places.notna().all(axis=1).to_numpy()
     if not placed.all():

@@ -6,6 +6,7 @@ from collections import Counter
 from recp._arrays import thinned
 from recp._files.dates import is_clock, is_date
 from recp._files.numbers import is_missing, is_number
+from recp._files.source import EMPTY
 from recp._files.table import Column, Table
 from recp._files.text import Rows
 
@@ -50,22 +51,19 @@ class _Shape:
             first = cells[dates[0]] if dates[0] < len(cells) else ""
             return found[dates[0]] == "date" or bool(re.fullmatch(r"\d+[-/.]\d+[-/.]\d+", first))
         counts = Counter(found.values())
-        if counts["number"] + counts["date"]:
-            return counts["text"] < counts["number"] + counts["date"] and len(cells) > min(
-                self.kinds
-            )
+        if values := counts["number"] + counts["date"]:
+            return counts["text"] < values and len(cells) > min(self.kinds)
         return not counts["text"] and any(cells[i] for i in self.kinds if i < len(cells))
 
     def names_columns(self, cells: list[str]) -> bool:
-        return 2 * sum(_kind(cells[i]) == "text" for i in self.kinds if i < len(cells)) > len(
-            self.kinds
-        )
+        texts = sum(_kind(cells[i]) == "text" for i in self.kinds if i < len(cells))
+        return 2 * texts > len(self.kinds)
 
 
 def find_table(rows: Rows, header: bool | None, notes: list[str]) -> Table:
     filled = [row for row in rows if any(row[1])]
     if not filled:
-        raise ValueError("The file is empty. Give one row for each observation.")
+        raise ValueError(EMPTY)
     shape = _Shape(filled)
     start = _first_data_row(filled, shape, header)
     stop = len(filled)

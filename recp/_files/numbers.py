@@ -8,39 +8,11 @@ import numpy as np
 
 from recp._types import Floats
 
-MISSING = frozenset(
-    {
-        "",
-        ".",
-        "..",
-        "-",
-        "--",
-        "–",
-        "—",
-        "?",
-        "na",
-        "n/a",
-        "n.a.",
-        "nan",
-        "-nan",
-        "nat",
-        "<na>",
-        "null",
-    }
-    | {
-        "none",
-        "nd",
-        "missing",
-        "#n/a",
-        "#n/a n/a",
-        "#na",
-        "#nv",
-        "#value!",
-        "#div/0!",
-        "#num!",
-        "\\n",
-    }
-)
+_MISSING = frozenset({
+    "", ".", "..", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "nan", "-nan", "nat", "<na>",
+    "null", "none", "nd", "missing", "#n/a", "#n/a n/a", "#na", "#nv", "#value!", "#div/0!",
+    "#num!", "\\n",
+})  # fmt: skip
 _CODES = (
     "USD|EUR|GBP|GBX|JPY|CHF|CAD|AUD|NZD|CNY|RMB|HKD|SGD|INR|"
     "SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|RUB|KRW|TRY"
@@ -63,7 +35,7 @@ _OTHER = {".": ",", ",": "."}
 
 
 def is_missing(cell: str) -> bool:
-    return cell.casefold() in MISSING
+    return cell.casefold() in _MISSING
 
 
 def _match(cell: str) -> re.Match[str] | None:
@@ -72,17 +44,13 @@ def _match(cell: str) -> re.Match[str] | None:
     found = _NUMBER.fullmatch(cell.removeprefix("=").strip("\"'"))  # Spreadsheets guard text so.
     if found is None:
         return None
-    opened, closed = (
-        "(" in found["before"] + found["inner"],
-        ")" in found["closed"] + found["after"],
-    )
+    opened = "(" in found["before"] + found["inner"]
+    closed = ")" in found["closed"] + found["after"]
     return found if opened == closed else None
 
 
 def is_number(cell: str) -> bool:
-    return cell.lower().lstrip("+-") in ("inf", "infinity") or any(
-        _value(cell, mark) is not None for mark in ".,"
-    )
+    return any(_value(cell, mark) is not None for mark in ".,")
 
 
 def _value(cell: str, decimal: str) -> float | None:
@@ -111,7 +79,7 @@ def decimal_votes(cells: Iterable[str]) -> dict[str, int]:
 
 def to_numbers(cells: list[str], decimal: str) -> tuple[Floats, list[int]]:
     """The values, NaN where missing, and the rows that hold something else."""
-    if decimal == "." and not any("_" in cell for cell in cells[:100]):
+    if decimal == "." and "_" not in "".join(cells):  # Python alone reads 1_000.
         try:
             return np.array([float(cell or "nan") for cell in cells]), []
         except ValueError:

@@ -23,9 +23,10 @@ _ID_NAME = re.compile(
     r"cusip|account)"
     r"|(id|unnamed:) .*|"
 )
+_NOT_NUMBERS = {"empty": "is empty", "text": "holds text"}
 
 
-def named(table: Table, name: object, flag: str) -> list[Column]:
+def _named(table: Table, name: object, flag: str) -> list[Column]:
     if found := table.find(name):
         return found
     names = [column.name for column in table.columns]
@@ -35,7 +36,7 @@ def named(table: Table, name: object, flag: str) -> list[Column]:
 
 
 def one_named(table: Table, name: object, flag: str) -> Column:
-    first, *others = named(table, name, flag)
+    first, *others = _named(table, name, flag)
     if others:
         raise ValueError(
             f"{len(others) + 1} columns match {flag} {name}. Give them distinct names."
@@ -73,7 +74,7 @@ class Roles:
         found = []
         for name in wanted:
             for part in [name] if self._table.find(name) else str(name).split(","):
-                found += named(self._table, part, "--columns")
+                found += _named(self._table, part, "--columns")
         return list(dict.fromkeys(found))
 
     def free(self, *kinds: str) -> list[Column]:
@@ -118,20 +119,14 @@ class Roles:
             return self._values.dates(
                 column, self.take(clocks[0]) if clocks and not has_clock else None
             )
-        is_first, says_date = (
-            column is self._table.columns[0],
-            bool(_DATE_NAME.fullmatch(column.key)),
-        )
+        is_first = column is self._table.columns[0]
+        says_date = bool(_DATE_NAME.fullmatch(column.key))
         says_time = says_date or bool(_TIME_NAME.fullmatch(column.key))
         if kind != "number" or not (forced or says_time or is_first):
             return None
         values = self.numbers(column)
         steps = np.diff(values[~np.isnan(values)])
-        orderly = (
-            min((steps > 0).mean(), (steps < 0).mean()) < 0.05 and steps.any()
-            if len(steps)
-            else False
-        )
+        orderly = steps.any() and min((steps > 0).mean(), (steps < 0).mean()) < 0.05
         stamps = dates.from_numbers(values, says_date)
         if stamps is not None and (
             forced or says_date or (orderly and (says_time or len(self.kinds) > 1))
@@ -152,8 +147,7 @@ class Roles:
             ):
                 raise ValueError(
                     f"Dates repeat, once for each value of {column.name!r}, so it holds several "
-                    "series. "
-                    f"Add --by {column.name!r}."
+                    f"series. Add --by {column.name!r}."
                 )
 
     def data(self, only: Sequence[str] = (), never: Sequence[str] = ()) -> dict[str, Floats]:
@@ -161,9 +155,7 @@ class Roles:
         if self._wanted is not None:
             for column in self._wanted:
                 if (kind := self.kinds[column]) != "number":
-                    what = {"empty": "is empty", "text": "holds text"}.get(
-                        kind, "holds dates or times"
-                    )
+                    what = _NOT_NUMBERS.get(kind, "holds dates or times")
                     raise ValueError(
                         f"Column {column.name!r} {what}. --columns takes columns of numbers."
                     )

@@ -5,12 +5,15 @@ import gzip
 import io
 import lzma
 import sys
-import zipfile
 import zlib
 from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile, ZipFile
+
+EMPTY = "The file is empty. Give one row for each observation."
 
 _COMPRESSED = {b"\x1f\x8b": gzip.decompress, b"BZh": bz2.decompress, b"\xfd7zXZ": lzma.decompress}
+_DAMAGED = OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, BadZipFile
 _KINDS = {
     b"PK\x03\x04": "xlsx",
     b"PAR1": "parquet",
@@ -32,18 +35,10 @@ def content(source: Any) -> tuple[bytes, str]:
     data = _bytes(source)
     try:
         data = _unpacked(data)
-    except (
-        OSError,
-        EOFError,
-        ValueError,
-        RuntimeError,
-        zlib.error,
-        lzma.LZMAError,
-        zipfile.BadZipFile,
-    ) as error:
+    except _DAMAGED as error:
         raise ValueError(f"It cannot be unpacked ({error}). Unpack or save it again.") from error
     if not data.strip():
-        raise ValueError("The file is empty. Give one row for each observation.")
+        raise ValueError(EMPTY)
     for start, what in _UNREAD.items():
         if data.startswith(start):
             raise ValueError(f"This is {what}, which recp does not read. Save it as xlsx or CSV.")
@@ -65,7 +60,7 @@ def _unpacked(data: bytes) -> bytes:
             return _unpacked(decompress(data))
     if not data.startswith(b"PK\x03\x04"):
         return data
-    archive = zipfile.ZipFile(io.BytesIO(data))
+    archive = ZipFile(io.BytesIO(data))
     names = [
         name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name
     ]

@@ -58,8 +58,7 @@ class Values:
             )
             raise ValueError(
                 f"Column {column.name!r} holds {cell[:40]!r} on {self.table.place(unread[0])}, "
-                "which is not a "
-                f"number like the others. {mend}"
+                f"which is not a number like the others. {mend}"
             )
         return values
 
@@ -77,8 +76,8 @@ class Values:
         except dates.UnreadError as error:
             raise ValueError(
                 f"Column {column.name!r} holds {cells[error.row][:40]!r} on "
-                f"{self.table.place(error.row)}, "
-                "which is not a date like the others. Correct it, or check --date-order."
+                f"{self.table.place(error.row)}, which is not a date like the others. "
+                "Correct it, or check --date-order."
             ) from None
 
     def _decimal(self, column: Column) -> str:
@@ -100,8 +99,7 @@ class Values:
             return "."
         raise ValueError(
             f"In column {column.name!r}, the comma of {marked[0]!r} may mark decimals or "
-            "thousands. "
-            "Give --decimal , or --decimal . to settle it."
+            "thousands. Give --decimal , or --decimal . to settle it."
         )
 
     @cached_property
