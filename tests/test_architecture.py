@@ -1,35 +1,69 @@
 import ast
 import pkgutil
+import re
+from graphlib import TopologicalSorter
 
 import recp
+from recp._r.calls import CALLS
 from tests.support import ROOT
 
-# Each may import only from its own line and those above it.
+# A module may import only from its own line and those above it. The longest name counts.
 LAYERS = [
-    "_types _options _runtime",
+    "_types _arrays _words _choices _options _settings _runtime",
+    "_files",
     "_containers _series",
     "_kernels",
     "_ranks _permutations",
     "_scan _intervals _dependence _location _refine _explain _merges _traces",
-    "_report",
-    "_result _stored",
     "_divisive _agglomerative _windows",
-    "_files _many metrics datasets ecp",
-    "_cli _r r __main__",
+    "_findings",
+    "_report _stored",
+    "_result",
+    "_divisive.api _agglomerative.api _windows.api _load _many metrics datasets",
+    "_cli _r ecp r __main__",
 ]
 DEPTH = {name: depth for depth, line in enumerate(LAYERS) for name in line.split()}
+PACKAGE = ROOT / "recp"
+MODULES = {
+    ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}
+}
+TREES = {name: ast.parse(path.read_text()) for name, path in MODULES.items()}
 
 
-def imported(path):
-    for node in ast.walk(ast.parse(path.read_text())):
+def imported(module):
+    """Also inside functions."""
+    for node in ast.walk(TREES[module]):
         if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "recp":
-            yield from node.module.split(".")[1:2] or (alias.name for alias in node.names)
+            home = node.module.split(".")[1:]
+            for alias in node.names:
+                whole = ".".join([*home, alias.name])
+                yield whole if whole in MODULES else ".".join(home)
+
+
+def depth(module):
+    return DEPTH[module if module in DEPTH else module.split(".")[0]]
 
 
 def test_imports_point_one_way():
-    for path in set((ROOT / "recp").rglob("*.py")) - {ROOT / "recp" / "__init__.py"}:
-        own = DEPTH[path.relative_to(ROOT / "recp").parts[0].removesuffix(".py")]
-        assert [name for name in imported(path) if DEPTH[name] > own] == [], path
+    graph = {module: set(imported(module)) for module in MODULES}
+    assert [(m, n) for m, needed in graph.items() for n in needed if depth(n) > depth(m)] == []
+    assert set(TopologicalSorter(graph).static_order()) == set(MODULES)  # It raises on a cycle.
+
+
+def test_front_ends_run_no_kernel():
+    front_ends = [module for module in MODULES if depth(module) == len(LAYERS) - 1]
+    assert [m for m in front_ends if any(n.startswith("_kernels") for n in imported(m))] == []
+
+
+def test_both_routes_from_r_offer_the_same_functions():
+    exported = re.findall(r"export\((.*?)\)", (ROOT / "r_bridge/NAMESPACE").read_text(), re.DOTALL)
+    attached = re.search(
+        r"exported <- c\((.*?)\)", (PACKAGE / "_r/embedded.R").read_text(), re.DOTALL
+    )
+    names = set(re.findall(r"[\w.]+", " ".join(exported))) - {"recp_setup", "recp_available"}
+    assert names == set(re.findall(r"[\w.]+", attached[1])) == set(CALLS)
+    assert names == set(re.findall(r'_session\.call\("(.*?)"', MODULES["r"].read_text()))
 
 
 def test_only_what_is_promised_is_public():
