@@ -209,7 +209,7 @@ def test_what_is_wrong_or_open_is_named(content, message, settled):
 
 def test_an_underscore_is_no_part_of_a_number_however_far_down():
     with pytest.raises(ValueError, match="'2020_01' on line 202"):
-        read("a,b\n" + "1.5,2.5\n" * 200 + "2020_01,2.5\n")
+        read("a,b\n" + "1.5,2.5\n" * 200 + "2020_01,2.5\n1.5,2.5\n")
 
 
 def test_what_is_left_out_is_told():
