@@ -1,7 +1,7 @@
 """Checks of single values, with the errors that name the cause and the mend."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
 
@@ -65,6 +65,19 @@ def reachable(
             f"so no change could ever reach {names[1]}={level:g}. "
             f"Use {names[0]}={math.ceil(1 / level - 1 - 1e-9)} or more."
         )
+
+
+def penalties(values: Iterable[object], ruled_out: float) -> list[float]:
+    """What a penalty function gave for each step. The infinity ``ruled_out`` forbids a step."""
+    checked = [
+        ruled_out
+        if isinstance(each, Real) and each == ruled_out
+        else number("The value of penalty", each)
+        for each in values
+    ]
+    if set(checked) == {ruled_out}:
+        raise ValueError("penalty is infinite for every step. Let it be finite for at least one.")
+    return checked
 
 
 def n_jobs(value: object) -> int:

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import recp
 from recp import ecp
 from tests import naive
 from tests.support import ecp_matrix, reference, steps
@@ -82,3 +83,18 @@ def test_extreme_units_only_scale_the_fit(rng, scale):
 def test_what_ecp_gets_silently_wrong_is_an_error(rng, call, error, message):
     with pytest.raises(error, match=message):
         call(steps(rng))
+
+
+def test_an_infinite_penalty_rules_a_step_out(rng):
+    X, member = steps(rng), np.arange(180) // 10
+
+    def only_five(points):
+        return 0 if len(points) == 5 else np.inf
+
+    found = ecp.e_agglo(X, member, penalty=lambda points: -only_five(points))
+    assert list(np.isfinite(found["fit"])) == list(np.isfinite(found["progression"]).sum(1) == 5)
+    assert len(recp.agglomerative(X, penalty=only_five).change_points) == 5
+    with pytest.raises(ValueError, match="finite number, not inf"):
+        ecp.e_agglo(X, member, penalty=only_five)
+    with pytest.raises(ValueError, match="infinite for every step"):
+        recp.agglomerative(X, penalty=lambda points: np.inf)

@@ -65,8 +65,9 @@ with_penalty <- function(.name, arguments, penalty) {
   for (gone in c(0, steps$removed)) {
     kept[gone] <- FALSE
     value <- penalty(steps$edges[kept])
-    if (!is.numeric(value) || length(value) != 1 || !is.finite(value)) {
-      stop("penalty must return one finite number for each set of change points.", call. = FALSE)
+    if (!(is.numeric(value) || is.logical(value)) || !isTRUE(value < Inf)) {
+      stop("penalty must return one finite number, or -Inf, for each set of change points.",
+           call. = FALSE)
     }
     values[length(values) + 1] <- value
   }

@@ -23,7 +23,8 @@ getBetween(alpha_, X_, Y_)
   \item{min.size}{The fewest rows in a segment.}
   \item{alpha, alpha_}{The power of the distances, above 0 and at most 2.}
   \item{member}{Each row's initial cluster. A cluster's rows must be adjacent.}
-  \item{penalty}{A function of one step's change points, whose value is added to the fit.}
+  \item{penalty}{A function of one step's change points, whose value is added to the fit;
+    \code{-Inf} rules the step out.}
 }
 \value{
   \code{e.divisive} gives a list of \code{k.hat}, \code{order.found}, \code{estimates} (with 1 and

@@ -58,8 +58,8 @@ def agglomerative(
     penalty
         The step with the largest S less the penalty is returned. A number is charged for each
         change, and 0 is the papers' rule, which shreds noise. A function gets the change points
-        and returns their whole penalty. ``"auto"`` is the number at which permuted series
-        show a change with chance ``level``.
+        and returns their whole penalty, or infinity to rule them out. ``"auto"`` is the number
+        at which permuted series show a change with chance ``level``.
     n_changes
         Return the step with this many changes instead.
     min_size
@@ -181,7 +181,7 @@ def _calibrate(merger: Merger, n: int, settings: dict[str, Any], job: Job) -> fl
 def _penalties(penalise: Callable[[Ints], float], merges: Merges, series: Series) -> Floats:
     rows = series.original(merges.edges[merges.removed[::-1]])
     steps = (np.sort(rows[:count]) for count in range(len(rows) + 1))
-    return np.array([_options.number("The value of penalty", penalise(step)) for step in steps])
+    return np.array(_options.penalties(map(penalise, steps), ruled_out=np.inf))
 
 
 def _best_step(fit: Floats, penalties: Floats) -> int:

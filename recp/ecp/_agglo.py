@@ -29,7 +29,8 @@ def e_agglo(
     member
         Each row's initial cluster; by default each row is its own.
     penalty
-        A function of a step's 1-based cluster starts and n + 1. It is **added** to the fit.
+        A function of a step's 1-based cluster starts and n + 1. It is **added** to the fit,
+        so minus infinity rules the step out.
 
     Returns
     -------
@@ -67,7 +68,7 @@ def e_agglo(
     progression = progression_of(edges, pairs[:, 1])
     if penalty is not None:
         steps = (row[~np.isnan(row)].astype(np.intp) for row in progression)
-        fit += [_options.number("The value of penalty", penalty(step)) for step in steps]
+        fit += _options.penalties(map(penalty, steps), ruled_out=-np.inf)
     fields = {"merged": merged_names(pairs), "fit": fit, "progression": progression}
     return fields | _chosen_step(progression[fit.argmax()])
 

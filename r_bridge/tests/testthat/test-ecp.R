@@ -28,6 +28,10 @@ test_that("an R function is added as the penalty", {
   expect_equal(found$fit, plain$fit + 10 * rowSums(plain$progression, na.rm = TRUE))
   expect_identical(found$estimates, as.numeric(1:7))
   expect_error(e.agglo(x, penalty = function(cps) cps), "one finite number")
+  expect_error(e.agglo(x, penalty = function(cps) NA), "one finite number")
+  only <- function(count) function(cps) if (length(cps) == count) 0 else -Inf
+  expect_length(e.agglo(x, penalty = only(6))$estimates, 6)
+  expect_length(re.agglo(steps(), penalty = only(6))$estimates, 6)
 })
 
 test_that("set.seed repeats a run", {
