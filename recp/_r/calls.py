@@ -7,6 +7,7 @@ import numpy as np
 
 import recp
 from recp import ecp
+from recp._r.codec import NA_INTEGER
 from recp._result import Result, findings_of
 from recp._types import Floats, Ints
 from recp._windows.listing import computestatistic
@@ -52,7 +53,12 @@ def re_divisive(X: Floats, **options: Any) -> Fields:
         last, p_values = rejected.row, [*p_values, rejected.p_value]
     tested = result.settings["permutations"] if result.settings["n_changes"] is None else None
     fields = divisive_fields(len(X), order, last, p_values, tested)
-    return _as_ecp_has_them(fields) | _described(result)
+    fields = _as_ecp_has_them(fields)
+    if findings_of(result).series.groups:  # No segment spans two of them.
+        segments = result.membership + 1
+        fields["k.hat"] = segments.max()
+        fields["cluster"] = np.where(segments, segments, NA_INTEGER).astype(np.int32)
+    return fields | _described(result)
 
 
 def re_agglo(

@@ -15,7 +15,7 @@ _INTEGER, _REAL, _STRINGS, _LIST = 13, 14, 16, 19
 _NULL, _REFERENCE = 254, 255
 _HAS_ATTRIBUTES, _HAS_TAG, _UTF8 = 1 << 9, 1 << 10, 1 << 15
 _HEADER = b"X\n" + struct.pack(">3i", 2, 0x040000, 0x020300)
-_NA_INTEGER, _NA_REAL_BITS = -(2**31), 0x7FF00000000007A2
+NA_INTEGER, _NA_REAL_BITS = -(2**31), 0x7FF00000000007A2
 
 
 def decode(data: bytes) -> Any:
@@ -64,8 +64,8 @@ class _Reader:
         if kind not in (_LOGICAL, _INTEGER):
             raise TypeError("An argument is neither numbers, text nor TRUE or FALSE.")
         cells = np.frombuffer(self._stream.read(4 * length), ">i4")
-        if (cells == _NA_INTEGER).any():
-            return np.where(cells == _NA_INTEGER, np.nan, cells)
+        if (cells == NA_INTEGER).any():
+            return np.where(cells == NA_INTEGER, np.nan, cells)
         return cells.astype(bool if kind == _LOGICAL else int)
 
 

@@ -62,3 +62,13 @@ test_that("re.test is an htest", {
   expect_s3_class(found, "htest")
   expect_equal(found$p.value, 0.01)
 })
+
+test_that("no segment spans two groups", {
+  need()
+  x <- replace(rep(c(0, 5, 5), each = 40) + sin(1:120 * 2) / 10, 3, NA)
+  found <- re.divisive(x, groups = rep(c("a", "b"), c(80, 40)), missing = "drop", block.size = 1)
+  expect_equal(found$estimates, c(1, 41, 121))
+  expect_identical(found$cluster, replace(rep(1:3, each = 40), 3, NA))
+  expect_equal(found$k.hat, 3)
+  expect_equal(summary(found)$segments$end, c(40, 80, 120))
+})
