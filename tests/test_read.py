@@ -192,6 +192,9 @@ def test_tables_without_dates(content, rows):
             "--by 'who'",
             {"by": "WHO"},
         ),
+        ('a,b\n1.5,2\n3.5,"4\n' + "5.5,6\n" * 30_000, "quote.* line 3 ", None),
+        ("a,b\nx,y\nz,w\n", "No numbers were found", None),
+        (b"%PDF-1.4", "a PDF", None),
         ("Date,Close\n", "header and no rows", None),
         (b"", "empty", None),
         (gzip.compress(table().encode())[:-20], "cannot be unpacked", None),
@@ -260,3 +263,22 @@ def test_a_genome_comes_in_natural_order():
     assert list(frame.index) == [("chr2", 3), ("chr2", 7), ("chr10", 9), ("chrX", 5), ("chrM", 1)]
     stacked = read("sample,chrom,pos,ratio\nA,1,5,.1\nA,1,5,.2\nB,1,5,.3\nB,2,1,.4", by="sample")
     np.testing.assert_array_equal(stacked[["A", "B"]], [[0.1, 0.3], [0.2, np.nan], [np.nan, 0.4]])
+
+
+@pytest.mark.parametrize("one", ["1", "1.0", "1E+00", "１"])
+@pytest.mark.parametrize("gap", ["", "NA", "NaN", "n/a", "#N/A"])
+def test_a_chromosome_is_one_however_it_is_spelt(one, gap):
+    frame = read(f"chr,pos,s\n{one},5,.1\n1,9,.2\n{gap},7,.3\nGL000192.1,3,.4\n")
+    assert list(frame.index) == [("1", 5), ("1", 9), ("GL000192.1", 3)]
+    assert "Left out 1 row " in frame.attrs["notes"][0]
+
+
+def test_typed_chromosomes_are_whole_numbers():
+    typed = pd.DataFrame({"chr": [2, 10, None], "pos": [5, 6, 7], "s": [0.1, 0.2, 0.3]})
+    assert list(read(typed.to_parquet()).index) == [("2", 5), ("10", 6)]
+
+
+def test_quarters_undated_rows_and_repeated_names():
+    frame = read("date,x,x\n2020Q1,1.5,2\n,9.5,9\n2020Q2,2.5,7\nQ3 2020,0.5,1\n")
+    assert (list(frame.index.month), list(frame)) == ([1, 4, 7], ["x", "x.1"])
+    assert frame.attrs["notes"] == ["Left out 1 row with no date."]

@@ -1,13 +1,16 @@
 """Recognise a table of copy numbers, and put it in the order of the genome."""
 
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
 import pandas
 
+from recp._files.numbers import is_missing
 from recp._files.roles import Roles, as_index, texts
 from recp._files.table import Column
+from recp._words import counted
 
 _CHROMOSOME = ("chromosome", "chrom", "chr", "seqnames", "seqname", "contig")
 _POSITION = (
@@ -48,8 +51,9 @@ def _genome_index(roles: Roles) -> tuple[pandas.MultiIndex, bool] | None:
     if chromosome is None or start is None:
         return None
     end, keys = first(_END, "number"), {column.key for column in roles.free()}
-    names = [None if name in ("NA", "nan") else name for name in texts(roles.take(chromosome))]
-    levels: dict[str, Any] = {"chromosome": names}
+    written = texts(roles.take(chromosome))
+    names = {cell: _chromosome(cell) for cell in set(written)}
+    levels: dict[str, Any] = {"chromosome": [names[cell] for cell in written]}
     levels["position"] = roles.numbers(roles.take(start))
     if end is not None:
         levels["end"] = roles.numbers(roles.take(end))
@@ -63,6 +67,16 @@ def _genome_index(roles: Roles) -> tuple[pandas.MultiIndex, bool] | None:
     )
     index = pandas.MultiIndex.from_arrays(list(levels.values()), names=list(levels))
     return index, bool(zero_based)
+
+
+def _chromosome(cell: str | None) -> str | None:
+    """None if missing. A column of numbers with a gap in it is often written 1.0, 2.0, …"""
+    if cell is None or is_missing(cell):
+        return None
+    cell = unicodedata.normalize("NFKC", cell)
+    if re.fullmatch(r"\d+[.,]0+|\d([.,]\d+)?[eE]\+0?[01]", cell):
+        return f"{float(cell.replace(',', '.')):g}"
+    return cell
 
 
 def _samples_as_columns(
@@ -84,7 +98,7 @@ def _in_genome_order(frame: pandas.DataFrame, notes: list[str]) -> pandas.DataFr
     places = frame.index.to_frame(index=False)
     placed = places.notna().all(axis=1).to_numpy()
     if not placed.all():
-        notes.append(f"Left out {(~placed).sum():,} rows that have no chromosome or position.")
+        notes.append(f"Left out {counted((~placed).sum(), 'row')} with no chromosome or position.")
         frame, places = frame[placed], places[placed]
     names = sorted(places["chromosome"].unique(), key=_natural)
     order = np.lexsort([places["position"], pandas.Categorical(places["chromosome"], names).codes])

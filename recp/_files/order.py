@@ -3,7 +3,7 @@
 import numpy as np
 import pandas
 
-from recp._words import label_texts
+from recp._words import counted, label_texts
 
 
 def _group_codes(frame: pandas.DataFrame) -> np.ndarray:
@@ -16,7 +16,7 @@ def in_time_order(frame: pandas.DataFrame, notes: list[str]) -> pandas.DataFrame
     """Within each group, if the index has groups. The last level of the index is the time."""
     timed = frame.index.get_level_values(-1).notna()
     if not timed.all():
-        notes.append(f"Left out {(~timed).sum():,} rows that have no date.")
+        notes.append(f"Left out {counted((~timed).sum(), 'row')} with no date.")
         frame = frame[timed]
     times = pandas.Series(pandas.factorize(frame.index.get_level_values(-1), sort=True)[0])
     steps = times.groupby(_group_codes(frame)).diff()

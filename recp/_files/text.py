@@ -6,6 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from recp._arrays import pieces_needed
 from recp._files.dates import is_clock, is_date
@@ -22,6 +23,7 @@ _MARKS = {
 _LEGACY = ("cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gb18030", "big5", "cp949")
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _SAMPLE_LINES = 60
+_MOST_LINES_IN_A_CELL = 12
 #: Stand-ins for separators: any blanks; two or more spaces; and none, for one column.
 _BLANKS, _GAPS, _NONE = " ", "  ", "\0"
 
@@ -89,18 +91,18 @@ def _rows(text: str, separator: str) -> Rows:
     rows: Rows = []
     try:
         rows.extend((reader.line_num, [cell.strip() for cell in cells]) for cells in reader)
-    except csv.Error:
-        rows.append((reader.line_num, ["\n" * 100]))
+    except csv.Error:  # A cell has outgrown the reader's limit.
+        raise _unclosed(rows[-1][0] if rows else 0) from None
     if len(rows) < reader.line_num:
-        _require_closed_quotes(rows)
+        for (previous, _), (_, cells) in pairwise([(0, []), *rows]):
+            if any(cell.count("\n") > _MOST_LINES_IN_A_CELL for cell in cells):
+                raise _unclosed(previous)
     return rows
 
 
-def _require_closed_quotes(rows: Rows) -> None:
+def _unclosed(previous_line: int) -> ValueError:
     """A stray quote would swallow the rows after it into one cell."""
-    for (previous, _), (_, cells) in zip([(0, []), *rows], rows, strict=False):
-        if any(cell.count("\n") > 12 for cell in cells):
-            raise ValueError(f'A quote (") on line {previous + 1} is never closed. Mend that line.')
+    return ValueError(f'A quote (") on line {previous_line + 1} is never closed. Mend that line.')
 
 
 def _cells(line: str, separator: str) -> list[str]:
