@@ -143,6 +143,12 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
         (["in.csv", "--method", "agglomerative", "--penalty", -1], 2, "--penalty is subtracted"),
         (["in.csv", "--window", 9], 2, "no option of --method divisive"),
         (["in.csv", "--plot", "a.gif"], 2, ".png, .svg or .pdf"),
+        (["in.csv", "-o", "a.png", "--plot", "a.png"], 2, "name the same file"),
+        (["in.csv", "-o", "."], 2, "is a folder"),
+        (["in.csv", "--part", "a"], 1, "a workbook or an R file"),
+        (["in.csv", "--columns", "day"], 1, "holds dates"),
+        (["in.csv", "--encoding", "latin-99"], 1, "is unknown"),
+        (["in.csv", "--sep", "comma"], 1, "one character"),
         (["in.csv", "-o", "no/folder.csv"], 2, "cannot be written"),
     ],
 )
@@ -239,3 +245,15 @@ def test_a_series_that_fails_is_an_error_and_its_warnings_are_not(command, frame
     assert [line.split(": ")[1] for line in err.splitlines()] == ["error"]
     _, err = command("x': failed: y.csv", "in.csv", "-q")
     assert [line.split(": ")[1] for line in err.splitlines()] == ["warning"]
+
+
+def test_a_groups_interval_is_shown_in_its_own_labels(command, frame):
+    frame.melt(var_name="who", ignore_index=False).to_csv("long.csv")
+    cells = command("long.csv", "--by", "who", "--level", 0.01)[0].splitlines()[2].split()
+    assert [cells[1], *cells[-3:]] == ["a:2020-03-01", "2020-03-01", "to", "2020-03-01"]
+
+
+def test_an_output_that_is_replaced_keeps_its_permissions(tmp_path):
+    (tmp_path / "out").touch(0o600)
+    writing.write(str(tmp_path / "out"), b"new")
+    assert (tmp_path / "out").stat().st_mode & 0o777 == 0o600

@@ -91,3 +91,25 @@ def test_a_short_series_warns_with_the_length_needed(rng):
 def test_a_wide_short_series_suggests_transposing(rng):
     with pytest.warns(UserWarning, match="transpose"):
         recp.divisive(rng.normal(size=(3, 200)))
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])
+def test_groups_may_name_a_column(frame):
+    series = as_series(frame({"who": ["b", "a", "b"], "x": [1, 2, 3]}), groups="who")
+    assert (series.columns, series.groups) == (("x",), (("b", 0), ("a", 2)))
+    assert series.values.ravel().tolist() == [1, 3, 2]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"groups": "who"}, "no column or index level"),
+        ({"groups": [1, 2]}, "each of the 3 rows"),
+        ({"groups": [1, None, 2]}, "missing at row 1"),
+        ({}, "No row is complete: column 1"),
+        ({"groups": [1, 2, 1], "missing": "interpolate"}, "Nothing is left to interpolate"),
+    ],
+)
+def test_groups_and_gaps_that_cannot_work_are_named(options, message):
+    with pytest.raises(ValueError, match=message):
+        as_series([[np.nan, 1], [2, np.nan], [3, np.nan]], **{"missing": "drop"} | options)

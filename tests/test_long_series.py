@@ -46,3 +46,12 @@ def test_the_fast_search_ignores_the_number_of_threads(rng):
 def test_what_cannot_fit_is_refused_with_the_way_out(call, way_out):
     with pytest.raises(MemoryError, match=way_out):
         call(np.arange(10**6) % 7)
+
+
+@pytest.mark.parametrize("ranks", ["auto", "halton", "none"])
+@pytest.mark.parametrize("limit", ["max_changes", "n_changes"])
+def test_the_fast_search_places_a_single_change_as_the_exact_one_does(rng, ranks, limit):
+    X, options = steps(rng, (0, 0, 3), 150, 1), {"ranks": ranks, limit: 1}
+    fast, exact = (recp.divisive(X, search=search, **options) for search in ("fast", "exact"))
+    assert near(fast.change_points, exact.change_points, 1)
+    assert near(exact.change_points, [300])

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 import recp
@@ -89,3 +90,31 @@ def test_a_dask_cluster_survives_a_killed_worker(cohort, tmp_path):
         results = recp.detect_many(cohort, dies_once, executor=client, marker=tmp_path / "killed")
     assert (tmp_path / "killed").exists()
     assert shown(results) == alone(cohort)
+
+
+def test_a_generator_as_seed_gives_every_series_the_same_seed(rng):
+    frame = pl.DataFrame(steps(rng), ["a", "b"])
+    cohort = recp.detect_many(frame, seed=np.random.default_rng(1))
+    assert cohort["a"].settings["seed"] == cohort["b"].settings["seed"]
+
+
+def test_an_executor_that_is_shut_down_fails_each_series_by_name(rng):
+    executor = ThreadPoolExecutor(1)
+    executor.shutdown()
+    with pytest.warns(UserWarning, match="Series 0: failed"):
+        cohort = recp.detect_many([steps(rng)], executor=executor)
+    assert (list(cohort), list(cohort.errors)) == ([], [0])
+
+
+@pytest.mark.parametrize(
+    ("series", "options", "message"),
+    [
+        (np.ones((9, 2)), {}, r"list\(X.T\)"),
+        (pd.DataFrame([[1, 2]], columns=["a", "a"]), {}, "Two columns are named 'a'"),
+        (pd.DataFrame({"a": [1]}), {"by": "b"}, "no column or index level"),
+        ([[1]], {"detector": "divisive"}, "must be a function"),
+    ],
+)
+def test_what_is_no_cohort_is_refused(series, options, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        recp.detect_many(series, **options)

@@ -97,3 +97,10 @@ def test_bandwidths_ignore_row_order_when_the_first_columns_tie(rng):
         return build_view("spherical", values, 1).bandwidth, settings["bandwidth"]
 
     assert bandwidths(rng.permutation(X)) == pytest.approx(bandwidths(X), rel=1e-12)
+
+
+def test_scaled_ranks_ignore_each_columns_units(rng):
+    X = rng.normal(size=(80, 2))
+    found = recp.rank_transform(X * [1e3, 1e-3], scale=True)
+    np.testing.assert_array_equal(found, recp.rank_transform(X, scale=True))
+    assert (found != recp.rank_transform(X * [1e3, 1e-3])).any()

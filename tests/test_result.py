@@ -88,3 +88,22 @@ def test_plots_show_the_changes_and_many_columns_as_a_heat_map(frame, rng):
     assert len(recp.agglomerative(frame).plot_dendrogram(Figure().subplots()).lines) == 11
     with pytest.raises(ValueError, match="'a', 'b'"):
         result.plot(Figure().subplots(), columns="c")
+
+
+def test_load_refuses_other_data(frame, tmp_path):
+    (tmp_path / "out.json").write_text(recp.divisive(frame).to_json())
+    with pytest.raises(ValueError, match="had 180 rows and 2 columns"):
+        recp.load(tmp_path / "out.json", data=frame[1:])
+
+
+def test_a_newer_pickle_is_refused(frame):
+    result = recp.divisive(frame)
+    with pytest.raises(ValueError, match="newer recp"):
+        result.__setstate__(result.__getstate__() | {"format": 2})
+
+
+def test_a_long_table_is_shown_by_its_ends(rng):
+    result = recp.divisive(rng.normal(size=400), ranks="none", min_size=2, n_changes=70)
+    rows = [line.split()[0] for line in repr(result).splitlines()[2:63]]
+    points = list(map(str, result.change_points))
+    assert rows == [*points[:30], "...", *points[-30:]]
