@@ -124,10 +124,8 @@ class Result:
     @property
     def searches(self) -> list[tuple[int, int, str]]:
         """``(start, end, "exact" or "fast")`` of each stretch of rows that was scanned."""
-        original, scanned = (
-            self._findings.series.original,
-            self._findings.details.get("scanned", []),
-        )
+        original = self._findings.series.original
+        scanned = self._findings.details.get("scanned", [])
         return [(int(original(a)), int(original(b - 1)) + 1, kind) for a, b, kind in scanned]
 
     def to_frame(self) -> "pandas.DataFrame":
@@ -185,10 +183,8 @@ class Result:
 
     def cut(self, n_changes: int) -> "Result":
         """`agglomerative` only: the result with this many changes, without merging again."""
-        most, n_changes = (
-            len(self._findings.merges.removed),
-            _options.whole("n_changes", n_changes, 0),
-        )
+        most = len(self._findings.merges.removed)
+        n_changes = _options.whole("n_changes", n_changes, 0)
         if n_changes > most:
             raise ValueError(
                 f"The initial clusters allow at most {most} changes, not "
@@ -238,9 +234,8 @@ class Result:
             Add `plot_profile` underneath; by default for `sliding_window` only.
         """
         self._findings.data("plot()")
-        ax, below = plots.panels(
-            ax, self.method == "sliding_window" if profile is None else profile
-        )
+        profile = self.method == "sliding_window" if profile is None else profile
+        ax, below = plots.panels(ax, profile)
         plots.draw_series(ax, self._findings, columns, intervals)
         if below is not None:
             self.plot_profile(below)

@@ -105,9 +105,8 @@ def _run_all(
         outcome = named[task.name]
         for kind, message in outcome.messages(task.name):
             say(kind, message)
-        if (
-            outcome.error is None
-        ):  # It ran on one thread; its intervals may use all that were given.
+        if outcome.error is None:
+            # It ran on one thread; its intervals may use all that were given.
             found.append((task, result_of(replace(findings_of(outcome.result), running=running))))
         else:
             errors[task.name] = str(outcome.error)

@@ -92,7 +92,7 @@ def divisive(
     seed
         The same seed gives the same result for any ``n_jobs``. None draws a new one.
     n_jobs
-        The number of threads; -1 is one for each core.
+        The number of threads, also for the result's intervals; -1 is one for each core.
     progress
         Show progress of a long run, on a terminal or in a notebook.
 
@@ -147,8 +147,8 @@ def _check_together(settings: dict[str, Any]) -> None:
 def _run(series: Series, settings: dict[str, Any], job: Job) -> Result:
     min_size, wanted, asked_block = (settings[k] for k in ("min_size", "n_changes", "block_size"))
     if warn_if_too_short(series, min_size):
-        settings |= {"block_size": unused_blocks(asked_block).size}
-        settings |= {"refine": settings["refine"] is True}
+        settings["block_size"] = unused_blocks(asked_block).size
+        settings["refine"] = settings["refine"] is True  # "auto" comes to False.
         return Result("divisive", series, settings, [])
     if wanted is not None and settings["ranks"] != "auto" and asked_block == "auto":
         blocks = unused_blocks(asked_block)
