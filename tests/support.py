@@ -52,3 +52,11 @@ def near(found, truth, margin=3):
 def run_python(*arguments, **options):
     options = {"capture_output": True, "text": True, "timeout": 300, "cwd": ROOT} | options
     return subprocess.run([sys.executable, *map(str, arguments)], check=False, **options)
+
+
+def local_cluster(**options):
+    """On loopback, with free ports: Dask's default for its HTTP server would clash in parallel."""
+    from distributed import LocalCluster
+
+    quiet = {"dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    return LocalCluster(host="127.0.0.1", **quiet, **options)

@@ -13,7 +13,7 @@ import pytest
 import recp
 from recp._cli import parser, writing
 from recp._cli.main import main
-from tests.support import near, run_python, shared, steps
+from tests.support import local_cluster, near, run_python, shared, steps
 
 
 @pytest.fixture
@@ -170,12 +170,8 @@ def test_one_bad_file_loses_no_other(command, frame):
 
 
 def test_a_scheduler_gives_the_same_output(command, frame):
-    from distributed import LocalCluster
-
     arguments = "in.csv", "--samples", "separate", "--format", "csv"
-    with LocalCluster(
-        n_workers=1, processes=False, protocol="tcp://", host="127.0.0.1", dashboard_address=None
-    ) as cluster:
+    with local_cluster(n_workers=1, processes=False, protocol="tcp://") as cluster:
         assert (
             command(*arguments, "--scheduler", cluster.scheduler_address)[0]
             == command(*arguments)[0]

@@ -11,7 +11,7 @@ import polars as pl
 import pytest
 
 import recp
-from tests.support import near, steps
+from tests.support import local_cluster, near, steps
 
 
 @pytest.fixture
@@ -77,7 +77,7 @@ def test_a_mistake_common_to_all_is_raised_once(cohort, options, message):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
 def test_a_dask_cluster_survives_a_killed_worker(cohort, tmp_path):
-    from distributed import Client, LocalCluster
+    from distributed import Client
 
     def dies_once(X, marker, n_jobs):
         if X[-1, 0] > 2 and not Path(marker).exists():
@@ -85,8 +85,7 @@ def test_a_dask_cluster_survives_a_killed_worker(cohort, tmp_path):
             os.kill(os.getpid(), signal.SIGKILL)
         return recp.divisive(X, n_jobs=n_jobs)
 
-    layout = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
-    with LocalCluster(host="127.0.0.1", **layout) as cluster, Client(cluster) as client:
+    with local_cluster(n_workers=2, threads_per_worker=1) as cluster, Client(cluster) as client:
         results = recp.detect_many(cohort, dies_once, executor=client, marker=tmp_path / "killed")
     assert (tmp_path / "killed").exists()
     assert shown(results) == alone(cohort)
