@@ -282,3 +282,8 @@ def test_quarters_undated_rows_and_repeated_names():
     frame = read("date,x,x\n2020Q1,1.5,2\n,9.5,9\n2020Q2,2.5,7\nQ3 2020,0.5,1\n")
     assert (list(frame.index.month), list(frame)) == ([1, 4, 7], ["x", "x.1"])
     assert frame.attrs["notes"] == ["Left out 1 row with no date."]
+
+
+def test_long_contig_numbers_keep_every_digit():
+    frame = read("chr,pos,s\n12345678.0,5,.1\n12345679.0,9,.2\n12345679.0,11,.3\n")
+    assert list(frame.index) == [("12345678", 5), ("12345679", 9), ("12345679", 11)]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -75,7 +76,7 @@ def _chromosome(cell: str | None) -> str | None:
         return None
     cell = unicodedata.normalize("NFKC", cell)
     if re.fullmatch(r"\d+[.,]0+|\d([.,]\d+)?[eE]\+0?[01]", cell):
-        return f"{float(cell.replace(',', '.')):g}"
+        return f"{Decimal(cell.replace(',', '.')).normalize():f}"
     return cell
 
 
