@@ -18,6 +18,11 @@ def rounded_up(value: int, multiple: int) -> int:
     return pieces_needed(value, multiple) * multiple
 
 
+def even_edges(n: int, count: int) -> Ints:
+    """The first row of each of ``count`` nearly equal pieces, and then n."""
+    return np.arange(count + 1) * n // count
+
+
 def thinned(items: _Items, most: int) -> _Items:
     """At most ``most`` of the items, evenly spread from the first on."""
     return cast(_Items, items[:: pieces_needed(len(items), most)])

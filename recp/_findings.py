@@ -13,7 +13,7 @@ from recp._refine import refine
 from recp._runtime.job import Job, Running
 from recp._series import Series
 from recp._traces import Traces
-from recp._types import Change, Ints
+from recp._types import Change, Floats, Ints
 
 #: Of the intervals that are drawn and stored.
 _USUAL_LEVEL = 0.95
@@ -38,9 +38,25 @@ class Findings:
 
     def __post_init__(self) -> None:
         #: In the order of the caller's rows.
-        self.changes = sorted(self.found, key=lambda change: int(self.series.original(change.row)))
-        self.rows = np.array([change.row for change in self.changes], np.intp)
+        self._sorted = sorted(self.found, key=lambda change: int(self.series.original(change.row)))
+        self.rows = np.array([change.row for change in self._sorted], np.intp)
         self._known_intervals: dict[float, Ints] = {}
+
+    @property
+    def callers_rows(self) -> Ints:
+        return self.series.original(self.rows).copy()
+
+    @property
+    def p_values(self) -> Floats:
+        return np.array([change.p_value for change in self._sorted], float)
+
+    @property
+    def statistics(self) -> Floats:
+        return np.array([change.statistic for change in self._sorted], float)
+
+    @property
+    def views(self) -> list[str]:
+        return [change.view for change in self._sorted]
 
     @property
     def labels(self) -> Any:
@@ -112,10 +128,8 @@ class Findings:
     def with_threshold(self, threshold: float) -> "Findings":
         settings, new = self.settings, {"threshold": threshold}
         changes = self.traces.changes(threshold, settings["min_distance"], settings["statistic"])
-        series = self.data("with_threshold()")
-        return replace(
-            self, series=series, settings=settings | new, found=changes, details=self.details | new
-        )
+        self.data("with_threshold()")
+        return replace(self, settings=settings | new, found=changes, details=self.details | new)
 
     def _only(self, method: str, key: str) -> Any:
         if key not in self.details:

@@ -72,7 +72,7 @@ class Result:
     @property
     def change_points(self) -> Ints:
         """The 0-based first row of each new segment, in increasing order; never 0 or n."""
-        return self._findings.series.original(self._findings.rows).copy()
+        return self._findings.callers_rows
 
     @property
     def order_found(self) -> Ints:
@@ -82,17 +82,17 @@ class Result:
     @property
     def p_values(self) -> Floats:
         """The p-value of each change point; NaN where no test was made."""
-        return np.array([change.p_value for change in self._findings.changes], float)
+        return self._findings.p_values
 
     @property
     def statistics(self) -> Floats:
         """The statistic of each change point. Values from different views do not compare."""
-        return np.array([change.statistic for change in self._findings.changes], float)
+        return self._findings.statistics
 
     @property
     def views(self) -> list[str]:
         """The view of the data, or the window statistic, that found each change point."""
-        return [change.view for change in self._findings.changes]
+        return self._findings.views
 
     @property
     def labels(self) -> Any:

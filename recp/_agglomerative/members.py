@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from recp._arrays import even_edges
 from recp._types import Ints
 
 
 def edges_of_blocks(n: int, min_size: int) -> Ints:
-    count = max(1, n // min_size)
-    return np.arange(count + 1) * n // count
+    return even_edges(n, max(1, n // min_size))
 
 
 def edges_of_members(member: Any, n: int) -> Ints:

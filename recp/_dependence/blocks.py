@@ -54,11 +54,11 @@ def resolve_blocks(asked: int | str, values: Floats, min_size: int, job: Job) ->
 
 
 def _check_room(block_size: int, n: int) -> None:
-    if block_size > max(1, n // _LEAST_GIVEN_BLOCKS):
+    longest = max(1, n // _LEAST_GIVEN_BLOCKS)
+    if block_size > longest:
         raise ValueError(
             f"block_size={block_size} cuts {n} rows into fewer than {_LEAST_GIVEN_BLOCKS} "
-            "blocks, too "
-            f"few to permute. Use block_size={max(1, n // _LEAST_GIVEN_BLOCKS)} or less."
+            f"blocks, too few to permute. Use block_size={longest} or less."
         )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recp._arrays import pieces_needed, thinned
+from recp._arrays import even_edges, pieces_needed, thinned
 from recp._ranks.scaling import standardised, varying_columns
 from recp._types import Floats
 
@@ -17,6 +17,6 @@ def stretches_of(values: Floats) -> list[Floats]:
     """The whole series in pieces, or an evenly spread sample of a large one."""
     values = some_columns(varying_columns(values))
     count = pieces_needed(len(values), _STRETCH_ROWS)
-    edges = np.arange(count + 1) * len(values) // count
+    edges = even_edges(len(values), count)
     chosen = np.unique(np.linspace(0, count - 1, _MOST_STRETCHES).round().astype(int))
     return [standardised(values[edges[i] : edges[i + 1]]) for i in chosen]

@@ -159,7 +159,7 @@ def _run(series: Series, settings: dict[str, Any], job: Job) -> Result:
     level, limit = (
         (settings["level"], settings["max_changes"]) if wanted is None else (None, wanted)
     )
-    found = search_segments(values, plan, job, level=level, limit=limit, starts=series.starts)
+    found = search_segments(values, series.spans, plan, job, level=level, limit=limit)
     changes = [_change(step, unit) for step in found.accepted]
     if settings["refine"]:
         changes = refine_changes(changes, series, settings, job, may_drop=wanted is None)

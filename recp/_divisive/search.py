@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 import numpy as np
 
@@ -35,21 +34,21 @@ class Search:
 
 def search(
     values: Floats,
+    spans: Sequence[tuple[int, int]],
     plan: Plan,
     job: Job,
     *,
     level: float | None,
     limit: int | None,
-    starts: Sequence[int] = (0,),
     split_constant: bool = False,
 ) -> Search:
     """Find at most ``limit`` changes; with no ``level``, take them untested.
 
-    ``starts`` are the first rows of groups, which are segments from the outset.
+    ``spans`` are the segments at the outset: the groups, or the whole series.
     """
     found = Search()
     candidates: list[Candidate] = []
-    fresh = list(pairwise([*starts, len(values)]))
+    fresh = list(spans)
     while len(found.accepted) != limit:
         job.progress.stage = f"looking for change {len(found.accepted) + 1}"
         fresh = [

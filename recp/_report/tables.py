@@ -13,22 +13,21 @@ if TYPE_CHECKING:
 
 
 def change_columns(findings: Findings) -> dict[str, Any]:
-    series, rows, changes = findings.series, findings.rows, findings.changes
-    groups = {"group": series.group_names(rows)} if series.groups else {}
+    series = findings.series
+    groups = {"group": series.group_names(findings.rows)} if series.groups else {}
     return groups | {
-        "index": series.original(rows).copy(),
+        "index": findings.callers_rows,
         "label": findings.labels,
-        "p_value": np.array([change.p_value for change in changes], float),
-        "statistic": np.array([change.statistic for change in changes], float),
-        "view": [change.view for change in changes],
+        "p_value": findings.p_values,
+        "statistic": findings.statistics,
+        "view": findings.views,
     }
 
 
 def explanation(findings: Findings, level: float | None) -> "pandas.DataFrame":
     import pandas
 
-    series = findings.series
-    moved = zip(series.original(findings.rows), findings.moves(series.columns, level), strict=True)
+    moved = zip(findings.callers_rows, findings.moves(findings.series.columns, level), strict=True)
     rows = [(row, *move) for row, moves in moved for move in moves]
     table = pandas.DataFrame(rows, columns=["change", *Move._fields], dtype=object)
     return table.astype({"change": int, "effect": float, "before": float, "after": float})

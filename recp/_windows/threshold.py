@@ -6,7 +6,7 @@ from concurrent.futures import Future
 
 import numpy as np
 
-from recp._arrays import pieces_needed
+from recp._arrays import even_edges, pieces_needed
 from recp._permutations import NullLaw, numbered_order
 from recp._ranks.sliding import Trace
 from recp._runtime.job import Job
@@ -33,7 +33,7 @@ def null_law(
         traces = _permuted_traces(scanner, permutations, block_size, seed, job)
         law = NullLaw.of([trace.max() for trace in traces])
     else:
-        firsts = np.arange(stretches) * scanner.positions // stretches
+        firsts = even_edges(scanner.positions, stretches)[:-1]
         traces = _permuted_traces(scanner, count, block_size, seed, job)
         maxima = np.concatenate([np.maximum.reduceat(trace, firsts) for trace in traces])
         law = _extrapolated(np.sort(maxima), stretches, 1 / (permutations + 1))

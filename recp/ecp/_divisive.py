@@ -12,6 +12,7 @@ from recp._ranks.views import comparable_values
 from recp._runtime.job import Job
 from recp._runtime.memory import require_memory
 from recp._series import as_series, warn_if_too_short
+from recp._settings import checked_settings
 
 
 def e_divisive(
@@ -46,7 +47,7 @@ def e_divisive(
     array([  1, 101, 201])
     """
     series, k = as_series(X), None if k is None else _options.whole("k", k, 0)
-    alpha, min_size = _options.alpha(alpha), _options.whole("min_size", min_size, 2)
+    alpha, min_size = checked_settings("divisive", alpha=alpha, min_size=min_size).values()
     level, permutations = None, 0
     if k is None:
         level, permutations = _options.level(sig_lvl, "sig_lvl"), _options.whole("R", R, 0)
@@ -63,7 +64,7 @@ def e_divisive(
     require_memory(plan.peak_bytes(n, d), f"Scanning {n:,} rows exactly", mend)
     values = comparable_values(series.values, "none", alpha)[0]
     with Job(n_jobs, progress=True) as job:
-        found = search(values, plan, job, level=level, limit=k, split_constant=True)
+        found = search(values, series.spans, plan, job, level=level, limit=k, split_constant=True)
     rows = [step.candidate.change for step in found.accepted]
     tests = [*found.accepted, *filter(None, [found.rejected])]
     last = tests[-1].candidate.change if tests and (found.rejected or len(rows) == k) else None
