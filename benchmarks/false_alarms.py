@@ -7,9 +7,9 @@ import numpy as np
 import recp
 from benchmarks import more_scenarios, scenarios
 from benchmarks.common import print_header, print_row, repeat, run_parts
-from recp._choices import RANKS
-from recp._runtime.notices import collected
-from recp._windows.statistics import STATISTICS
+from recp._base.options import RANKS
+from recp._base.runtime.notices import collected
+from recp._detectors.windows.statistics import STATISTICS
 
 LONG = {
     "100,000 independent rows": lambda rng: rng.normal(size=(10**5, 1)),

@@ -10,9 +10,9 @@ import numpy as np
 import recp
 from benchmarks.common import in_new_process, print_header, print_row, run_parts, seconds
 from benchmarks.ecp_oracle import ABSENT, r_has, run_r
-from recp._permutations import shuffled_orders
 from recp._ranks.views import View
-from recp._scan import split_and_matrix
+from recp._scans.exact import split_and_matrix
+from recp._scans.permutations import shuffled_orders
 
 
 def real_sets():

@@ -3,17 +3,19 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from recp._base.moved import keep_old_names as _keep_old_names
+
 if _TYPE_CHECKING:
     from recp import datasets, ecp, metrics, r
-    from recp._agglomerative.api import agglomerative
-    from recp._divisive.api import divisive
-    from recp._files.api import read
-    from recp._load import load
-    from recp._many import detect_many
+    from recp._detectors.agglomerative.api import agglomerative
+    from recp._detectors.divisive.api import divisive
+    from recp._detectors.many import detect_many
+    from recp._detectors.windows.api import sliding_window
+    from recp._detectors.windows.two_sample import two_sample_test
+    from recp._input.files.api import read
     from recp._ranks.api import rank_transform
-    from recp._result import Result
-    from recp._windows.api import sliding_window
-    from recp._windows.two_sample import two_sample_test
+    from recp._results.load import load
+    from recp._results.result import Result
 
 __version__ = "0.1.0"
 __all__ = [
@@ -34,20 +36,22 @@ __all__ = [
 
 # Each name is imported on first use, so that `recp --help` waits for no numba.
 _HOMES = {
-    "Result": "_result",
-    "agglomerative": "_agglomerative.api",
+    "Result": "_results.result",
+    "agglomerative": "_detectors.agglomerative.api",
     "datasets": "datasets",
-    "detect_many": "_many",
-    "divisive": "_divisive.api",
+    "detect_many": "_detectors.many",
+    "divisive": "_detectors.divisive.api",
     "ecp": "ecp",
-    "load": "_load",
+    "load": "_results.load",
     "metrics": "metrics",
     "r": "r",
     "rank_transform": "_ranks.api",
-    "read": "_files.api",
-    "sliding_window": "_windows.api",
-    "two_sample_test": "_windows.two_sample",
+    "read": "_input.files.api",
+    "sliding_window": "_detectors.windows.api",
+    "two_sample_test": "_detectors.windows.two_sample",
 }
+
+_keep_old_names()
 
 
 def __getattr__(name: str) -> object:

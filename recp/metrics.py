@@ -8,9 +8,9 @@ from typing import NamedTuple as _NamedTuple
 
 import numpy as _np
 
-from recp import _options
-from recp._types import Floats as _Floats
-from recp._types import Ints as _Ints
+from recp._base import checks as _checks
+from recp._base.types import Floats as _Floats
+from recp._base.types import Ints as _Ints
 
 __all__ = ["adjusted_rand", "au_prc", "covering", "f1", "hausdorff", "precision_recall"]
 
@@ -80,7 +80,7 @@ def precision_recall(found: _Any, truth: _Any, *, margin: int = 5) -> _Precision
     (0.5, 1.0)
     """
     ours, theirs = _rows("found", found), _rows("truth", truth)
-    hits = _pairs(ours, theirs, _options.whole("margin", margin, 0))
+    hits = _pairs(ours, theirs, _checks.whole("margin", margin, 0))
     return _PrecisionRecall(*(hits / len(rows) if len(rows) else 1.0 for rows in (ours, theirs)))
 
 
@@ -112,7 +112,7 @@ def au_prc(found: _Any, scores: _Any, truth: _Any, *, margin: int = 5) -> float:
     if not len(theirs):
         raise ValueError("truth is empty, so recall is undefined. Use precision_recall instead.")
     area = reached = 0.0
-    near = _gaps(ours, _np.sort(theirs)) <= _options.whole("margin", margin, 0)
+    near = _gaps(ours, _np.sort(theirs)) <= _checks.whole("margin", margin, 0)
     for threshold in _np.unique(heights[near])[::-1]:
         precision, recall = precision_recall(ours[heights >= threshold], theirs, margin=margin)
         area, reached = area + precision * (recall - reached), recall
@@ -133,7 +133,7 @@ def _rows(name: str, changes: _Any) -> _Ints:
 
 
 def _bounds(found: _Any, truth: _Any, n: int) -> tuple[_Ints, _Ints]:
-    n = _options.whole("n", n, 1)
+    n = _checks.whole("n", n, 1)
     ours, theirs = _rows("found", found), _rows("truth", truth)
     for name, rows in (("found", ours), ("truth", theirs)):
         if ((rows < 0) | (rows > n)).any():

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import recp
-from recp._choices import RANKS
+from recp._base.options import RANKS
 from recp._kernels.merge import feature_table, merge_all
 from tests import naive
 from tests.support import near, steps

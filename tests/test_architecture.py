@@ -1,25 +1,24 @@
 import ast
+import inspect
 import pkgutil
 import re
 from graphlib import TopologicalSorter
 
 import recp
+from recp._base.options import DECLARED
 from recp._r.calls import CALLS
 from tests.support import ROOT
 
-# A module may import only from its own line and those above it. The longest name counts.
+# A module may import only from its own line and those above it.
 LAYERS = [
-    "_types _arrays _words _choices _options _settings _runtime",
-    "_files",
-    "_containers _series",
+    "_base",
+    "_input",
     "_kernels",
-    "_ranks _permutations",
-    "_scan _intervals _dependence _location _refine _explain _merges _traces",
-    "_divisive _agglomerative _windows",
-    "_findings",
-    "_report _stored",
-    "_result",
-    "_divisive.api _agglomerative.api _windows.api _load _many metrics datasets",
+    "_ranks",
+    "_scans",
+    "_background",
+    "_results",
+    "_detectors metrics datasets",
     "_cli _r ecp r __main__",
 ]
 DEPTH = {name: depth for depth, line in enumerate(LAYERS) for name in line.split()}
@@ -42,13 +41,27 @@ def imported(module):
 
 
 def depth(module):
-    return DEPTH[module if module in DEPTH else module.split(".")[0]]
+    return DEPTH[module.split(".")[0]]
 
 
 def test_imports_point_one_way():
     graph = {module: set(imported(module)) for module in MODULES}
     assert [(m, n) for m, needed in graph.items() for n in needed if depth(n) > depth(m)] == []
     assert set(TopologicalSorter(graph).static_order()) == set(MODULES)  # It raises on a cycle.
+
+
+def test_every_folder_says_what_it_holds_and_is_in_the_manual():
+    manual = (ROOT / "docs" / "architecture.md").read_text()
+    assert [m for m, path in MODULES.items() if not ast.get_docstring(TREES[m])] == []
+    rooms = {path.name for path in PACKAGE.iterdir() if path.name[0] == "_" != path.name[1]}
+    assert [room for room in rooms if f"`{room}/`" not in manual] == []
+
+
+def test_detectors_have_the_declared_options_and_defaults():
+    for detector in (recp.divisive, recp.agglomerative, recp.sliding_window):
+        for name, parameter in list(inspect.signature(detector).parameters.items())[1:]:
+            if name not in ("n_jobs", "progress", "window", "min_size"):
+                assert parameter.default == DECLARED[name].default, name
 
 
 def test_front_ends_run_no_kernel():

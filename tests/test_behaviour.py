@@ -14,8 +14,8 @@ import numpy as np
 import pytest
 
 import recp
-from recp._runtime import memory, progress
-from recp._runtime.job import Job, checkpoint
+from recp._base.runtime import memory, progress
+from recp._base.runtime.job import Job, checkpoint
 from tests.support import ROOT, run_python, steps
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork, signals and terminals")

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import recp
+from recp._base.options import FLAGS
 from recp._cli import parser, writing
 from recp._cli.main import main
 from tests.support import local_cluster, near, run_python, shared, steps
@@ -228,10 +229,11 @@ def test_coriell_has_dnacopys_gains_and_losses(command, sample, most, edges):
 @pytest.mark.parametrize("method", parser.METHODS.values())
 def test_the_help_gives_the_detectors_own_defaults(method):
     parameters = inspect.signature(getattr(recp, method)).parameters
-    for option in parameters.keys() & parser.TUNING.keys() - {"window"}:
-        if stated := re.search(r"default (\S.*)", parser.TUNING[option][1]):
-            default = str(parameters[option].default).removesuffix(".0")
-            assert default in re.findall(r"[\w.]+", stated[1]), option
+    for option in parameters.keys() & set(FLAGS) - {"window"}:
+        default, declared = parameters[option].default, parser._declared(option)
+        if default is not None and "action" not in declared:
+            stated = re.findall(r"[\w.]+", declared["help"])
+            assert str(default).removesuffix(".0") in stated, option
 
 
 def test_a_series_that_fails_is_an_error_and_its_warnings_are_not(command, frame):

@@ -12,7 +12,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import recp
-from recp._runtime.job import Job
+from recp._base.runtime.job import Job
 from tests.support import near, steps
 
 DETECTORS = {

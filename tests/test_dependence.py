@@ -5,8 +5,8 @@ import pytest
 
 import recp
 from benchmarks import scenarios
-from recp._dependence.blocks import choose_blocks
-from recp._dependence.steps import shortened_block
+from recp._background.dependence.blocks import choose_blocks
+from recp._background.dependence.steps import shortened_block
 from tests.support import near, steps
 
 

@@ -3,7 +3,7 @@ import pytest
 
 import recp
 from benchmarks import scenarios
-from recp._choices import RANKS
+from recp._base.options import RANKS
 from tests import naive
 from tests.support import ecp_matrix, near, reference, steps
 

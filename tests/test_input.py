@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 
 import recp
-from recp._series import as_series
+from recp._input.series import as_series
 
 TABLE = np.array([[1, 5], [2, 6], [3, 0]])
 

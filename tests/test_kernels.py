@@ -4,15 +4,15 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
-from recp._intervals import IntervalScan, growth_profile, seeded_intervals
 from recp._kernels.auction import auction_round
 from recp._kernels.pairwise import by_coordinate, pairwise
 from recp._kernels.partition import last_cuts
 from recp._kernels.permuted_scan import largest_q, padded_matrix
-from recp._permutations import NullLaw, p_value, shuffled_orders, standardise
 from recp._ranks.features import features
 from recp._ranks.views import View, build_view
-from recp._scan import best_split, split_and_matrix
+from recp._scans.exact import best_split, split_and_matrix
+from recp._scans.permutations import NullLaw, p_value, shuffled_orders, standardise
+from recp._scans.seeded import IntervalScan, growth_profile, seeded_intervals
 from tests import naive
 
 seeds = st.integers(0, 10**6)

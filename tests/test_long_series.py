@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import recp
-from recp._choices import RANKS
+from recp._base.options import RANKS
 from tests.support import near, steps
 
 

@@ -6,9 +6,10 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 import recp
+from recp._base.options import Asked
+from recp._detectors.windows.statistics import prepare
 from recp._ranks.grids import ball_grid, halton_grid
 from recp._ranks.views import build_view
-from recp._windows.statistics import prepare
 
 MAPS = ["halton", "center-outward", "marginal"]
 
@@ -92,9 +93,8 @@ def test_bandwidths_ignore_row_order_when_the_first_columns_tie(rng):
     X = np.c_[rng.random((1100, 3)) < 0.05, rng.normal(size=(1100, 2))]
 
     def bandwidths(values):
-        settings = {"statistic": "mmd", "bandwidth": "auto", "scale": False, "epsilon": 1}
-        prepare(values, settings)
-        return build_view("spherical", values, 1).bandwidth, settings["bandwidth"]
+        of_mmd = prepare(values, Asked(statistic="mmd")).bandwidth
+        return build_view("spherical", values, 1).bandwidth, of_mmd
 
     assert bandwidths(rng.permutation(X)) == pytest.approx(bandwidths(X), rel=1e-12)
 

@@ -13,6 +13,11 @@ from tests.support import ROOT, reference
 REFERENCE = ROOT / "tests" / "reference"
 
 
+def promised(kind):
+    parts = [reference(path.name).get(kind, {}) for path in REFERENCE.glob("interface*.json")]
+    return {name: value for part in parts for name, value in part.items()}
+
+
 def public_names():
     """Each with its parameters, as [name, kind, default]."""
     found = {name: getattr(recp, name) for name in recp.__all__}
@@ -41,7 +46,7 @@ def flags():
 
 def test_released_calls_still_fit():
     now = public_names()
-    for name, released in reference("interface.json")["names"].items():
+    for name, released in promised("names").items():
         positional = [each for each in released if each[1] == "POSITIONAL_OR_KEYWORD"]
         assert now[name][: len(positional)] == positional, name
         assert [each for each in released if each not in now[name]] == [], name
@@ -50,13 +55,12 @@ def test_released_calls_still_fit():
 
 def test_released_flags_still_parse():
     now = flags()
-    for flag, choices in reference("interface.json")["flags"].items():
+    for flag, choices in promised("flags").items():
         assert set(choices) <= set(now[flag]), flag
 
 
 def test_nothing_became_public_by_accident():
-    promised = reference("interface.json")
-    assert (set(public_names()), set(flags())) == (set(promised["names"]), set(promised["flags"]))
+    assert (set(public_names()), set(flags())) == (set(promised("names")), set(promised("flags")))
 
 
 def test_every_kind_of_value_pickled_by_version_0_1_opens():

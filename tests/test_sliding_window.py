@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from scipy.signal import find_peaks
 
 import recp
-from recp import _choices
-from recp._traces import matched, peaks
-from recp._windows import threshold
-from recp._windows.statistics import STATISTICS
+from recp._base import options
+from recp._detectors.windows import threshold
+from recp._detectors.windows.statistics import STATISTICS
+from recp._results.traces import matched, peaks
 from tests.support import near, steps
 
 
@@ -121,4 +121,4 @@ def test_bad_options_are_named(rng, options, message):
 
 
 def test_every_statistic_is_offered():
-    assert set(STATISTICS) == set(_choices.STATISTICS)
+    assert set(STATISTICS) == set(options.STATISTICS)

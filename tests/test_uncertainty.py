@@ -6,12 +6,13 @@ import pytest
 
 import recp
 from benchmarks import scenarios
-from recp._location import _exact_contrast
+from recp._base.options import Asked, Decided
+from recp._base.runtime.job import Job
+from recp._base.types import Change
+from recp._input.series import as_series
 from recp._ranks.views import View
-from recp._refine import refine
-from recp._runtime.job import Job
-from recp._series import as_series
-from recp._types import Change
+from recp._scans.location import _exact_contrast
+from recp._scans.refine import refine
 from tests import naive
 from tests.support import steps
 
@@ -27,10 +28,10 @@ def test_the_profile_and_witnesses_equal_the_formula(rng):
 
 
 def test_refinement_moves_a_misplaced_change_and_drops_an_explained_one(rng):
-    settings = {"min_size": 5, "block_size": 1, "seed": 0}
+    decided = Decided(Asked(), min_size=5)
     changes = [Change(row, 0.01, 1.0, "marginal") for row in (52, 120, 150)]
     with Job(1, progress=False) as job:
-        found = refine(changes, as_series(steps(rng, (0, 5, 0))), settings, job, may_drop=True)
+        found = refine(changes, as_series(steps(rng, (0, 5, 0))), decided, job, may_drop=True)
     assert [change.row for change in found] == [60, 120]
 
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import recp
 from benchmarks import window_baselines as slow
-from recp._permutations import generator
 from recp._ranks import sliding
+from recp._scans.permutations import generator
 
 pytestmark = pytest.mark.filterwarnings("ignore:Many values are tied", "ignore:ks_2samp")
 

@@ -10,19 +10,19 @@ from pathlib import Path
 from typing import Any
 
 import recp
-from recp import _options
+from recp._base import checks
+from recp._base.options import Asked
+from recp._base.runtime.job import Running
+from recp._base.runtime.notices import collected
 from recp._cli import formats, writing
 from recp._cli.messages import UsageError, say
 from recp._cli.parser import FORMATS, METHODS, flag
 from recp._cli.tasks import Task, run, tasks_of, tuning
-from recp._files.genome import is_genome
-from recp._many import outcomes
-from recp._result import findings_of, result_of
-from recp._runtime.job import Running
-from recp._runtime.notices import collected
-from recp._settings import checked_settings
+from recp._detectors.many import outcomes
+from recp._input.files.genome import is_genome
+from recp._results.result import findings_of, result_of
 
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS = 10  # A slow cluster against the wait on a wrong address.
 
 
 def detect(arguments: Namespace) -> int:
@@ -65,8 +65,8 @@ def _check(arguments: Namespace, picture: str) -> None:
                 f"{flag(name)} is no option of --method {arguments.method}. Leave it out."
             )
     try:
-        _options.n_jobs(arguments.n_jobs)
-        checked_settings(METHODS[arguments.method], **options)
+        checks.n_jobs(arguments.n_jobs)
+        Asked.of(detector, options)
     except ValueError as error:
         raise UsageError(error) from None
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from recp._base.words import label_texts
 from recp._cli.tasks import Task
-from recp._report import tables, text
-from recp._result import Result, findings_of
-from recp._stored.documents import cohort_json
-from recp._words import label_texts
+from recp._results.report import tables, text
+from recp._results.result import Result, findings_of
+from recp._results.stored.documents import cohort_json
 
 Found = list[tuple[Task, Result]]
 

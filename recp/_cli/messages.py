@@ -3,9 +3,10 @@
 import re
 import sys
 
-from recp._cli.parser import TUNING, flag
+from recp._base.options import FLAGS
+from recp._cli.parser import flag
 
-_OPTIONS = "|".join([*TUNING, "missing", "n_jobs"])
+_OPTIONS = "|".join([*FLAGS, "missing", "n_jobs"])
 _ASSIGNED = re.compile(rf"\b({_OPTIONS})='?([\w.+-]*\w)'?")
 _NAMED = re.compile(rf"^({_OPTIONS})(?= must| cannot| is subtracted)|(?<=Lower )min_size")
 

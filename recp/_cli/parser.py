@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import recp
-from recp import _choices
+from recp._base import options
 
 METHODS = {"divisive": "divisive", "agglomerative": "agglomerative", "window": "sliding_window"}
 FORMATS = ("table", "csv", "json", "seg", "bed")
@@ -21,61 +21,8 @@ _EXAMPLES = """examples:
   recp detect sensor.parquet --method window --window 100 --scale"""
 
 
-def _auto_or(convert: Callable[[str], Any]) -> Callable[[str], Any]:
-    def parse(text: str) -> Any:
-        return text if text == "auto" else convert(text)
-
-    parse.__name__ = f"'auto' or {convert.__name__}"
-    return parse
-
-
 _SWITCH: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
-#: By the name of the detectors' option.
-TUNING: dict[str, tuple[dict[str, Any], str]] = {
-    "ranks": (
-        {"choices": _choices.RANKS},
-        "default auto",
-    ),
-    "alpha": ({"type": float}, "the power of the distances; default 1"),
-    "min_size": (
-        {"type": int},
-        "the fewest rows in a segment; default 30, agglomerative 15, copy number 3",
-    ),
-    "level": ({"type": float}, "the chance of a false alarm; default 0.05"),
-    "permutations": ({"type": int}, "default 199"),
-    "n_changes": ({"type": int}, "find exactly this many changes, without tests"),
-    "max_changes": ({"type": int}, "divisive: stop after this many"),
-    "block_size": ({"type": _auto_or(int)}, "rows permuted together; default auto, copy number 1"),
-    "refine": (_SWITCH, "locate each change again between its neighbours"),
-    "search": ({"choices": _choices.SEARCHES}, "default auto"),
-    "penalty": (
-        {"type": _auto_or(float)},
-        "agglomerative: the charge for each change; default auto",
-    ),
-    "window": (
-        {"type": int},
-        "window: the rows on each side; default 50, or a quarter of the rows",
-    ),
-    "statistic": (
-        {
-            "choices": _choices.STATISTICS,
-            "metavar": "NAME",
-        },
-        "window: %(choices)s",
-    ),
-    "epsilon": ({"type": float}, "window: the smoothing of soft ranks; default 1"),
-    "scale": (_SWITCH, "window: scale the columns by their interquartile ranges"),
-    "bandwidth": ({"type": _auto_or(float)}, "window: the width of the kernel of mmd"),
-    "projections": ({"type": int}, "window: the directions of swqt; default 100"),
-    "matched_filter": (_SWITCH, "window: on by default"),
-    "threshold": (
-        {"type": _auto_or(float)},
-        "window: the height that a peak must exceed; default auto",
-    ),
-    "min_distance": ({"type": int}, "window: the least distance between peaks"),
-    "pad": ({"choices": _choices.PADS}, "window: extend the series at both ends"),
-    "seed": ({"type": int}, "default 0"),
-}
+_MOST_CHOICES_IN_USAGE = 5  # More would not fit the line.
 
 
 def flag(option: str) -> str:
@@ -103,10 +50,23 @@ def build() -> argparse.ArgumentParser:
     _add_input(detect.add_argument_group("input").add_argument)
     tuning = detect.add_argument_group("detection").add_argument
     tuning("--method", choices=METHODS, default="divisive", help="default divisive")
-    for option, (kind, text) in TUNING.items():
-        tuning(flag(option), help=text, **(kind | {"metavar": "N"} if "type" in kind else kind))
+    for option in options.FLAGS:
+        tuning(flag(option), **_declared(option))
     _add_output(detect.add_argument_group("output and running").add_argument)
     return parser
+
+
+def _declared(option: str) -> dict[str, Any]:
+    declared = options.DECLARED[option]
+    kind, text = declared.metadata["kind"], declared.metadata["help"]
+    if kind.parse is None:
+        return _SWITCH | {"help": text}
+    if (default := declared.default) is not None:
+        text += f"; default {default if isinstance(default, str) else format(default, 'g')}"
+    if not kind.choices:
+        return {"type": kind.parse, "metavar": "N", "help": text}
+    metavar = "NAME" if len(kind.choices) > _MOST_CHOICES_IN_USAGE else None
+    return {"choices": kind.choices, "metavar": metavar, "help": text}
 
 
 def _add_input(add: Callable[..., object]) -> None:
@@ -117,10 +77,10 @@ def _add_input(add: Callable[..., object]) -> None:
         metavar="NAME",
         help="default: every column of measurements",
     )
-    add("--returns", choices=_choices.RETURNS, help="analyse returns or differences")
+    add("--returns", choices=options.RETURNS, help="analyse returns or differences")
     add(
         "--missing",
-        choices=_choices.MISSING,
+        choices=options.MISSING,
         help="default: drop incomplete rows, up to a quarter",
     )
     add(
@@ -134,8 +94,8 @@ def _add_input(add: Callable[..., object]) -> None:
     add("--index", metavar="NAME", help="the column that labels the rows; default: the dates")
     add("--part", metavar="NAME", help="the sheet of a workbook, or the object of an R file")
     add("--sep", metavar="CHAR", help="the separator: a character, tab or space")
-    add("--decimal", choices=_choices.DECIMALS, metavar="CHAR", help="the decimal mark: . or ,")
-    add("--date-order", choices=_choices.DATE_ORDERS, help="how to read a date like 01/02/03")
+    add("--decimal", choices=options.DECIMALS, metavar="CHAR", help="the decimal mark: . or ,")
+    add("--date-order", choices=options.DATE_ORDERS, help="how to read a date like 01/02/03")
     add("--header", help="whether the first row names the columns", **_SWITCH)
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
 

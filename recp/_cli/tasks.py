@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import pandas
 
 import recp
+from recp._base.options import FLAGS, Asked
+from recp._base.words import counted, listed
 from recp._cli.messages import say
-from recp._cli.parser import METHODS, READING, TUNING
-from recp._files.genome import is_genome
-from recp._words import counted, listed
+from recp._cli.parser import METHODS, READING
+from recp._input.files.genome import is_genome
 
 _COPY_NUMBER = {"min_size": 3, "block_size": 1}
-_MOST_DROPPED = 0.25
-_WINDOW = 50
+_MOST_DROPPED = 0.25  # Beyond this share, dropping rows changes the question.
 
 
 class Task(NamedTuple):
@@ -36,7 +36,7 @@ def run(task: Task, n_jobs: int, progress: bool) -> recp.Result:
 
 
 def tuning(arguments: Namespace) -> dict[str, Any]:
-    return {name: value for name in TUNING if (value := getattr(arguments, name)) is not None}
+    return {name: value for name in FLAGS if (value := getattr(arguments, name)) is not None}
 
 
 def tasks_of(path: str, arguments: Namespace) -> list[Task]:
@@ -117,5 +117,5 @@ def _grouped(task: Task) -> Iterator[Task]:
 def _with_window(task: Task) -> Task:
     if task.detector != "sliding_window":
         return task
-    window = max(2, min(_WINDOW, len(task.frame) // 4))
+    window = max(2, min(Asked.window, len(task.frame) // 4))
     return task._replace(options={"window": window} | task.options)

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from recp._cli.formats import Found
 from recp._cli.messages import UsageError
-from recp._report.axis import plain
+from recp._results.report.axis import plain
 
 PICTURES = ("png", "svg", "pdf")
-MOST_PANELS = 24
+MOST_PANELS = 24  # One for each chromosome; more are unreadable.
 
 
 def check_targets(targets: Sequence[str], inputs: Sequence[str]) -> None:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from recp._base.types import Floats32, Ints
 from recp._kernels.jit import kernel
-from recp._types import Floats32, Ints
 
 _LARGEST_FLOAT_BITS = 0x7F7FFFFF
 

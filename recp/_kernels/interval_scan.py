@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from recp._base.types import Floats, Floats32, Ints, Shorts
 from recp._kernels import lanes
 from recp._kernels.jit import kernel
 from recp._kernels.lanes import WIDTH
-from recp._types import Floats, Floats32, Ints, Shorts
 
 
 @kernel

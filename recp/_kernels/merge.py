@@ -6,8 +6,8 @@ It is read from a table, or worked out from cumulative sums of features.
 
 import numpy as np
 
+from recp._base.types import Floats, Floats32, Ints
 from recp._kernels.jit import kernel
-from recp._types import Floats, Floats32, Ints
 
 
 @kernel

@@ -6,9 +6,9 @@ formed from inner products lose the digits that separate close points.
 
 import numpy as np
 
-from recp._arrays import rounded_up
+from recp._base.arrays import rounded_up
+from recp._base.types import Floats
 from recp._kernels.jit import kernel
-from recp._types import Floats
 
 _STRIP = 256  # Columns of the output worked on at once, so that they stay in cache.
 

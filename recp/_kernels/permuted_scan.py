@@ -16,11 +16,11 @@ The scan is bound by memory and by shuffles, and both halve with distances held 
 
 import numpy as np
 
-from recp._arrays import rounded_up
+from recp._base.arrays import rounded_up
+from recp._base.types import Contrast, Floats, Floats32, Ints, Shorts
 from recp._kernels import lanes
 from recp._kernels.jit import kernel
 from recp._kernels.lanes import WIDTH
-from recp._types import Contrast, Floats, Floats32, Ints, Shorts
 
 _CACHE_LINE = 64
 _AFTER = np.triu(np.ones((WIDTH, WIDTH), np.float32), 1)

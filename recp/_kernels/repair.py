@@ -5,8 +5,8 @@ its best one. ``links`` holds each column's row and each row's column (or −1),
 of scratch.
 """
 
+from recp._base.types import Floats, Ints
 from recp._kernels.jit import kernel
-from recp._types import Floats, Ints
 
 _FAR = 1e300
 #: Prices that move by more than this, for scores of about 1, have lost their digits.

@@ -5,8 +5,8 @@ Ties decide merges in rounded data, so the sums are taken in the order that give
 
 import numpy as np
 
+from recp._base.types import Floats, Ints
 from recp._kernels.jit import kernel
-from recp._types import Floats, Ints
 
 
 @kernel

@@ -11,13 +11,13 @@ columns in ``support``, whose last column counts them.
 
 import numpy as np
 
+from recp._base.types import Floats, Ints
 from recp._kernels.jit import kernel
-from recp._types import Floats, Ints
 
 _NEGLIGIBLE = -36.0
 #: Beyond this change of the potentials, in units of ε, neglected terms might matter.
 _STALE = 7.0
-_LONGEST_SOLVE = 400
+_LONGEST_SOLVE = 400  # Steps of one Newton solve: time against its accuracy.
 
 
 @kernel(reorder=True)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from recp._base.types import Floats
 from recp._kernels.jit import kernel
-from recp._types import Floats
 
 
 @kernel(reorder=True)

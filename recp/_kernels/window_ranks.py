@@ -6,11 +6,12 @@ The N = 2w rows of both windows sit in a ring: row t of the series is in slot t 
 
 import numpy as np
 
+from recp._base.types import Floats, Ints
 from recp._kernels.jit import kernel
 from recp._kernels.repair import repair, set_row
 from recp._kernels.sinkhorn import balance, build_row, rebuild, row_dot
-from recp._types import Floats, Ints
 
+#: Steps from the last window's potentials, and from none; more only delay the fallback.
 _WARM_STEPS, _COLD_STEPS, _COLD_RUN = 25, 400, 10
 
 

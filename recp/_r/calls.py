@@ -7,16 +7,16 @@ import numpy as np
 
 import recp
 from recp import ecp
+from recp._base.types import Floats, Ints
+from recp._detectors.windows.listing import computestatistic
 from recp._r.codec import NA_INTEGER
-from recp._result import Result, findings_of
-from recp._types import Floats, Ints
-from recp._windows.listing import computestatistic
+from recp._results.result import Result, findings_of
 from recp.ecp._agglo import merged_names, progression_of
 from recp.ecp._divisive import divisive_fields
 
 Fields = dict[str, Any]
 
-_MOST_PROGRESSION_ROWS = 5000
+_MOST_PROGRESSION_ROWS = 5000  # The table is quadratic: 200 MB at this size.
 
 
 def e_divisive(**arguments: Any) -> Fields:

@@ -2,8 +2,8 @@
 
 import re
 
+from recp._base.runtime.notices import collected
 from recp._r import calls, codec
-from recp._runtime.notices import collected
 
 _WORDS = {
     r"\blevel(?==| must)": "sig.lvl",

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from recp._containers import is_instance
+from recp._base.runtime.notices import warn
+from recp._input.containers import is_instance
 from recp._r.entry import answer
-from recp._runtime.notices import warn
 
 _VERSIONS = (
     "The versions must fit: for R 4.2, pip install 'rpy2==3.5.17'; for R 4.6, 'rpy2>=3.6.7'."

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from recp import _choices, _options
+from recp._base import checks, options
+from recp._base.runtime.job import Job
+from recp._base.runtime.memory import require_memory
+from recp._base.types import Floats
+from recp._input.series import as_series
 from recp._ranks import sliding
 from recp._ranks.maps import RANK_MAPS
 from recp._ranks.scaling import standardised
 from recp._ranks.views import ranking_bytes
-from recp._runtime.job import Job
-from recp._runtime.memory import require_memory
-from recp._series import as_series
-from recp._types import Floats
 
 
 def rank_transform(
@@ -49,8 +49,8 @@ def rank_transform(
     array([0.25 , 1.   , 0.625, 0.625])
     """
     values = as_series(X).values
-    _options.choice("ranks", ranks, [name for name in _choices.RANKS if name != "auto"])
-    if _options.flag("scale", scale):
+    checks.choice("ranks", ranks, [name for name in options.RANKS if name != "auto"])
+    if checks.flag("scale", scale):
         values = standardised(values)
     rank, needed = RANK_MAPS.get(ranks), ranking_bytes(ranks, *values.shape)
     if epsilon is not None:
@@ -58,7 +58,7 @@ def rank_transform(
             raise ValueError(
                 f"Soft ranks use the Halton grid. Leave out epsilon or ranks={ranks!r}."
             )
-        rank = partial(sliding.soft_ranks, epsilon=_options.positive("epsilon", epsilon))
+        rank = partial(sliding.soft_ranks, epsilon=checks.positive("epsilon", epsilon))
         needed = sliding.BYTES_PER_PAIR * len(values) ** 2
     if rank is not None:
         require_memory(

@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from recp._arrays import sorted_order
+from recp._base.arrays import sorted_order
+from recp._base.runtime.job import checkpoint, row_blocks
+from recp._base.types import Floats, Ints
 from recp._kernels.auction import auction_round
 from recp._kernels.pairwise import by_coordinate, pairwise
-from recp._runtime.job import checkpoint, row_blocks
-from recp._types import Floats, Ints
 
 BYTES_PER_PAIR = 12  # The cost matrix, and a float32 copy for the auction.
 
 _AUCTION_FROM = 64  # Rows; below this the solver needs no help.
+#: Finer prices cost bids, and shorten the exact solver's paths.
 _AUCTION_STEPS = 0.1 / 5.0 ** np.arange(6)
-_BIDS_PER_ROW = 100
+_BIDS_PER_ROW = 100  # Ends a price war among tied rows.
 
 
 def transport(points: Floats, grid: Floats) -> Floats:

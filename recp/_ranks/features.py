@@ -5,15 +5,15 @@ With them Q is the squared length of a sum, and needs no n × n matrix.
 
 import numpy as np
 
-from recp._arrays import rounded_up
+from recp._base.arrays import rounded_up
+from recp._base.runtime.job import row_blocks
+from recp._base.types import Floats, Floats32, Ints
 from recp._kernels.lanes import WIDTH
 from recp._kernels.pairwise import by_coordinate, pairwise
 from recp._ranks.views import View
-from recp._runtime.job import row_blocks
-from recp._types import Floats, Floats32, Ints
 
-_MOST_FEATURES = 256
-_POOL_ROWS = 512
+_MOST_FEATURES = 256  # Time and memory against the error of the distances in wide data.
+_POOL_ROWS = 512  # Candidates for landmarks: twice the most that are needed.
 _CELLS_AT_ONCE = 2**16  # Within the cache, yet enough for threads not to queue for the GIL.
 
 

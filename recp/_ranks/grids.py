@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from recp._types import Floats, Ints
+from recp._base.types import Floats, Ints
 
 _SCRAMBLE_SEED = 0  # Fixed, so that ranks are a function of the data alone.
 

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from recp._arrays import pieces_needed
+from recp._base.arrays import pieces_needed
+from recp._base.types import Floats
 from recp._ranks.assignment import transport
 from recp._ranks.grids import ball_grid, halton_grid
 from recp._ranks.scaling import normalised, standardised
-from recp._types import Floats
 
-_GROUP_ROWS = 256
+_GROUP_ROWS = 256  # Cubic time against the noise of a coarse grid.
 
 
 def mid_ranks(values: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recp._types import Floats, Ints
+from recp._base.types import Floats, Ints
 
 
 def to_unit_range(values: Floats) -> tuple[Floats, int]:

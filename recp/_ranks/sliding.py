@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recp._arrays import rounded_up
+from recp._base.arrays import rounded_up
+from recp._base.runtime.notices import warn
+from recp._base.types import Floats, Ints
 from recp._kernels.window_ranks import rank_energy_trace, soft_energy_trace
 from recp._ranks.grids import halton_grid
 from recp._ranks.scaling import normalised
-from recp._runtime.notices import warn
-from recp._types import Floats, Ints
 
 BYTES_PER_PAIR = 24  # The scores, the plan and its support.
 

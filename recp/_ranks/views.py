@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recp._arrays import sorted_order, thinned
+from recp._base.arrays import sorted_order, thinned
+from recp._base.runtime.job import row_blocks
+from recp._base.types import Floats
 from recp._kernels.pairwise import by_coordinate, pairwise, squared_distances
 from recp._ranks.assignment import BYTES_PER_PAIR
 from recp._ranks.maps import RANK_MAPS, halton_in_groups, spherical
 from recp._ranks.scaling import normalised, to_unit_range, varying_columns
-from recp._runtime.job import row_blocks
-from recp._types import Floats
 
 _AUTO = ("marginal", "spherical", "radial")
 _BOUNDED = ("center-outward", "spherical")
 _TRANSPORTED = ("halton", "center-outward")
-_BANDWIDTH_ROWS = 128
+_BANDWIDTH_ROWS = 128  # Quadratic time against the error of the median.
 
 
 @dataclass(frozen=True)

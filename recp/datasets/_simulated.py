@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from recp import _options
-from recp._types import Floats, Ints
+from recp._base import checks
+from recp._base.types import Floats, Ints
 
 _SIZES = {"mean": 1.0, "scale": 2.0, "correlation": 0.8}
 _NOISES = ("normal", "student", "cauchy", "ar1", "garch")
-_WARM_UP_ROWS = 200
+_WARM_UP_ROWS = 200  # For dependent noise to forget its start.
 
 
 def make_changes(
@@ -44,17 +44,17 @@ def make_changes(
     """
     if np.ndim(lengths) != 1 or not len(lengths):
         raise ValueError("lengths must list the rows in each segment, such as [200, 100].")
-    lengths = [_options.whole("Each of lengths", length, 1) for length in lengths]
-    d = _options.whole("n_columns", n_columns, 1)
-    default = _SIZES[_options.choice("kind", kind, list(_SIZES))]
-    size = default if size is None else _options.number("size", size)
+    lengths = [checks.whole("Each of lengths", length, 1) for length in lengths]
+    d = checks.whole("n_columns", n_columns, 1)
+    default = _SIZES[checks.choice("kind", kind, list(_SIZES))]
+    size = default if size is None else checks.number("size", size)
     if kind == "correlation" and not (d > 1 and -1 / (d - 1) < size < 1):
         raise ValueError(
             "kind='correlation' needs n_columns of 2 or more, and a size between "
             "−1/(n_columns − 1) and 1."
         )
-    rng = np.random.default_rng(_options.seed(seed))
-    values = _noise(_options.choice("noise", noise, _NOISES), sum(lengths), d, rng)
+    rng = np.random.default_rng(checks.seed(seed))
+    values = _noise(checks.choice("noise", noise, _NOISES), sum(lengths), d, rng)
     changed = np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)
     if kind == "mean":
         values[changed] += size

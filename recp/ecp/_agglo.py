@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from recp import _options
-from recp._agglomerative.members import edges_of_members
-from recp._agglomerative.ring import BYTES_PER_PAIR, ring_merges
-from recp._runtime.job import Job
-from recp._runtime.memory import require_memory
-from recp._series import as_series
-from recp._types import Floats, Ints
+from recp._base import checks
+from recp._base.runtime.job import Job
+from recp._base.runtime.memory import require_memory
+from recp._base.types import Floats, Ints
+from recp._detectors.agglomerative.members import edges_of_members
+from recp._detectors.agglomerative.ring import BYTES_PER_PAIR, ring_merges
+from recp._input.series import as_series
 
 
 def e_agglo(
@@ -44,7 +44,7 @@ def e_agglo(
     >>> recp.ecp.e_agglo(X, member=np.arange(200) // 10)["estimates"]
     array([  1, 101, 201])
     """
-    values, alpha = as_series(X).values, _options.alpha(alpha)
+    values, alpha = as_series(X).values, checks.alpha(alpha)
     if penalty is not None and not callable(penalty):
         raise TypeError(
             f"penalty must be a function of the change points, not {penalty!r}. "
@@ -68,7 +68,7 @@ def e_agglo(
     progression = progression_of(edges, pairs[:, 1])
     if penalty is not None:
         steps = (row[~np.isnan(row)].astype(np.intp) for row in progression)
-        fit += _options.penalties(map(penalty, steps), ruled_out=-np.inf)
+        fit += checks.penalties(map(penalty, steps), ruled_out=-np.inf)
     fields = {"merged": merged_names(pairs), "fit": fit, "progression": progression}
     return fields | _chosen_step(progression[fit.argmax()])
 

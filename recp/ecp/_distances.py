@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from recp import _options
-from recp._agglomerative.ring import mean_distance
-from recp._runtime.job import Job
-from recp._series import as_samples, as_series
-from recp._types import Floats
+from recp._base import checks
+from recp._base.runtime.job import Job
+from recp._base.types import Floats
+from recp._detectors.agglomerative.ring import mean_distance
+from recp._input.series import as_samples, as_series
 
 
 def get_within(alpha: float, X: Any) -> float:
@@ -18,7 +18,7 @@ def get_within(alpha: float, X: Any) -> float:
     2.0
     """
     values = as_series(X).values
-    return _mean_distance(values, values, _options.alpha(alpha))
+    return _mean_distance(values, values, checks.alpha(alpha))
 
 
 def get_between(alpha: float, X: Any, Y: Any) -> float:
@@ -29,7 +29,7 @@ def get_between(alpha: float, X: Any, Y: Any) -> float:
     >>> recp.ecp.get_between(1, [0, 4], [5])
     6.0
     """
-    return 2 * _mean_distance(*as_samples(X, Y, ("X", "Y")), _options.alpha(alpha))
+    return 2 * _mean_distance(*as_samples(X, Y, ("X", "Y")), checks.alpha(alpha))
 
 
 def _mean_distance(rows: Floats, others: Floats, alpha: float) -> float:

@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from recp import _options
-from recp._divisive.plan import Plan
-from recp._divisive.search import search
+from recp._base import checks
+from recp._base.runtime.job import Job
+from recp._base.runtime.memory import require_memory
+from recp._detectors.divisive.plan import Plan
+from recp._detectors.divisive.search import search
+from recp._input.series import as_series, warn_if_too_short
 from recp._ranks.views import comparable_values
-from recp._runtime.job import Job
-from recp._runtime.memory import require_memory
-from recp._series import as_series, warn_if_too_short
-from recp._settings import checked_settings
 
 
 def e_divisive(
@@ -46,12 +45,12 @@ def e_divisive(
     >>> recp.ecp.e_divisive(X)["estimates"]
     array([  1, 101, 201])
     """
-    series, k = as_series(X), None if k is None else _options.whole("k", k, 0)
-    alpha, min_size = checked_settings("divisive", alpha=alpha, min_size=min_size).values()
+    series, k = as_series(X), None if k is None else checks.whole("k", k, 0)
+    alpha, min_size = checks.alpha(alpha), checks.whole("min_size", min_size, 2)
     level, permutations = None, 0
     if k is None:
-        level, permutations = _options.level(sig_lvl, "sig_lvl"), _options.whole("R", R, 0)
-        _options.reachable(permutations, level, ("R", "sig_lvl"))
+        level, permutations = checks.level(sig_lvl, "sig_lvl"), checks.whole("R", R, 0)
+        checks.reachable(permutations, level, ("R", "sig_lvl"))
     n, d = series.values.shape
     if n < 2 * min_size <= d:
         raise ValueError(
@@ -59,7 +58,7 @@ def e_divisive(
             "If time runs across them, transpose it (X.T). Otherwise lower min_size."
         )
     warn_if_too_short(series, min_size)
-    plan = Plan(("none",), alpha, min_size, permutations, (1,), "before", _options.seed(seed))
+    plan = Plan(("none",), alpha, min_size, permutations, (1,), "before", checks.seed(seed))
     mend = "Use recp.divisive, whose fast search is linear."
     require_memory(plan.peak_bytes(n, d), f"Scanning {n:,} rows exactly", mend)
     values = comparable_values(series.values, "none", alpha)[0]

@@ -1,0 +1,1 @@
+"""What every layer shares: types, array idioms, wording, the options and the runtime."""

@@ -1,0 +1,45 @@
+"""Small array idioms that many layers need."""
+
+from collections.abc import Sequence
+from typing import TypeVar, cast
+
+import numpy as np
+
+from recp._base.types import Floats, Ints
+
+_Items = TypeVar("_Items", bound=Sequence | np.ndarray)
+
+
+def pieces_needed(total: int, size: int) -> int:
+    return -(-total // size)
+
+
+def rounded_up(value: int, multiple: int) -> int:
+    return pieces_needed(value, multiple) * multiple
+
+
+def even_edges(n: int, count: int) -> Ints:
+    """The first row of each of ``count`` nearly equal pieces, and then n."""
+    return np.arange(count + 1) * n // count
+
+
+def thinned(items: _Items, most: int) -> _Items:
+    """At most ``most`` of the items, evenly spread from the first on."""
+    return cast(_Items, items[:: pieces_needed(len(items), most)])
+
+
+def sorted_order(points: Floats, lead: int = 0) -> Ints:
+    """An order of the rows that depends on their values alone.
+
+    It is by the columns from ``lead`` down to 0, and then by the rest.
+    """
+    lead = min(lead, points.shape[1] - 1)
+    order = np.argsort(points[:, lead])
+    if points.shape[1] == 1 or np.diff(points[order, lead]).all():
+        return order
+    return np.lexsort([*points.T[:lead:-1], *points.T[: lead + 1]])
+
+
+def first_largest(values: Floats, tolerance: float) -> int:
+    """Of values that tie up to rounding the first, so that units cannot decide."""
+    return int(np.argmax(values >= values.max() - tolerance))

@@ -1,0 +1,195 @@
+"""The detectors' options: as they were asked for, and as they were decided.
+
+An option is declared once, as a field of `Asked`, and means the same in every detector. Its
+check, its flag and its help come from there. Nothing heavy is imported, for ``recp --help``.
+"""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from functools import cache, partial
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from recp._base import checks
+
+RANKS = ("auto", "halton", "center-outward", "marginal", "none")
+SEARCHES = ("auto", "exact", "fast")
+STATISTICS = ("soft_rank_energy", "rank_energy", "wqt", "swqt", "w1", "ks", "mmd")
+PADS = ("zeros", "reflect")
+MISSING = ("error", "drop", "interpolate")
+# Of `recp.read`.
+RETURNS = ("log", "simple", "diff")
+DECIMALS = (".", ",")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+
+Auto: TypeAlias = Literal["auto"]
+
+
+class Kind(NamedTuple):
+    """The values that an option takes."""
+
+    #: From the option's name and value to the value as it is used.
+    check: Callable[[str, Any], Any]
+    #: From a flag's text to a value; None for a switch.
+    parse: Callable[[str], Any] | None = str
+    choices: tuple[str, ...] = ()
+
+
+def _whole(least: int) -> Kind:
+    return Kind(partial(checks.whole, least=least), int)
+
+
+def _one_of(choices: tuple[str, ...]) -> Kind:
+    return Kind(partial(checks.choice, choices=choices), str, choices)
+
+
+def _optional(kind: Kind) -> Kind:
+    return kind._replace(check=lambda name, v: None if v is None else kind.check(name, v))
+
+
+def _auto_or(kind: Kind, what: str) -> Kind:
+    def check(name: str, value: Any) -> Any:
+        if not isinstance(value, str):
+            return kind.check(name, value)
+        if value != "auto":
+            raise ValueError(f"{name} must be 'auto' or {what}, not {value!r}.")
+        return value
+
+    if (convert := kind.parse) is None:
+        return Kind(check, None)
+
+    def parse(text: str) -> Any:
+        return text if text == "auto" else convert(text)
+
+    parse.__name__ = f"'auto' or {convert.__name__}"  # argparse shows it in its error.
+    return Kind(check, parse)
+
+
+def _penalty(name: str, value: Any) -> float | str:
+    if callable(value):
+        return "function"
+    if (charge := checks.number(name, value)) < 0:
+        raise ValueError(
+            f"penalty is subtracted for each change, so it must not be negative: use {-charge:g}."
+        )
+    return charge
+
+
+_SWITCH, _POSITIVE = Kind(checks.flag, None), Kind(checks.positive, float)
+#: For an option that holds one value for each row. Those are data, and the detector checks them.
+_NAME_OR_DATA = Kind(lambda _, value: value if isinstance(value, str) else None)
+
+
+def _option(default: Any, kind: Kind, flag_help: str | None = None) -> Any:
+    """With ``flag_help`` it is a flag too. A detector that lacks the option gets ``default``."""
+    return field(default=default, metadata={"kind": kind, "help": flag_help})
+
+
+@dataclass(frozen=True)
+class Asked:
+    """What the caller asked for, with each value checked alone. It may still say "auto"."""
+
+    #: The options that this detector has, in the order of its signature.
+    names: tuple[str, ...] = ()
+
+    ranks: str = _option("auto", _one_of(RANKS), "how the rows are ranked")
+    alpha: float = _option(
+        1.0, Kind(lambda _, value: checks.alpha(value), float), "the power of the distances"
+    )
+    min_size: int = _option(
+        30, _whole(1), "the fewest rows in a segment (agglomerative 15, copy number 3)"
+    )
+    level: float = _option(
+        0.05, Kind(lambda _, value: checks.level(value), float), "the chance of a false alarm"
+    )
+    permutations: int = _option(199, _whole(0), "the orders of the rows that a test tries")
+    n_changes: int | None = _option(
+        None, _optional(_whole(0)), "find exactly this many changes, without tests"
+    )
+    max_changes: int | None = _option(None, _optional(_whole(1)), "divisive: stop after this many")
+    block_size: int | Auto = _option(
+        "auto", _auto_or(_whole(1), "a whole number"), "rows permuted together (copy number 1)"
+    )
+    location_block_size: int | None = _option(None, _optional(_whole(1)))
+    refine: bool | Auto = _option(
+        "auto",
+        _auto_or(_SWITCH, "True or False"),
+        "locate each change again between its neighbours",
+    )
+    search: str = _option("auto", _one_of(SEARCHES), "try every split, or take linear time")
+    groups: str | None = _option(None, _NAME_OR_DATA)
+    member: list[int] | None = _option(None, Kind(lambda _, value: None))
+    penalty: float | Literal["auto", "function"] = _option(
+        "auto",
+        _auto_or(Kind(_penalty, float), "a number or a function"),
+        "agglomerative: the charge for each change",
+    )
+    window: int = _option(
+        50, _whole(2), "window: the rows on each side, at most a quarter of all unless given"
+    )
+    statistic: str = _option("soft_rank_energy", _one_of(STATISTICS), "window: %(choices)s")
+    epsilon: float = _option(1.0, _POSITIVE, "window: the smoothing of soft ranks")
+    scale: bool = _option(False, _SWITCH, "window: scale the columns by their interquartile ranges")
+    bandwidth: float | Auto = _option(
+        "auto", _auto_or(_POSITIVE, "a number"), "window: the width of the kernel of mmd"
+    )
+    projections: int = _option(100, _whole(1), "window: the directions of swqt")
+    matched_filter: bool = _option(True, _SWITCH, "window: smooth the trace; on by default")
+    threshold: float | Auto = _option(
+        "auto",
+        _auto_or(Kind(checks.number, float), "a number"),
+        "window: the height that a peak must exceed",
+    )
+    min_distance: int | None = _option(
+        None, _optional(_whole(1)), "window: the least distance between peaks"
+    )
+    pad: str | None = _option(
+        None, _optional(_one_of(PADS)), "window: extend the series at both ends"
+    )
+    missing: str = _option("error", _one_of(MISSING))
+    seed: int = _option(0, Kind(lambda _, value: checks.seed(value), int), "of the permutations")
+
+    @classmethod
+    def of(cls, function: Callable[..., Any], arguments: Mapping[str, Any]) -> "Asked":
+        """From those of ``arguments`` that are options of ``function``."""
+        names = tuple(name for name in _parameters(function) if name in DECLARED)
+        kinds = {name: DECLARED[name].metadata["kind"] for name in names if name in arguments}
+        if "min_size" in kinds and function.__name__ == "divisive":
+            kinds["min_size"] = _whole(2)  # A test needs a spread on each side; a merge does not.
+        return cls(names, **{name: k.check(name, arguments[name]) for name, k in kinds.items()})
+
+
+DECLARED = {each.name: each for each in fields(Asked) if each.metadata}
+#: The options that the command offers as they are.
+FLAGS = tuple(name for name, each in DECLARED.items() if each.metadata["help"])
+
+
+@cache
+def _parameters(function: Callable[..., Any]) -> tuple[str, ...]:
+    return tuple(inspect.signature(function).parameters)
+
+
+@dataclass(frozen=True)
+class Decided:
+    """What each "auto" came to. Options that need no decision are read from ``asked``."""
+
+    asked: Asked
+    block_size: int = 1
+    min_size: int = 1
+    refine: bool = False
+    location_block_size: int | None = None
+    min_distance: int = 1
+    #: None if the statistic has no bandwidth.
+    bandwidth: float | None = None
+
+    def settings(self) -> dict[str, Any]:
+        """`Result.settings`: the detector's options, with what was decided in their place."""
+        decided = {name: value for name, value in vars(self).items() if value is not None}
+        return {name: decided.get(name, getattr(self.asked, name)) for name in self.asked.names}
+
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, Any]) -> "Decided":
+        """Of a stored result. An option that is newer than the result gets its default."""
+        asked = Asked(tuple(settings), **settings)
+        own = {each.name for each in fields(cls)}
+        return cls(asked, **{k: v for k, v in settings.items() if k in own and v != "auto"})

@@ -1,0 +1,121 @@
+"""Run tasks on threads while the caller stays free to take Ctrl-C and show progress."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, Future
+from contextvars import copy_context
+from functools import partial
+from queue import SimpleQueue
+from typing import Any, NamedTuple, TypeVar
+
+from recp._base import checks
+from recp._base.runtime.progress import Progress
+
+_T = TypeVar("_T")
+_POLL_SECONDS = 0.1  # How long Ctrl-C and the progress line may lag.
+_BLOCK_ROWS = 64  # Between checkpoints: Python's overhead against the wait for Ctrl-C.
+_current = threading.local()
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def checkpoint() -> None:
+    """Stop the calling task if its job has been abandoned. Call it between kernels."""
+    job = getattr(_current, "job", None)
+    if job is not None and job.closed:
+        raise CancelledError
+
+
+def row_blocks(n: int, size: int = _BLOCK_ROWS) -> Iterator[tuple[int, int]]:
+    """Cut n rows into (start, stop) blocks, with a checkpoint before each."""
+    for start in range(0, n, size):
+        checkpoint()
+        yield start, min(start + size, n)
+
+
+class Running(NamedTuple):
+    """How the caller wants work to run."""
+
+    n_jobs: int = -1
+    progress: bool = True
+
+
+class Job:
+    """The threads of one call.
+
+    Nothing outlives the call, so it is safe after ``fork``. The threads are daemons, unlike
+    a ThreadPoolExecutor's, so that an interrupted program exits without waiting for a
+    solver or the compiler.
+    """
+
+    def __init__(self, n_jobs: int, progress: bool) -> None:
+        n_jobs, progress = checks.n_jobs(n_jobs), checks.flag("progress", progress)
+        self.running = Running(n_jobs, progress)
+        self.closed = False
+        self.threads = n_jobs if n_jobs > 0 else max(1, available_cores() + 1 + n_jobs)
+        self.progress = Progress(progress and not hasattr(_current, "job"))
+        self._tasks: SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = SimpleQueue()
+        self._workers: list[threading.Thread] = []
+        self._lock = threading.Lock()
+        self._submitted = self._finished = 0
+
+    def __enter__(self) -> "Job":
+        return self
+
+    def __exit__(self, error_type: object, *_: object) -> None:
+        with self._lock:
+            self.closed = True
+        for _worker in self._workers:
+            self._tasks.put(None)
+        self.progress.close()
+        if error_type is None:
+            for worker in self._workers:
+                worker.join()
+
+    def submit(self, function: Callable[..., _T], *args: Any) -> Future[_T]:
+        """Queue a call. Tasks may submit further tasks, but must not wait for them."""
+        future: Future[_T] = Future()
+        with self._lock:
+            if self.closed:
+                raise CancelledError
+            self._submitted += 1
+            self._tasks.put((future, partial(copy_context().run, function, *args)))
+            if len(self._workers) < self.threads:
+                worker = threading.Thread(target=self._work, name="recp", daemon=True)
+                self._workers.append(worker)
+                worker.start()
+        return future
+
+    def wait(self, future: Future[_T]) -> _T:
+        while True:
+            checkpoint()
+            self.progress.show(self._finished, self._submitted)
+            try:
+                future.exception(_POLL_SECONDS)
+            except TimeoutError:
+                continue
+            return future.result()
+
+    def run(self, function: Callable[..., _T], *args: Any) -> _T:
+        return self.wait(self.submit(function, *args))
+
+    def map(self, function: Callable[..., _T], *iterables: Iterable[Any]) -> list[_T]:
+        futures = [self.submit(function, *args) for args in zip(*iterables, strict=True)]
+        return [self.wait(future) for future in futures]
+
+    def _work(self) -> None:
+        _current.job = self
+        while (task := self._tasks.get()) and not self.closed:
+            future, call = task
+            try:
+                future.set_result(call())
+            except BaseException as error:
+                future.set_exception(error)
+            del task, future, call  # An idle thread must not keep a matrix alive.
+            with self._lock:
+                self._finished += 1

@@ -1,0 +1,1 @@
+"""The detectors. Each one's ``api.py`` is its public function."""

@@ -1,0 +1,176 @@
+"""Dates and times as people write them."""
+
+import datetime
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas
+
+from recp._base.options import DATE_ORDERS
+from recp._input.files.numbers import is_missing
+
+# The first letters of each month in English, German, French, Spanish, Italian, Portuguese, Dutch.
+_MONTHS = (
+    "jan|ene|gen", "feb|fev", "mar|mrz|mrt|maer", "apr|avr|abr", "may|mai|mag|mei", "jun|juin|giu",
+    "jul|juil|lug", "aug|aou|ago", "sep|set", "oct|okt|ott|out", "nov", "dec|dez|dic",
+)  # fmt: skip
+_WEEKDAY = re.compile(
+    r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? *|^[a-z]+\.?, *(?=\d\d?\.? ?[a-z.\d])"
+)
+_CLOCK = re.compile(
+    r"(?:^|(?<=\d)T|[ _,]+(?:at )?)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]\.?m\.?(?![a-z]))?"
+    r" ?(?:(?:UTC|GMT)? ?([-+]\d\d?):?(\d\d)?)? ?\(?([a-z][a-z/_]*)?\)?( \d{4})?$",
+    re.IGNORECASE,
+)
+_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2, "EST": -5, "EDT": -4}
+_ZONES |= {"CDT": -5, "CST": -6, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8}
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?")
+
+
+class _Stamp(NamedTuple):
+    day: str
+    seconds: float
+    #: Hours ahead of UTC, or NaN.
+    offset: float
+
+
+class UnreadError(ValueError):
+    def __init__(self, row: int) -> None:
+        self.row = row
+
+
+def is_clock(cell: str) -> bool:
+    return ":" in cell and _CLOCK.match(cell) is not None
+
+
+def is_date(cell: str) -> bool:
+    day = _stamp(cell).day
+    return any(_day(day, order) for order in DATE_ORDERS) and not (day == cell and cell.isdigit())
+
+
+def _stamp(cell: str) -> _Stamp:
+    cell = unicodedata.normalize("NFKC", cell).removeprefix("=").strip("\"'")
+    cell = re.sub(r"^(\d{8})T(\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4", cell)
+    if ":" not in cell or (clock := _CLOCK.search(cell)) is None:
+        return _Stamp(cell, 0, np.nan)
+    hour, minute, second, half, ahead, ahead_minutes, zone, year = clock.groups()
+    hours = int(hour) % 12 + 12 * (half[0] in "pP") if half else int(hour)
+    offset = _ZONES.get((zone or "").upper(), np.nan)
+    if ahead:
+        offset = int(ahead) + int(ahead[0] + (ahead_minutes or "0")) / 60
+    seconds = 3600 * hours + 60 * int(minute) + float((second or "0").replace(",", "."))
+    return _Stamp(cell[: clock.start()] + (year or ""), seconds, offset)
+
+
+@lru_cache(maxsize=4096)
+def _day(text: str, order: str) -> datetime.date | None:
+    """``order`` settles only what the text leaves open."""
+    text = "".join(
+        c for c in unicodedata.normalize("NFD", text.lower()) if not unicodedata.combining(c)
+    )
+    text = re.sub(r"(?<=\d)(st|nd|rd|th|er)\b| (de|of)(?= )", "", _WEEKDAY.sub("", text))
+    if quarter := re.fullmatch(r"(\d{4})[- ]?q([1-4])|q([1-4])[- /]?(\d{4})", text):
+        text = f"{quarter[1] or quarter[4]}-{3 * int(quarter[2] or quarter[3]) - 2}-1"
+    text = re.sub(
+        r"^(\d{4})m(\d\d?)$", r"\1-\2", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
+    )
+    parts = re.findall(r"\d+|[a-z]+", text)
+    words, numbers = [p for p in parts if p.isalpha()], [p for p in parts if p.isdigit()]
+    if len(words) > 1 or re.search(r"[^\w ./,'-]|^-", text):
+        return None
+    if words:
+        months = [str(m + 1) for m, starts in enumerate(_MONTHS) if re.match(starts, words[0])]
+        if not months or len(words[0]) > 10 or len(numbers) not in (1, 2):
+            return None
+        year_first = len(numbers[0]) == 4 or len(numbers) == 1
+        year, day = (*numbers, "1")[:2] if year_first else numbers[::-1]
+        return _calendar(year, months[0], day)
+    if len(numbers) == 2 and re.fullmatch(r"\d{4}[-/年]\d\d?月?|\d\d?[-/]\d{4}", text):
+        year, month = sorted(numbers, key=len, reverse=True)
+        return _calendar(year, month, "1")
+    if len(numbers) != 3 or not re.fullmatch(r"\d+([-/. ]+|年)\d+(\1|月)\d+[.日]?", text):
+        return None
+    fields = dict(zip("ymd" if len(numbers[0]) == 4 else order, numbers, strict=True))
+    return _calendar(fields["y"], fields["m"], fields["d"])
+
+
+def _calendar(year: str, month: str, day: str) -> datetime.date | None:
+    if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
+        return None
+    full = int(year) if len(year) == 4 else 1950 + (int(year) - 50) % 100
+    try:
+        return datetime.date(full, int(month), int(day))
+    except ValueError:
+        return None
+
+
+def to_dates(cells: list[str], order: str | None) -> pandas.DatetimeIndex:
+    """The clock times as written, unless a change of zone would put them out of order."""
+    if all(map(_ISO.fullmatch, cells)):
+        quick = pandas.to_datetime(cells, format="ISO8601", errors="coerce")
+        if not quick.hasnans:
+            return quick
+    stamps = [_Stamp("", 0, np.nan) if is_missing(cell) else _stamp(cell) for cell in cells]
+    texts, seconds, offsets = (np.array(part) for part in zip(*stamps, strict=True))
+    clock = _days(texts, order) + np.rint(seconds * 1e6).astype("m8[us]")
+    dates, known = pandas.DatetimeIndex(clock), np.unique(offsets[texts != ""])
+    if np.isnan(known).any() or not seconds.any():
+        return dates
+    if len(known) == 1:
+        return dates.tz_localize(datetime.timezone(datetime.timedelta(hours=float(known[0]))))
+    universal = (dates - pandas.to_timedelta(offsets, "h")).tz_localize("UTC")
+    return dates if _disorder(clock) == 0 and dates.nunique() == universal.nunique() else universal
+
+
+def _days(texts: np.ndarray, order: str | None) -> np.ndarray:
+    distinct, places = np.unique(texts, return_inverse=True)
+    readings = {
+        each: np.array([_day(text, each) for text in distinct.tolist()], "M8[D]")[places]
+        for each in ([order] if order else DATE_ORDERS)
+    }
+    unread = {each: np.isnat(days) & (texts != "") for each, days in readings.items()}
+    fitting = {each: days for each, days in readings.items() if not unread[each].any()}
+    if not fitting:
+        raise UnreadError(int(min(unread.values(), key=np.sum).argmax()))
+    if len(fitting) > 1 and "dmy" in fitting and re.match(r"\d\d?\.", distinct[-1]):
+        fitting.pop("mdy", None)  # Nobody writes the month first with points.
+    least = min(map(_disorder, fitting.values()))
+    orderly = {each: days for each, days in fitting.items() if _disorder(days) <= 3 * least}
+    (first, days), *others = orderly.items()
+    for other, different in others:
+        if (rows := np.flatnonzero((days != different) & (texts != ""))).size:
+            raise ValueError(
+                f"The date {str(texts[rows[0]])!r} may be {days[rows[0]]} or "
+                f"{different[rows[0]]}, and no other row settles it. "
+                f"Give --date-order {first} or --date-order {other}."
+            )
+    return days
+
+
+def _disorder(dates: np.ndarray) -> int:
+    """How many steps go against the usual direction."""
+    steps = np.diff(dates[~np.isnat(dates)]).astype(np.int64)
+    return int(min((steps > 0).sum(), (steps < 0).sum()))
+
+
+def from_numbers(values: np.ndarray, named_date: bool) -> pandas.DatetimeIndex | None:
+    """20210913, Unix times and, under a name that says "date", 202109 and spreadsheet serials."""
+    known = values[~np.isnan(values)]
+    if not len(known):
+        return None
+    low, high, whole = known.min(), known.max(), (known % 1 == 0).all()
+    for digits, layout in ((8, "%Y%m%d"), (12, "%Y%m%d%H%M"), (14, "%Y%m%d%H%M%S"), (6, "%Y%m")):
+        if whole and 1800 <= low / 10 ** (digits - 4) <= high / 10 ** (digits - 4) < 2200:
+            texts = [f"{value:.0f}" for value in values]
+            dates = pandas.to_datetime(texts, format=layout, errors="coerce")
+            if dates.notna().sum() == len(known) and (named_date or digits > 6):
+                return dates
+    for unit, per_second in (("s", 1), ("ms", 1e3), ("us", 1e6), ("ns", 1e9)):
+        if 3e8 < low / per_second <= high / per_second < 4e9:
+            return pandas.to_datetime(values, unit=unit)
+    if named_date and 10_000 < low <= high < 80_000:
+        return pandas.to_datetime(values, unit="D", origin="1899-12-30").round("s")
+    return None

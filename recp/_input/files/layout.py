@@ -1,0 +1,177 @@
+"""Find the table among a sheet's rows: its header, its body, and what surrounds them."""
+
+import re
+from collections import Counter
+
+from recp._base.arrays import thinned
+from recp._input.files.dates import is_clock, is_date
+from recp._input.files.numbers import is_missing, is_number
+from recp._input.files.source import EMPTY
+from recp._input.files.table import Column, Table
+from recp._input.files.text import Rows
+
+_SAMPLE_ROWS, _SAMPLE_COLUMNS = 40, 60  # Time against a wrong guess at the header.
+_SUMMARY = re.compile(r"(grand )?total|sum(me)?\b|mean\b|average|avg\b|gesamt", re.IGNORECASE)
+_DATE_NAME = re.compile(r"date|time|day|datum|fecha", re.IGNORECASE)
+
+
+def _kind(cell: str) -> str:
+    if is_missing(cell):
+        return "missing"
+    if is_number(cell):
+        return "number"
+    return "date" if is_date(cell) or is_clock(cell) else "text"
+
+
+class _Shape:
+    """What the rows of the body look like, judged from a spread sample."""
+
+    def __init__(self, rows: Rows) -> None:
+        spread = [cells[:_SAMPLE_COLUMNS] for _, cells in thinned(rows, _SAMPLE_ROWS)]
+        kinds = [list(map(_kind, cells)) for cells in spread]
+        kinds = [row for row in kinds if {"number", "date"} & set(row)]
+        if len(rows) == 1 and not kinds:
+            raise ValueError("It has a header and no rows. Give one row for each observation.")
+        if not kinds:
+            raise ValueError(
+                f"No numbers were found; the first line is {' '.join(rows[0][1])[:60]!r}. "
+                "If its cells are not told apart, give --sep."
+            )
+        self.kinds = {}
+        for i in range(max(map(len, kinds))):
+            seen = Counter(row[i] for row in kinds if i < len(row) and row[i] != "missing")
+            if seen.total() > len(kinds) / 5 and (kind := seen.most_common(1)[0][0]) != "text":
+                self.kinds[i] = kind
+
+    def holds_data(self, cells: list[str]) -> bool:
+        found = {i: _kind(cells[i]) if i < len(cells) else "missing" for i in self.kinds}
+        if _SUMMARY.match(cells[0]) or (cells[0].startswith("#") and not is_missing(cells[0])):
+            return False
+        if dates := [i for i, kind in self.kinds.items() if kind == "date"]:
+            first = cells[dates[0]] if dates[0] < len(cells) else ""
+            return found[dates[0]] == "date" or bool(re.fullmatch(r"\d+[-/.]\d+[-/.]\d+", first))
+        counts = Counter(found.values())
+        if values := counts["number"] + counts["date"]:
+            return counts["text"] < values and len(cells) > min(self.kinds)
+        return not counts["text"] and any(cells[i] for i in self.kinds if i < len(cells))
+
+    def names_columns(self, cells: list[str]) -> bool:
+        texts = sum(_kind(cells[i]) == "text" for i in self.kinds if i < len(cells))
+        return 2 * texts > len(self.kinds)
+
+
+def find_table(rows: Rows, header: bool | None, notes: list[str]) -> Table:
+    filled = [row for row in rows if any(row[1])]
+    if not filled:
+        raise ValueError(EMPTY)
+    shape = _Shape(filled)
+    start = _first_data_row(filled, shape, header)
+    stop = len(filled)
+    while stop > start and not shape.holds_data(filled[stop - 1][1]):
+        stop -= 1
+    if start == stop:
+        raise ValueError("No rows of data were found under the header. Check --sep and --header.")
+    top, body = filled[:start], filled[start:stop]
+    width = Counter(len(cells) for _, cells in body).most_common(1)[0][0]
+    heads = [] if header is False else _header_rows(top, body[0][1], width)
+    repeated = [cells for _, cells in top[len(top) - len(heads) :]]
+    kept = [row for row in body if row[1] not in repeated and not re.match(r"#(\s|#|$)", row[1][0])]
+    left_out = {
+        "above the table": len(top) - len(heads),
+        "empty": body[-1][0] - body[0][0] + 1 - len(body) if len(filled) < len(rows) else 0,
+        "of comments or repeated headers": len(body) - len(kept),
+        f"below the table, from line {filled[min(stop, len(filled) - 1)][0]}": len(filled) - stop,
+    }
+    if reasons := [f"{count} {where}" for where, count in left_out.items() if count]:
+        notes.append(f"Lines left out: {'; '.join(reasons)}.")
+    return Table(_columns(kept, heads, width), [line for line, _ in kept], notes=notes)
+
+
+def _first_data_row(rows: Rows, shape: _Shape, header: bool | None) -> int:
+    start = run = 0
+    for i, (_, cells) in enumerate(rows):
+        if not shape.holds_data(cells):
+            # Lines like "Account,123" can precede the header; a short run does not end the search.
+            if run == 0 or shape.names_columns(cells):
+                start, run = i + 1, 0
+        elif (run := run + 1) == 3:
+            break
+    if (
+        start < len(rows)
+        and header is not False
+        and not any(shape.names_columns(c) for _, c in rows[:start])
+    ):
+        start += bool(header) or _numbers_as_names([cells for _, cells in rows[start : start + 30]])
+    return start
+
+
+def _numbers_as_names(rows: list[list[str]]) -> bool:
+    """Such as pandas' 0,1,2: rising whole numbers above columns of fractions."""
+    names = rows[0][1:] if _kind(rows[0][0]) != "number" else rows[0]
+    if len(rows) < 3 or not names or not all(name.isascii() and name.isdigit() for name in names):
+        return False
+    numbers = list(map(int, names))
+    if rows[0][0] == "" and numbers == list(range(len(names))) and all(row[0] for row in rows[1:]):
+        return True
+    below = [cell for row in rows[1:] for cell in row[-len(names) :]]
+    fractions = sum(not cell.lstrip("-").isdigit() for cell in below) > 0.9 * len(below)
+    rising = numbers == sorted(set(numbers)) and (
+        len(names) > 2 or numbers in ([0], [0, 1], [1, 2])
+    )
+    return fractions and rising
+
+
+def _header_rows(top: Rows, first: list[str], width: int) -> list[list[str]]:
+    """The rows just above the body that are as wide as it, from the top one down."""
+    heads: list[list[str]] = []
+    for place, (line, cells) in reversed(list(enumerate(top))):
+        if heads and line + 1 != top[place + 1][0] and any(heads[0][1:]):
+            break
+        cells = (
+            cells[1:]
+            if cells[0] == "#" and len(cells) > width
+            else [cells[0].lstrip("# ") or cells[0], *cells[1:]]
+        )
+        if len(cells) == width - 1 and (width > 2 or not heads) and first[-1]:
+            # R writes no name above its row names; blanks part a date from its time.
+            at = int(is_date(first[0]) and is_clock(first[1]))
+            cells = [*cells[:at], "", *cells[at:]]
+        is_title = bool(heads) and (width == 1 or not any(cells[1:]))
+        if len(cells) < width - 1 or (is_title and any(heads[0])):
+            if heads or len(top) == 1 or not place:
+                break
+            cells = cells + [""] * (width - len(cells))
+        heads.insert(0, cells)
+    return heads
+
+
+def _columns(body: Rows, heads: list[list[str]], width: int) -> list[Column]:
+    full = max([width, *map(len, heads)])
+    for line, cells in body:
+        if len(cells) > full and any(cells[full:]):
+            raise ValueError(
+                f"Line {line} has {len(cells)} cells where the others have {width}. Put quotes "
+                "around a cell that holds the separator, or give --sep."
+            )
+        cells.extend([""] * (full - len(cells)))
+    heads = [head + [""] * (full - len(head)) for head in heads]
+    parts = list(zip(*heads, strict=True)) or [()] * full
+    cells_by_column = zip(*(cells for _, cells in body), strict=False)
+    return [
+        Column(name or f"V{i + 1}", list(cells), aliases, unnamed=bool(heads) and not name)
+        for i, (name, aliases, cells) in enumerate(
+            zip(_names(heads, parts), parts, cells_by_column, strict=False)
+        )
+    ]
+
+
+def _names(heads: list[list[str]], parts: list[tuple[str, ...]]) -> list[str]:
+    """The header row that names every column, or else all rows joined."""
+    telling = [head for head in heads if all(head[1:]) and len(set(head)) == len(head)]
+    if not telling:
+        return [" ".join(filter(None, each)) for each in parts]
+    best = max(
+        telling, key=lambda head: (bool(_DATE_NAME.search(head[0])), not any(map(is_number, head)))
+    )
+    corner = heads[-1][0] if len(heads) > 1 and not any(heads[-1][1:]) else ""
+    return [corner or best[0], *best[1:]]

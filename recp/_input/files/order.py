@@ -1,0 +1,56 @@
+"""Put rows in the order of time, and turn prices into returns."""
+
+import numpy as np
+import pandas
+
+from recp._base.words import counted, label_texts
+
+
+def _group_codes(frame: pandas.DataFrame) -> np.ndarray:
+    if frame.index.nlevels == 1:
+        return np.zeros(len(frame), np.intp)
+    return np.asarray(pandas.factorize(frame.index.get_level_values(0))[0])
+
+
+def in_time_order(frame: pandas.DataFrame, notes: list[str]) -> pandas.DataFrame:
+    """Within each group, if the index has groups. The last level of the index is the time."""
+    timed = frame.index.get_level_values(-1).notna()
+    if not timed.all():
+        notes.append(f"Left out {counted((~timed).sum(), 'row')} with no date.")
+        frame = frame[timed]
+    times = pandas.Series(pandas.factorize(frame.index.get_level_values(-1), sort=True)[0])
+    steps = times.groupby(_group_codes(frame)).diff()
+    if not (steps < 0).any():
+        return frame
+    if not (steps > 0).any():
+        notes.append("The rows were newest first, and have been turned round.")
+        return frame.iloc[::-1]
+    notes.append("The rows were not in order of time, and have been sorted.")
+    return frame.iloc[np.lexsort([times, _group_codes(frame)])]
+
+
+def to_returns(frame: pandas.DataFrame, kind: str) -> pandas.DataFrame:
+    """Each return runs from the last known price, and has the label of the row where it ends."""
+    bad = (frame <= 0 if kind == "log" else frame == 0).to_numpy()
+    if kind != "diff" and bad.any():
+        row, column = np.argwhere(bad)[0]
+        raise ValueError(
+            f"Column {frame.columns[column]!r} is {frame.iat[row, column]:g} at "
+            f"{label_texts(frame.index[[row]])[0]}, and {kind} returns need prices above 0. Use "
+            "--returns diff, or choose other --columns; if these are returns already, leave it out."
+        )
+    codes = _group_codes(frame)
+    before = frame.groupby(codes).ffill().groupby(codes).shift().to_numpy()
+    changes = frame - before if kind == "diff" else frame / before
+    if kind != "diff":
+        changes = np.log(changes) if kind == "log" else changes - 1
+    return changes[pandas.Series(codes).duplicated().to_numpy()]
+
+
+def price_like(frame: pandas.DataFrame) -> list[str]:
+    """Positive columns whose moves over 16 rows are about four times those over one."""
+    values = frame.iloc[:100_000, :50].dropna()
+    if len(values) < 40:
+        return []
+    near, far = (values.diff(lag).abs().median() for lag in (1, 16))
+    return list(values.columns[(values > 0).all() & (far > 2.5 * near) & (near > 0)])

@@ -1,0 +1,198 @@
+"""Turn what the caller passed into a checked series."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from recp._base import checks, options
+from recp._base.runtime.notices import warn
+from recp._base.types import Floats, Ints
+from recp._base.words import counted
+from recp._input.containers import is_instance, to_floats, unpack
+
+
+@dataclass(frozen=True)
+class Series:
+    #: The rows that are analysed: a private float64 copy, rows × columns, all finite.
+    values: Floats
+    columns: tuple[Hashable, ...]
+    #: The caller's pandas index, if there was one.
+    index: Any = None
+    #: The caller's row number of each, if rows were dropped or gathered into groups.
+    rows: Ints | None = None
+    given_rows: int = 0
+    #: The name and first row (of ``values``) of each group.
+    groups: tuple[tuple[Hashable, int], ...] = ()
+
+    @property
+    def length(self) -> int:
+        """As the caller gave it."""
+        return self.given_rows or len(self.values)
+
+    @property
+    def starts(self) -> list[int]:
+        return [start for _, start in self.groups] or [0]
+
+    @property
+    def spans(self) -> list[tuple[int, int]]:
+        """The first row and the end of each group, or of the whole."""
+        return list(pairwise([*self.starts, len(self.values)]))
+
+    @property
+    def longest(self) -> int:
+        return max(stop - start for start, stop in self.spans)
+
+    def original(self, rows: Any) -> Ints:
+        rows = np.asarray(rows, np.intp)
+        return rows if self.rows is None else self.rows[rows]
+
+    def labels(self, rows: Any) -> Any:
+        return self.original(rows) if self.index is None else self.index[self.original(rows)]
+
+    def spread(self, per_row: np.ndarray, fill: float) -> np.ndarray:
+        """From one value for each analysed row to one for each of the caller's."""
+        spread = np.full(self.length, fill, per_row.dtype)
+        spread[slice(None) if self.rows is None else self.rows] = per_row
+        return spread
+
+    def bounds(self, changes: Any) -> Ints:
+        """The first row of every segment, and then the number of rows."""
+        return np.union1d([*self.starts, len(self.values)], changes).astype(np.intp)
+
+    def group_names(self, rows: Any) -> list[Hashable]:
+        return [self.groups[i - 1][0] for i in np.searchsorted(self.starts, rows, "right")]
+
+
+def as_series(data: Any, name: str = "X", missing: str = "error", groups: Any = None) -> Series:
+    checks.choice("missing", missing, options.MISSING)
+    if isinstance(groups, str):
+        data, groups = _take_groups(data, groups, name)
+    cells, columns, index = unpack(data, name)
+    if cells.ndim not in (1, 2):
+        raise ValueError(
+            f"{name} has {cells.ndim} dimensions, shape {cells.shape}. Give one row per "
+            f"observation, for instance {name}.reshape(len({name}), -1)."
+        )
+    if cells.size == 0:
+        raise ValueError(
+            f"{name} is empty (shape {cells.shape}). Give at least one row and one column."
+        )
+    cells = cells.reshape(len(cells), -1)
+    columns = columns or tuple(range(cells.shape[1]))
+    series = Series(to_floats(cells, columns, name), columns, index)
+    _require_finite(series, name, missing)
+    if groups is not None:
+        series = _gathered(series, groups, name)
+    return series if missing == "error" else _completed(series, name, missing)
+
+
+def as_samples(first: Any, second: Any, names: tuple[str, str]) -> tuple[Floats, Floats]:
+    """Two samples of the same columns."""
+    one, other = as_series(first, names[0]), as_series(second, names[1])
+    if len(one.columns) != len(other.columns):
+        raise ValueError(
+            f"{names[0]} has {len(one.columns)} columns and {names[1]} has {len(other.columns)}. "
+            "Give both the same columns, with one row per observation."
+        )
+    if one.columns != other.columns and set(one.columns) == set(other.columns):
+        raise ValueError(
+            f"{names[0]} and {names[1]} hold their columns in different orders. Reorder one."
+        )
+    return one.values, other.values
+
+
+def _take_groups(data: Any, column: str, name: str) -> tuple[Any, Any]:
+    if is_instance(data, "pandas", "Series", "DataFrame") and column in data.index.names:
+        return data, data.index.get_level_values(column)
+    if column in getattr(data, "columns", ()):
+        is_pandas = is_instance(data, "pandas", "DataFrame")
+        return data.drop(columns=column) if is_pandas else data.drop(column), data[column]
+    raise ValueError(
+        f"groups={column!r} is no column or index level of {name}. "
+        "Name one, or give each row's group."
+    )
+
+
+def _gathered(series: Series, groups: Any, name: str) -> Series:
+    """Each group's rows together, with the groups in order of first appearance."""
+    import pandas
+
+    n = len(series.values)
+    if np.shape(groups) != (n,):
+        raise ValueError(f"groups must have one value for each of the {n} rows of {name}.")
+    codes, names = pandas.factorize(np.asarray(groups, object))
+    if codes.min() < 0:
+        raise ValueError(f"groups is missing at row {codes.argmin()}. Give every row a group.")
+    rows = np.argsort(codes, kind="stable")
+    starts = np.searchsorted(codes[rows], np.arange(len(names))).tolist()
+    named = tuple(zip(names.tolist(), starts, strict=True))
+    return replace(series, values=series.values[rows], rows=rows, given_rows=n, groups=named)
+
+
+def _completed(series: Series, name: str, missing: str) -> Series:
+    values, bounds = series.values, series.bounds([])
+    if missing == "interpolate":
+        for part in np.split(values, bounds[1:-1]):
+            for column in part.T:
+                gaps = np.isnan(column)
+                if gaps.any() and not gaps.all():
+                    rows = np.arange(len(column))
+                    column[gaps] = np.interp(rows[gaps], rows[~gaps], column[~gaps])
+    gaps = np.isnan(values)
+    kept = np.flatnonzero(~gaps.any(axis=1))
+    if len(kept) == len(values):
+        return series
+    if missing == "interpolate" or not len(kept):
+        worst = int(gaps.sum(axis=0).argmax())
+        what = "Nothing is left to interpolate from" if len(kept) else "No row is complete"
+        raise ValueError(
+            f"{what}: column {series.columns[worst]!r} of {name} is missing in "
+            f"{gaps[:, worst].sum()} of {len(values)} rows. Leave that column out."
+        )
+    edges = np.searchsorted(kept, bounds).tolist()
+    groups = [
+        (group, edges[i]) for i, (group, _) in enumerate(series.groups) if edges[i] < edges[i + 1]
+    ]
+    return replace(
+        series,
+        values=values[kept],
+        rows=series.original(kept),
+        given_rows=len(values),
+        groups=tuple(groups),
+    )
+
+
+def warn_if_too_short(series: Series, min_size: int) -> bool:
+    n, d, needed = series.longest, len(series.columns), 2 * min_size
+    if n >= needed:
+        return False
+    mend = "Lower min_size."
+    if d >= needed:
+        mend = f"It has {d} columns: if time runs across them, transpose it (X.T). Otherwise "
+        mend += "lower min_size."
+    warn(
+        f"The {'longest group' if series.groups else 'series'} has {counted(n, 'row')}, and a "
+        f"split with min_size={min_size} needs at least {needed}. {mend} No changes are reported."
+    )
+    return True
+
+
+def _require_finite(series: Series, name: str, missing: str) -> None:
+    bad = ~np.isfinite(series.values) if missing == "error" else np.isinf(series.values)
+    if not bad.any():
+        return
+    row, column = divmod(int(bad.argmax()), bad.shape[1])
+    value = series.values[row, column]
+    what = "a missing value (NaN)" if np.isnan(value) else f"an infinite value ({value})"
+    label = None if series.index is None else series.index[row]
+    named = "" if label is None or str(label) == str(row) else f" ({label})"
+    others = f", the first of {bad.sum()} that are not finite" if bad.sum() > 1 else ""
+    option = np.isnan(value) and name == "X"
+    mend = ", as a detector's missing='drop' or missing='interpolate' does" if option else ""
+    raise ValueError(
+        f"{name} has {what} at row {row}{named}, column {series.columns[column]!r}{others}. "
+        f"Drop those rows or fill them in{mend}."
+    )

@@ -1,0 +1,1 @@
+"""What a detector found: `Result`, its explanations, its reports and its storage."""

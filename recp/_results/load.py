@@ -1,0 +1,32 @@
+"""`recp.load`."""
+
+from os import PathLike
+from typing import Any
+
+from recp._results.result import Result, result_of
+from recp._results.stored.documents import from_file
+
+
+def load(path: str | PathLike[str], *, data: Any = None) -> Result | dict[str, Result]:
+    """Read a result that ``recp detect --format json`` or `Result.to_json` wrote.
+
+    Parameters
+    ----------
+    path
+        The JSON file. One that holds several results gives a dictionary of them, by name.
+    data
+        The series that was analysed. The file does not hold it, and plots, `Result.explain`,
+        `Result.cut` and `Result.with_threshold` need it.
+
+    Examples
+    --------
+    >>> X, _ = recp.datasets.make_changes([100, 100], size=4)
+    >>> path = getfixture("tmp_path") / "changes.json"
+    >>> _ = path.write_text(recp.divisive(X).to_json())
+    >>> recp.load(path).change_points
+    array([100])
+    """
+    stored = from_file(path, data)
+    if isinstance(stored, dict):
+        return {name: result_of(each) for name, each in stored.items()}
+    return result_of(stored)

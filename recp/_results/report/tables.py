@@ -1,0 +1,69 @@
+"""A result's tables. Their rows are the caller's."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from recp._ranks.scaling import columns_to_unit_range
+from recp._results.explain import Move
+from recp._results.findings import Findings
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def change_columns(findings: Findings) -> dict[str, Any]:
+    series = findings.series
+    groups = {"group": series.group_names(findings.rows)} if series.groups else {}
+    return groups | {
+        "index": findings.callers_rows,
+        "label": findings.labels,
+        "p_value": findings.p_values,
+        "statistic": findings.statistics,
+        "view": findings.views,
+    }
+
+
+def explanation(findings: Findings, level: float | None) -> "pandas.DataFrame":
+    import pandas
+
+    moved = zip(findings.callers_rows, findings.moves(findings.series.columns, level), strict=True)
+    rows = [(row, *move) for row, moves in moved for move in moves]
+    table = pandas.DataFrame(rows, columns=["change", *Move._fields], dtype=object)
+    return table.astype({"change": int, "effect": float, "before": float, "after": float})
+
+
+def merge_table(findings: Findings) -> "pandas.DataFrame":
+    import pandas
+
+    merges, edges = findings.merges, findings.callers_edges
+    start, end = edges[merges.neighbours()].T
+    columns = {"start": start, "boundary": edges[merges.removed], "end": end}
+    return pandas.DataFrame(columns | {"fit": merges.fit[-2::-1]})
+
+
+def segments(findings: Findings) -> "pandas.DataFrame":
+    import pandas
+
+    if "segments" in findings.details:
+        return findings.details["segments"].copy()
+    series = findings.series
+    bounds = series.bounds(findings.rows)
+    firsts, lasts, lengths = bounds[:-1], bounds[1:] - 1, np.diff(bounds)
+    table: dict[str, Any] = {"group": series.group_names(firsts)} if series.groups else {}
+    starts, ends = series.original(firsts), series.original(lasts) + 1
+    if not series.groups:  # Dropped rows leave no gaps between the segments.
+        starts, ends = np.r_[0, starts[1:]], np.r_[starts[1:], series.length]
+    table |= {"start": starts, "end": ends, "length": lengths}
+    if series.index is not None:
+        table |= {"first": list(series.labels(firsts)), "last": list(series.labels(lasts))}
+    scaled, exponents = columns_to_unit_range(series.values)  # Squares must not overflow.
+    grouped = pandas.DataFrame(scaled).groupby(np.repeat(firsts, lengths))
+    summaries = [
+        pandas.DataFrame(
+            np.ldexp(summary.to_numpy(), exponents),
+            columns=[f"{name}_{column}" for column in series.columns],
+        )
+        for name, summary in (("mean", grouped.mean()), ("sd", grouped.std()))
+    ]
+    return pandas.concat([pandas.DataFrame(table), *summaries], axis=1)

@@ -1,0 +1,283 @@
+"""The one result type of all detectors."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from recp._background.dependence.blocks import NOT_PERMUTED
+from recp._base import checks
+from recp._base.options import Decided
+from recp._base.runtime.job import Running
+from recp._base.types import Change, Floats, Ints
+from recp._input.series import Series
+from recp._results.findings import Findings
+from recp._results.report import plots, tables, text
+from recp._results.stored import documents, pickles
+
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.axes import Axes
+
+_ROWS_SHOWN = 60  # As many as pandas prints.
+
+
+class Result:
+    """The changes that a detector found. Detectors make these; do not construct one.
+
+    Examples
+    --------
+    >>> X, _ = recp.datasets.make_changes([100, 100], size=4)
+    >>> result = recp.divisive(X)
+    >>> result.change_points, result.p_values
+    (array([100]), array([0.005]))
+    >>> result.segments()[["start", "end", "length"]]
+       start  end  length
+    0      0  100     100
+    1    100  200     100
+    """
+
+    def __init__(
+        self,
+        method: str,
+        series: Series,
+        decided: Decided,
+        changes: Sequence[Change],
+        rejected: Change | None = None,
+        details: Mapping[str, Any] | None = None,
+        running: Running | None = None,
+    ) -> None:
+        self._findings = Findings(
+            method,
+            series,
+            decided,
+            list(changes),
+            rejected,
+            dict(details or {}),
+            running or Running(),
+        )
+
+    @property
+    def method(self) -> str:
+        """The name of the detector."""
+        return self._findings.method
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The options as used. Passing them back to the detector repeats the run.
+
+        A function given as ``penalty``, or each row's ``groups``, must be given again.
+        """
+        return self._findings.decided.settings()
+
+    @property
+    def change_points(self) -> Ints:
+        """The 0-based first row of each new segment, in increasing order; never 0 or n."""
+        return self._findings.callers_rows
+
+    @property
+    def order_found(self) -> Ints:
+        """The change points in the order in which they were found, or the clearest first."""
+        return self._findings.series.original([change.row for change in self._findings.found])
+
+    @property
+    def p_values(self) -> Floats:
+        """The p-value of each change point; NaN where no test was made."""
+        return self._findings.p_values
+
+    @property
+    def statistics(self) -> Floats:
+        """The statistic of each change point. Values from different views do not compare."""
+        return self._findings.statistics
+
+    @property
+    def views(self) -> list[str]:
+        """The view of the data, or the window statistic, that found each change point."""
+        return self._findings.views
+
+    @property
+    def labels(self) -> Any:
+        """The pandas index's value at each change point; the row number if there was none."""
+        return self._findings.labels
+
+    @property
+    def rejected(self) -> Change | None:
+        """The candidate whose test ended the search: ``row, p_value, statistic, view``."""
+        return self._findings.callers_rejected
+
+    @property
+    def membership(self) -> Ints:
+        """The segment of each row, counted from 0; −1 for a row that was dropped."""
+        series = self._findings.series
+        lengths = np.diff(series.bounds(self._findings.rows))
+        return series.spread(np.repeat(np.arange(len(lengths)), lengths), -1)
+
+    @property
+    def block_size(self) -> int:
+        """The length of the blocks that were permuted."""
+        return self._findings.decided.block_size
+
+    @property
+    def block_reason(self) -> str:
+        """Why the blocks have that length."""
+        return str(self._findings.details.get("block_reason", NOT_PERMUTED))
+
+    @property
+    def searches(self) -> list[tuple[int, int, str]]:
+        """``(start, end, "exact" or "fast")`` of each stretch of rows that was scanned."""
+        original = self._findings.series.original
+        scanned = self._findings.details.get("scanned", [])
+        return [(int(original(a)), int(original(b - 1)) + 1, kind) for a, b, kind in scanned]
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """One row per change point: ``index``, ``label``, ``p_value``, ``statistic``, ``view``."""
+        import pandas
+
+        return pandas.DataFrame(tables.change_columns(self._findings))
+
+    def to_json(self) -> str:
+        """The result without its data, as text that `recp.load` reads back from a file."""
+        return documents.to_json(self._findings)
+
+    def segments(self) -> "pandas.DataFrame":
+        """One row per segment: ``start``, ``end`` (exclusive), ``length``, and summaries.
+
+        The summaries are ``mean_NAME`` and ``sd_NAME`` for each column. With a pandas index,
+        ``first`` and ``last`` hold the labels of the segment's own first and last rows.
+        ``length`` leaves out dropped rows.
+        """
+        return tables.segments(self._findings)
+
+    def confidence_intervals(self, level: float = 0.95) -> Ints:
+        """For each change point, the first and the last row at which it may lie.
+
+        The coverage is approximate, and supposes that the change and its neighbours are real.
+        """
+        return self._findings.callers_intervals(checks.level(level))
+
+    def explain(self, level: float | None = 0.05) -> "pandas.DataFrame":
+        """For each change, which columns moved and how, largest effect first.
+
+        ``kind`` is ``"location"``, ``"scale"`` or ``"dependence"`` (on the column ``partner``).
+        ``effect`` is Cohen's d of normal scores, of the values or of their distances from the
+        median, or Cohen's q of correlations. ``before`` and ``after`` are the median, the
+        standard deviation or the rank correlation.
+
+        Effects within the noise at ``level`` are left out, except for a change's largest;
+        None keeps all. That is a screen and no test, as the changes were fitted to the data.
+        """
+        return tables.explanation(self._findings, None if level is None else checks.level(level))
+
+    @property
+    def fit(self) -> Floats:
+        """`agglomerative` only: S = Σ Q with 0, 1, 2, … changes, before any penalty."""
+        return self._findings.merges.fit.copy()
+
+    @property
+    def merges(self) -> "pandas.DataFrame":
+        """`agglomerative` only: the merges in order.
+
+        Each joins the rows from ``start`` to ``boundary`` with those from there to ``end``,
+        and leaves ``fit``.
+        """
+        return tables.merge_table(self._findings)
+
+    def cut(self, n_changes: int) -> "Result":
+        """`agglomerative` only: the result with this many changes, without merging again."""
+        most = len(self._findings.merges.removed)
+        n_changes = checks.whole("n_changes", n_changes, 0)
+        if n_changes > most:
+            raise ValueError(
+                f"The initial clusters allow at most {most} changes, not "
+                f"n_changes={n_changes}. Run again with a smaller min_size or a finer member."
+            )
+        return result_of(self._findings.cut(n_changes))
+
+    @property
+    def trace(self) -> Floats:
+        """`sliding_window` only: the statistic at each row; NaN where the windows do not fit."""
+        return self._findings.series.spread(self._findings.traces.raw, np.nan)
+
+    @property
+    def filtered_trace(self) -> Floats | None:
+        """`sliding_window` only: `trace` after its matched filter, if that was used."""
+        filtered = self._findings.traces.filtered
+        return None if filtered is None else self._findings.series.spread(filtered, np.nan)
+
+    @property
+    def threshold(self) -> float:
+        """`sliding_window` only: the height that a peak must exceed."""
+        return self._findings.threshold
+
+    def with_threshold(self, threshold: float) -> "Result":
+        """`sliding_window` only: the result for another threshold, without computing again."""
+        return result_of(self._findings.with_threshold(checks.number("threshold", threshold)))
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        columns: Any = None,
+        intervals: bool = True,
+        profile: bool | None = None,
+    ) -> "Axes":
+        """Draw the series with its segments and changes; many columns become a heat map.
+
+        Parameters
+        ----------
+        ax
+            Where to draw; by default in a new figure. It is returned.
+        columns
+            The name of a column to draw, or a list of them; by default all.
+        intervals
+            Shade each change's 95% interval.
+        profile
+            Add `plot_profile` underneath; by default for `sliding_window` only.
+        """
+        self._findings.data("plot()")
+        profile = self.method == "sliding_window" if profile is None else profile
+        ax, below = plots.panels(ax, profile)
+        plots.draw_series(ax, self._findings, columns, intervals)
+        if below is not None:
+            self.plot_profile(below)
+            plots.stack(ax, below)
+        return ax
+
+    def plot_profile(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw Q for each cut between a change's neighbours, or `sliding_window`'s traces."""
+        self._findings.data("plot_profile()")
+        draw = plots.draw_traces if self.method == "sliding_window" else plots.draw_profiles
+        return draw(plots.panels(ax, False)[0], self._findings)
+
+    def plot_dendrogram(self, ax: "Axes | None" = None, *, clusters: int = 40) -> "Axes":
+        """`agglomerative` only: draw the merges of the last ``clusters`` clusters."""
+        merges, series = self._findings.merges, self._findings.data("plot_dendrogram()")
+        clusters = checks.whole("clusters", clusters, 2)
+        ax = plots.panels(ax, False)[0]
+        return plots.draw_dendrogram(ax, series, merges, clusters, len(self._findings.rows))
+
+    def __repr__(self) -> str:
+        return text.report(self._findings, tables.change_columns(self._findings), _ROWS_SHOWN)
+
+    def _repr_html_(self) -> str:
+        return text.html_report(self._findings, tables.change_columns(self._findings), _ROWS_SHOWN)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return pickles.to_state(self._findings)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._findings = pickles.from_state(state)
+
+
+Result.__module__ = "recp"  # Pickles name the class by its public path.
+
+
+def result_of(findings: Findings) -> Result:
+    result = Result.__new__(Result)
+    result._findings = findings
+    return result
+
+
+def findings_of(result: Result) -> Findings:
+    """For the front ends, which show more than the public methods give."""
+    return result._findings

@@ -1,0 +1,170 @@
+"""Findings as JSON, and back."""
+
+import json
+import math
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import recp
+from recp._base.options import Asked, Decided
+from recp._base.types import Change, Ints
+from recp._input.series import Series, as_series
+from recp._results.findings import Findings
+from recp._results.report import tables
+from recp._results.stored.labels import decoded, encoded, hashable, label_kind
+
+_FORMAT_VERSION = 1
+_HEAD = {"format": "recp", "format_version": _FORMAT_VERSION}
+_ARRAYS = ("merges", "traces")
+_INTEGER_ARRAYS = ("edges", "removed")
+
+
+def to_json(findings: Findings) -> str:
+    return _dumped(_to_document(findings))
+
+
+def cohort_json(cohort: dict[str, Findings], errors: dict[str, str]) -> str:
+    documents = {name: _to_document(findings) for name, findings in cohort.items()}
+    points = [
+        {"series": name, **point}
+        for name, each in documents.items()
+        for point in each["change_points"]
+    ]
+    return _dumped(_HEAD | {"results": documents, "change_points": points, "errors": errors})
+
+
+def _dumped(document: dict[str, Any]) -> str:
+    return json.dumps(document, indent=1, allow_nan=False, ensure_ascii=False)
+
+
+def _to_document(findings: Findings) -> dict[str, Any]:
+    import pandas
+
+    series, labels, rejected = findings.series, findings.labels, findings.callers_rejected
+    places = {change.row: place for place, change in enumerate(findings.found)}
+    columns = tables.change_columns(findings) | {
+        "label": encoded(labels),
+        "interval": findings.callers_intervals(),
+        "order": [places[row] for row in findings.rows],
+    }
+    cells = {name: column.tolist() for name, column in tables.segments(findings).items()}
+    if "first" in cells:
+        cells |= {name: encoded(pandas.Index(cells[name])) for name in ("first", "last")}
+    stored_only = ("labels", "segments", "intervals")
+    document = _HEAD | {
+        "recp_version": recp.__version__,
+        "method": findings.method,
+        "seed": findings.decided.asked.seed,
+        "settings": findings.decided.settings(),
+        "change_points": _records(columns),
+        "rejected": rejected and rejected._asdict(),
+        "segments": _records(cells),
+        "series": {
+            "length": series.length,
+            "columns": series.columns,
+            "labels": label_kind(labels),
+            "rows": _runs(series.original(np.arange(len(series.values)))),
+            "groups": series.groups,
+        },
+        "details": {k: v for k, v in findings.details.items() if k not in stored_only},
+    }
+    plain: dict[str, Any] = _plain(document)
+    return plain
+
+
+def from_file(path: str | PathLike[str], data: Any) -> Findings | dict[str, Findings]:
+    try:
+        document = json.loads(Path(path).read_bytes())
+    except ValueError as error:
+        raise ValueError(f"{path} is not JSON ({error}). For data files use recp.read.") from None
+    if not isinstance(document, dict) or document.get("format") != "recp":
+        raise ValueError(f"{path} is not a recp result. Write one with --format json.")
+    try:
+        if document["format_version"] > _FORMAT_VERSION:
+            raise ValueError(f"{path} was written by a newer recp. Upgrade recp to open it.")
+        if "results" not in document:
+            return _from_document(document, data)
+        if data is not None:
+            raise ValueError(f"{path} holds several results, and data is one series. Leave it out.")
+        return {name: _from_document(each, None) for name, each in document["results"].items()}
+    except (KeyError, IndexError, TypeError) as error:
+        raise ValueError(f"{path} is damaged ({error!r}). Write it again.") from error
+
+
+def _from_document(document: dict[str, Any], data: Any) -> Findings:
+    import pandas
+
+    about, points, details = document["series"], document["change_points"], document["details"]
+    rows = np.concatenate([np.arange(*run) for run in about["rows"]])
+    groups = tuple((hashable(name), start) for name, start in about["groups"])
+    columns = tuple(map(hashable, about["columns"]))
+    series = Series(np.empty((len(rows), 0)), columns, None, rows, about["length"], groups)
+    decided = Decided.from_settings(document["settings"])
+    analysed = series.spread(np.arange(len(rows)), -1)
+
+    def change(row: int, fields: dict[str, Any]) -> Change:
+        p_value, statistic = np.array([fields["p_value"], fields["statistic"]], float).tolist()
+        return Change(int(analysed[row]), p_value, statistic, fields["view"])
+
+    for key in details.keys() & _ARRAYS:
+        details[key] = {name: _array(name, cells) for name, cells in details[key].items()}
+    if "threshold" in details and details["threshold"] is None:
+        details["threshold"] = math.inf
+    if data is not None:
+        series = _attached(data, series, decided.asked)
+    else:
+        segments = pandas.DataFrame(document["segments"])
+        for name in segments:
+            if name in ("first", "last"):
+                segments[name] = list(decoded(segments[name].tolist(), about["labels"]))
+            elif name.startswith(("mean_", "sd_")):
+                segments[name] = segments[name].astype(float)
+        details["segments"], details["intervals"] = segments, [p["interval"] for p in points]
+        details["labels"] = decoded([point["label"] for point in points], about["labels"])
+    changes = [change(p["index"], p) for p in sorted(points, key=lambda point: point["order"])]
+    rejected = document["rejected"] and change(document["rejected"]["row"], document["rejected"])
+    return Findings(document["method"], series, decided, changes, rejected, details)
+
+
+def _attached(data: Any, stored: Series, asked: Asked) -> Series:
+    groups: Any = asked.groups
+    if groups is None and stored.groups:
+        names = np.array(stored.group_names(range(len(stored.values))), object)
+        groups = stored.spread(names, names[0])
+    series = as_series(data, "data", asked.missing, groups)
+    shapes = [(each.length, len(each.columns), len(each.values)) for each in (stored, series)]
+    if shapes[0] != shapes[1]:
+        raise ValueError(
+            "data is not the series that was analysed, which had {} rows and {} columns, with {} "
+            "rows used.".format(*shapes[0])
+        )
+    return series
+
+
+def _records(columns: dict[str, Any]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _runs(rows: Ints) -> list[tuple[int, int]]:
+    breaks = np.flatnonzero(np.diff(rows) != 1)
+    return list(zip(rows[np.r_[0, breaks + 1]], rows[np.r_[breaks, -1]] + 1, strict=True))
+
+
+def _array(name: str, cells: list[Any] | None) -> np.ndarray | None:
+    return None if cells is None else np.array(cells, np.intp if name in _INTEGER_ARRAYS else float)
+
+
+def _plain(value: Any) -> Any:
+    """Only what JSON has: NaN and infinity become null, and other objects their text."""
+    if isinstance(value, np.ndarray | np.number | np.bool_):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, int | str) else str(value)

@@ -1,0 +1,146 @@
+"""Scan one view: its best split as observed, and its largest Q in other orders."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from recp._base.arrays import first_largest
+from recp._base.runtime.job import checkpoint
+from recp._base.types import Contrast, Floats, Floats32, Ints
+from recp._kernels.lanes import WIDTH
+from recp._kernels.observed_scan import best_interval, scan_rows
+from recp._kernels.permuted_scan import largest_q, padded_matrix, rest_weights
+from recp._ranks.views import View
+
+MATRIX_BYTES_PER_PAIR = 4  # Half the pairs as float32, then all of them as int16.
+
+_TIE = 1e-10  # Relative; float64 rounding.
+_LARGEST_SUM = np.iinfo(np.int16).max - WIDTH
+
+
+@dataclass(frozen=True)
+class Split:
+    """The best cut of a view, in its own units, with rows counted from its start."""
+
+    q: float
+    change: int
+    kappa: int
+
+
+class RoundedMatrix:
+    """A view's distances, double-centred (which changes no Q) and rounded to 12 bits or more.
+
+    The rounding ignores the order of the rows, so a permutation test that takes the observed
+    value from this same matrix is exact.
+    """
+
+    def __init__(self, blocks: list[tuple[int, Floats32]]) -> None:
+        """``blocks`` are those of `View.lower_blocks`, and are overwritten."""
+        n = blocks[-1][1].shape[1]
+        sums = np.zeros(n)
+        for start, block in blocks:
+            sums[start : block.shape[1]] += block.sum(axis=1, dtype=np.float64)
+            sums[:start] += block[:, :start].sum(axis=0, dtype=np.float64)
+        mean = sums.mean() / (n - 1)
+        effects = ((sums - mean * n / 2) / (n - 2)).astype(np.float32)
+        largest = squares = 0.0
+        for start, block in blocks:
+            checkpoint()
+            block -= effects[: block.shape[1]] + effects[start : block.shape[1], None]
+            np.fill_diagonal(block[:, start:], 0)
+            largest = max(largest, float(block.max()), -float(block.min()))
+            squares += np.einsum("ij,ij->i", block, block, dtype=np.float64).sum() * 2
+            squares -= np.square(block[:, start:], dtype=np.float64).sum()
+        # Two bounds on a sum of WIDTH entries; the second is the tighter with outliers.
+        bound = min(WIDTH * largest, (WIDTH * squares / 2) ** 0.5)
+        # The floor keeps float32's own rounding from being magnified into a signal.
+        self._step = max(bound / _LARGEST_SUM, 1e-6 * abs(mean), 1e-36)
+        self._cells = padded_matrix(n)
+        for start, block in blocks:
+            checkpoint()
+            block /= np.float32(self._step)
+            rounded = np.rint(block, out=block).astype(np.int16)
+            self._cells[start : block.shape[1], : block.shape[1]] = rounded
+            self._cells[:start, start : block.shape[1]] = rounded[:, :start].T
+
+    @property
+    def resolution(self) -> float:
+        """Values of Q closer than this count as tied."""
+        return self._step / 10
+
+    def largest_q(self, orders: Ints, min_size: int, contrast: Contrast) -> Floats:
+        return largest_q(self._cells, orders, min_size, contrast) * self._step
+
+    def split_against_rest(self, min_size: int) -> Split:
+        """The interval that differs most from the other rows, cut at its sharper end."""
+        n = len(self._cells) - 1
+        q, tau, kappa = best_interval(self._cells, rest_weights(n, min_size), min_size, np.zeros(n))
+        at_kappa = kappa <= n - min_size and self._q(tau, kappa, n) > self._q(0, tau, kappa)
+        return Split(q * self._step, kappa if at_kappa else tau, kappa)
+
+    def _q(self, start: int, cut: int, stop: int) -> float:
+        left, right, n, m = slice(start, cut), slice(cut, stop), cut - start, stop - cut
+        between, within_left, within_right = (
+            float(self._cells[pair].sum(dtype=np.int64))
+            for pair in [(left, right), (left, left), (right, right)]
+        )
+        return (2 * between - within_left * m / (n - 1) - within_right * n / (m - 1)) / (n + m)
+
+
+def best_split(view: View, min_size: int, to_end: bool) -> Split:
+    """Maximise Q over τ and κ in linear memory; ``to_end`` fixes κ at the last row."""
+    return _first_best(*_scan(view.lower_blocks(), len(view.points), min_size, to_end))
+
+
+def split_and_matrix(view: View, min_size: int, contrast: Contrast) -> tuple[Split, RoundedMatrix]:
+    """The best split, and the distances for its permutations."""
+    kept: list[tuple[int, Floats32]] = []
+
+    def keeping() -> Iterable[tuple[int, Floats]]:
+        for start, block in view.lower_blocks():
+            kept.append((start, block.astype(np.float32)))
+            yield start, block
+
+    if contrast == "rest":
+        deque(keeping(), maxlen=0)
+        matrix = RoundedMatrix(kept)
+        return matrix.split_against_rest(min_size), matrix
+    split = _first_best(*_scan(keeping(), len(view.points), min_size, contrast == "to_end"))
+    return split, RoundedMatrix(kept)
+
+
+def profile_and_side_sums(view: View, cut: int) -> tuple[Floats, Floats, Floats]:
+    """Q of every τ with κ at the end; each row's summed distance to either side of ``cut``."""
+    n = len(view.points)
+    to_left, to_right = np.zeros((2, n))
+
+    def summing() -> Iterable[tuple[int, Floats]]:
+        for start, block in view.lower_blocks():
+            stop, above = block.shape[1], max(0, cut - start)
+            to_left[start:stop] += block[:, :cut].sum(axis=1)
+            to_right[start:stop] += block[:, cut:].sum(axis=1)
+            to_left[:start] += block[:above, :start].sum(axis=0)
+            to_right[:start] += block[above:, :start].sum(axis=0)
+            yield start, block
+
+    return _scan(summing(), n, 2, True)[0], to_left, to_right
+
+
+def _scan(
+    blocks: Iterable[tuple[int, Floats]], n: int, min_size: int, to_end: bool
+) -> tuple[Floats, Ints, float]:
+    """For each τ the largest Q (−inf if a side is too short) and its κ; and a typical distance."""
+    right_sums, left_terms = np.zeros((2, n + 1))
+    profile, kappas = np.full(n, -np.inf), np.zeros(n, np.intp)
+    weights = 1 / np.maximum(np.arange(n + 1) - 1, 1)
+    state = right_sums, left_terms, profile, kappas, weights
+    for start, block in blocks:
+        scan_rows(block, start, min_size, n if to_end else 0, *state)
+    return profile, kappas, abs(left_terms[n]) / n
+
+
+def _first_best(profile: Floats, kappas: Ints, typical: float) -> Split:
+    tau = first_largest(profile, _TIE * (abs(profile.max()) + typical))
+    return Split(float(profile[tau]), tau, int(kappas[tau]))

@@ -1,0 +1,92 @@
+"""Row orders for permutation tests, and the p-values that come of them."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from recp._base.arrays import pieces_needed
+from recp._base.types import Floats, Ints
+
+
+def generator(seed: int, *purpose: int) -> np.random.Generator:
+    """A stream fixed by what it is for, so that threads can draw in any order."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=purpose))
+
+
+def shuffled_orders(rng: np.random.Generator, count: int, n: int, block_size: int) -> Ints:
+    """``count`` orders of n rows: the circle of rows is cut at random into blocks, and shuffled."""
+    blocks = rng.permuted(np.tile(np.arange(pieces_needed(n, block_size)), (count, 1)), axis=1)
+    if block_size == 1:
+        return blocks
+    rows = (blocks[:, :, None] * block_size + np.arange(block_size)).reshape(count, -1)
+    orders: Ints = (rows[rows < n].reshape(count, n) + rng.integers(n, size=(count, 1))) % n
+    return orders
+
+
+def batch_of_orders(
+    seed: int, segment: tuple[int, int], first: int, size: int, permutations: int, block_size: int
+) -> Ints:
+    """Up to ``size`` of a segment's orders, from number ``first``. Number 0 is the observed."""
+    n, count = segment[1] - segment[0], min(size, permutations + 1 - first)
+    orders = shuffled_orders(generator(seed, *segment, first), count, n, block_size)
+    if first == 0:
+        orders[0] = np.arange(n)
+    return orders
+
+
+def numbered_order(seed: int, number: int, n: int, block_size: int) -> Ints:
+    """The order of the whole series in one of a calibration's permutations."""
+    order: Ints = shuffled_orders(generator(seed, 1, number), 1, n, block_size)[0]
+    return order
+
+
+class NullLaw(NamedTuple):
+    """How large a statistic gets if nothing changes."""
+
+    #: In increasing order.
+    heights: Floats
+    #: The p-value of a statistic up to each height, and then of one beyond the last.
+    chances: Floats
+
+    @classmethod
+    def of(cls, permuted: Sequence[float] | Floats) -> "NullLaw":
+        count = len(permuted) + 1  # The observed value counts as one of them.
+        return cls(np.sort(permuted), np.arange(count, 0, -1) / count)
+
+    def p_value(self, observed: Any) -> Any:
+        """Of a number or an array. Ties count against it."""
+        return self.chances[np.searchsorted(self.heights, observed)]
+
+    def critical_value(self, level: float) -> float:
+        """Exceeding this is the same as a p-value of ``level`` or less."""
+        return float(self.heights[np.argmax(self.chances[1:] <= level * (1 + 1e-9))])
+
+
+def p_value(observed: float, permuted: Floats, tolerance: float) -> float:
+    """Values within ``tolerance`` of the observed one are ties."""
+    return float(NullLaw.of(permuted).p_value(observed - tolerance))
+
+
+def standardise(values: Floats, resolution: float) -> tuple[Floats, float]:
+    """Centre and scale the observed and permuted values alike, which keeps a test exact.
+
+    Returns them with ``resolution``, the least meaningful difference, on the new scale.
+    """
+    lower, middle, upper, far = np.quantile(values, [0.25, 0.5, 0.75, 0.95])
+    deviations = values - middle
+    # A few long blocks give few distinct values, whose tail the quartiles would miss.
+    robust = max(upper - lower, (far - middle) / 2.5)
+    for spread in (robust, np.abs(deviations).mean()):  # Ties can empty the first.
+        if spread > 10 * resolution:
+            return deviations / spread, resolution / spread
+    return np.zeros(len(values)), 0.0
+
+
+def combine_views(
+    maxima: Sequence[Floats], resolutions: Sequence[float], weights: Sequence[float]
+) -> tuple[int, Floats, float]:
+    """The view that stands out most, each order's largest standardised value, its resolution."""
+    plain, steps = zip(*map(standardise, maxima, resolutions), strict=True)
+    scores = np.array(plain) * np.array(weights)[:, None]
+    return int(scores[:, 0].argmax()), scores.max(axis=0), max(steps)

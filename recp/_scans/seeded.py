@@ -1,0 +1,117 @@
+"""The fast search's scan: intervals of every scale, each against the other rows."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from recp._base.arrays import rounded_up
+from recp._base.runtime.job import checkpoint, row_blocks
+from recp._base.types import Floats, Floats32, Ints
+from recp._kernels.interval_scan import growing_squares, scan_intervals
+from recp._kernels.lanes import WIDTH
+
+_LARGEST_FEATURE = 2047  # Sums of thousands of these are exact in float32.
+_SHIFTS_PER_LENGTH = 4  # Time against how closely some interval fits an event.
+_FINEST_GRID = 128  # Edges; a short segment can afford to try every pair of them.
+
+
+def seeded_intervals(n: int, min_size: int, to_end: bool) -> tuple[Ints, Ints]:
+    """Edges, and pairs of them: every prefix, and geometrically growing inner intervals.
+
+    An interval and the rest each have ``min_size`` rows, and one of its ends leaves as many
+    on both sides.
+    """
+    step = max(1, min(min_size // 2, n // _FINEST_GRID))
+    edges = np.unique(np.r_[0:n:step, min_size, n - min_size, n])
+    last = len(edges) - 1
+    pairs = [np.c_[np.zeros(last, np.intp), 1 : last + 1]]
+    length = max(1, min_size // step)
+    while length < last and not to_end:
+        firsts = np.arange(1, last - length, max(1, length // (2 * _SHIFTS_PER_LENGTH)))
+        pairs.append(np.c_[firsts, firsts + length])
+        length = max(length + 1, round(length * 2**0.5))
+    intervals = np.vstack(pairs)
+    ends = edges[intervals]
+    rows = ends[:, 1] - ends[:, 0]
+    can_cut = ((ends >= min_size) & (ends <= n - min_size)).any(axis=1)
+    intervals = intervals[can_cut & (rows >= min_size) & (rows <= n - min_size)]
+    return edges, intervals[np.argsort(intervals[:, 1], kind="stable")]  # Kind to the cache.
+
+
+class IntervalScan:
+    """The features of several views side by side, rounded to 12 bits.
+
+    The rounding ignores the order of the rows, so permutation tests stay exact.
+    """
+
+    def __init__(self, views: Sequence[Floats32], min_size: int, to_end: bool) -> None:
+        n = len(views[0])
+        self._edges, self._intervals = seeded_intervals(n, min_size, to_end)
+        self._columns = np.cumsum([0] + [rounded_up(view.shape[1], WIDTH) for view in views])
+        self._cells = np.zeros((n, self._columns[-1]), np.int16)
+        steps, longest = [], []
+        for view, first in zip(views, self._columns, strict=False):
+            step = max(float(view.max()), -float(view.min()), 1e-30) / _LARGEST_FEATURE
+            for start, stop in row_blocks(n, 8192):
+                rounded = np.rint(view[start:stop] / np.float32(step))
+                self._cells[start:stop, first : first + view.shape[1]] = rounded
+            steps.append(step)
+            longest.append(np.einsum("ij,ij->i", view, view).max() ** 0.5 + step * view.shape[1])
+        self._means = (self._cells.sum(axis=0, dtype=np.int64) / n).astype(np.float32)
+        self._units, self._longest = np.square(steps), np.array(longest)
+
+    def largest(self, orders: Ints) -> tuple[Floats, Ints]:
+        """For each order and view: the largest statistic, and the rows its interval spans."""
+        sums = np.zeros((len(self._edges), self._cells.shape[1]), np.float32)
+        maxima = np.empty((len(orders), len(self._units)))
+        winners = np.empty(maxima.shape, np.intp)
+        layout = self._edges, self._intervals, self._columns
+        for order, values, places in zip(orders, maxima, winners, strict=True):
+            checkpoint()
+            scan_intervals(self._cells, self._means, order, *layout, sums, values, places)
+        return maxima * self._units, self._edges[self._intervals[winners]]
+
+    def beyond_chance(self, block_sizes: Ints, min_size: int, chance: float) -> Floats:
+        """For each view, a value that a random order of blocks exceeds with at most ``chance``.
+
+        By the Hoeffding–Pinelis inequality for the whole blocks inside an interval (or inside
+        the rest, if that is shorter), four blocks' worth for the pieces, and a union bound.
+        """
+        tail = np.sqrt(2 * block_sizes * math.log(2 * len(self._intervals) / chance))
+        pieces = np.where(block_sizes == 1, 0, 4 * block_sizes / math.sqrt(min_size))
+        bound: Floats = 2 * np.square(self._longest * (tail + pieces))
+        return bound
+
+
+def growth_profile(rows: Floats32, n: int) -> Floats:
+    """The statistic of the first 1, 2, … of ``rows`` against the rest of the n centred ones."""
+    squares = np.empty(len(rows))
+    growing_squares(np.ascontiguousarray(rows), np.zeros(rows.shape[1]), squares)
+    counts = np.arange(1, len(rows) + 1)
+    profile: Floats = squares * n / np.maximum(counts * (n - counts), 1)
+    return profile
+
+
+def best_cut(features: Floats32, start: int, stop: int, min_size: int) -> int:
+    """Move an interval's ends to where it differs most from the rest, and take the sharper."""
+    n = len(features)
+    for _ in range(2 if start else 1):
+        longest = min(n - min_size, 2 * (stop - start))
+        profile = growth_profile(features[start : start + longest], n)
+        stop = start + min_size + int(profile[min_size - 1 :].argmax())
+        if start:
+            profile = growth_profile(features[max(0, stop - longest) : stop][::-1], n)
+            start = stop - min_size - int(profile[min_size - 1 :].argmax())
+
+    def sharpness(first: int, cut: int, last: int) -> tuple[bool, float]:
+        if not first < cut < last:
+            return False, 0.0
+        left, right = (
+            features[a:b].mean(axis=0, dtype=float) for a, b in [(first, cut), (cut, last)]
+        )
+        weight = (cut - first) * (last - cut) / (last - first)
+        return min_size <= cut <= n - min_size, weight * float(np.square(left - right).sum())
+
+    cut = start if sharpness(0, start, stop) >= sharpness(start, stop, n) else stop
+    return min(max(cut, min_size), n - min_size)
