@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import select
+import shutil
 import signal
 import subprocess
 import sys
@@ -109,6 +110,20 @@ from recp._kernels.pairwise import pairwise
 print(recp.rank_transform([[0, 1], [1, 0]]).shape, pairwise.stats.cache_path)
 """
     assert run_python("-c", script).stdout == "(2, 2) None\n"
+
+
+def test_a_cached_kernel_is_compiled_again_when_one_that_it_calls_changes(tmp_path):
+    shutil.copytree(ROOT / "recp", tmp_path / "recp", ignore=shutil.ignore_patterns("__pycache__"))
+    source = "from recp._kernels.jit import kernel\n{}\n@kernel\ndef {}():\n    return {}\n"
+    folder = tmp_path / "recp" / "_kernels"
+    caller = source.format("from recp._kernels.inner import inner", "outer", "inner()")
+    (folder / "outer.py").write_text(caller)
+    script = "from recp._kernels.outer import outer as f; print(f(), len(f.stats.cache_hits))"
+    answers = []
+    for value in (1, 1, 20):
+        (folder / "inner.py").write_text(source.format("", "inner", value))
+        answers.append(run_python("-c", script, cwd=tmp_path).stdout.split())
+    assert answers == [["1", "0"], ["1", "1"], ["20", "0"]]
 
 
 def test_help_imports_nothing_heavy():

@@ -1,10 +1,14 @@
 """The one way kernels are compiled."""
 
+import hashlib
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
+from importlib import resources
 from typing import Any, TypeVar, overload
 
 import numba
+
+import recp
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -26,6 +30,21 @@ def kernel(function: Any = None, *, reorder: bool = False) -> Any:
     if reorder:
         options["fastmath"] = {"reassoc", "nsz", "contract", "nnan"}
     try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # No cache folder is writable: compile in every process.
-        return numba.njit(**options)(function)
+        compiled = numba.njit(cache=True, **options)(function)
+        # numba looks only at a kernel's own file, though the kernels that it calls are compiled
+        # into it. It has no public way to widen that.
+        index = compiled._cache._cache_file
+        index._source_stamp = (index._source_stamp, _all_kernels())
+    except (RuntimeError, AttributeError):  # No folder is writable, or numba has changed.
+        return numba.njit(**options)(function)  # Compile in every process.
+    return compiled
+
+
+@cache
+def _all_kernels() -> str:
+    """A digest of the release and of every file in this folder."""
+    digest = hashlib.sha256(recp.__version__.encode())
+    for file in sorted(resources.files(__package__).iterdir(), key=lambda each: each.name):
+        if file.name.endswith(".py"):
+            digest.update(file.read_bytes())
+    return digest.hexdigest()
