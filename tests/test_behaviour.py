@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 import recp
-from recp._base.runtime import memory, progress
+from recp._base.runtime import cgroups, job, memory, progress
 from recp._base.runtime.job import Job, checkpoint
 from tests.support import ROOT, run_python, steps
 
@@ -71,10 +71,10 @@ def test_an_abandoned_job_stops_its_running_task():
         while True:
             checkpoint()
 
-    job = Job(1, progress=False)
-    future = job.submit(spin)
+    abandoned = Job(1, progress=False)
+    future = abandoned.submit(spin)
     started.wait()
-    job.__exit__(KeyboardInterrupt)
+    abandoned.__exit__(KeyboardInterrupt)
     assert isinstance(future.exception(timeout=30), CancelledError)
 
 
@@ -141,3 +141,41 @@ def test_the_memory_check_covers_the_scan(rng, monkeypatch):
     monkeypatch.setattr(memory, "available_bytes", lambda: 2**28)
     with pytest.raises(ValueError, match=r"0\.2 GB is available"):
         recp.divisive(rng.normal(size=(6000, 2)), search="exact")
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {
+            "self": "0::/batch/one",
+            "batch/memory.max": 9 * 2**30,
+            "batch/memory.current": 12 * 2**30 - 1000,
+            "batch/memory.stat": f"anon 7\nactive_file {2**30}\ninactive_file {2**31}",
+            "batch/cpu.max": "50000 100000",
+            "batch/one/memory.max": "max",
+            "batch/one/cpu.max": "max 100000",
+        },
+        {
+            "self": "4:memory:/one\n2:cpu,cpuacct:/one",
+            "memory/one/memory.limit_in_bytes": 9 * 2**30,
+            "memory/one/memory.usage_in_bytes": 10 * 2**30 - 1000,
+            "memory/one/memory.stat": f"inactive_file 5\ntotal_inactive_file {2**30}",
+            "cpu/cpu.cfs_quota_us": -1,
+            "cpu/cpu.cfs_period_us": 100000,
+            "cpu/one/cpu.cfs_quota_us": 100000,
+            "cpu/one/cpu.cfs_period_us": 100000,
+        },
+    ],
+)
+def test_a_container_limits_memory_by_what_is_left_and_threads_by_its_quota(
+    files, tmp_path, monkeypatch
+):
+    for name, content in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{content}\n")
+    monkeypatch.setattr(cgroups, "_MEMBERSHIP", tmp_path / "self")
+    monkeypatch.setattr(cgroups, "_ROOT", tmp_path)
+    monkeypatch.setattr(job, "_core_quotas", cgroups.core_quotas)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    assert memory.available_bytes() == 1000
+    assert (Job(-1, False).threads, Job(3, False).threads) == (1, 3)

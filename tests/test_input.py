@@ -1,9 +1,11 @@
+from datetime import timedelta
 from decimal import Decimal
 
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+import xarray as xr
 from scipy import sparse
 
 import recp
@@ -72,6 +74,12 @@ def test_the_callers_data_is_neither_changed_nor_shared(rng):
         ([[1], [1, 2]], ValueError, "differ in length"),
         ("prices.csv", TypeError, "file name"),
         (None, TypeError, "NoneType"),
+        (pd.Series(["1.5", "2.5"] * 9), TypeError, "text, '1.5'"),
+        (pd.Series(range(99), dtype="category"), ValueError, "at most 50 categories"),
+        (pd.DataFrame({"t": pd.to_timedelta([1, 2, 3], "s"), "x": 1}), TypeError, "set_index"),
+        (pd.DataFrame({"t": ["9:00", "9:05", "9:10"], "x": 1}), TypeError, "text, '9:00'"),
+        (xr.DataArray(np.zeros((2, 2, 2))), ValueError, "which of the dimensions"),
+        (xr.Dataset({"a": ("time", [1]), "b": ("site", [1])}), ValueError, r"X\[\['a'\]\]"),
         (iter([1]), TypeError, "Pass a list"),
         (sparse.eye(3), TypeError, "toarray"),
     ],
@@ -113,3 +121,61 @@ def test_groups_may_name_a_column(frame):
 def test_groups_and_gaps_that_cannot_work_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         as_series([[np.nan, 1], [2, np.nan], [3, np.nan]], **{"missing": "drop"} | options)
+
+
+DATES = pd.date_range("2024", periods=3)
+SITES = xr.DataArray(TABLE.T, {"site": ["a", "b"], "when": DATES}, name="rain")
+
+
+@pytest.mark.parametrize(
+    ("data", "columns"),
+    [
+        (SITES, ("a", "b")),
+        (SITES.T, ("a", "b")),
+        (SITES.to_dataset("site"), ("a", "b")),
+        (SITES.to_dataset(), ("rain a", "rain b")),
+        (SITES.expand_dims(depth=[5]), ("5 a", "5 b")),
+        (xr.DataArray(TABLE.T, {"day": ("obs", DATES)}, ("site", "obs")), (0, 1)),
+    ],
+)
+def test_xarray_runs_along_its_dates(data, columns):
+    series = as_series(data)
+    assert (series.values.tolist(), series.columns) == (TABLE.tolist(), columns)
+    assert list(series.index) == list(DATES)
+
+
+def test_xarray_without_dates_runs_along_what_is_called_time():
+    assert as_series(xr.DataArray(TABLE.T, dims=("site", "time"))).values.shape == (3, 2)
+    assert as_series(xr.DataArray(TABLE.T)).values.shape == (2, 3)
+
+
+@pytest.mark.parametrize("wrap", [list, np.array, pd.Series, pl.Series])
+@pytest.mark.parametrize(
+    ("cells", "values"),
+    [
+        (["Yes", "no", "yes"], [[1], [0], [1]]),
+        (["0:05:03", "1h 2s", "1 day, 0:00:01", "PT2M"], [[303], [3602], [86401], [120]]),
+        (["-1 days +23:59:00", "-0:30", "250 ms"], [[-60], [-30], [0.25]]),
+        ([timedelta(minutes=2), timedelta(seconds=1.5)], [[120], [1.5]]),
+        (["a", "b", "c"] * 2, np.tile(np.eye(3), (2, 1)).tolist()),
+    ],
+)
+def test_answers_durations_and_categories_are_measurements(wrap, cells, values):
+    assert sorted(map(tuple, as_series(wrap(cells)).values.T)) == sorted(zip(*values, strict=True))
+
+
+def test_typed_categories_and_durations_beside_numbers():
+    frame = pd.DataFrame(
+        {
+            "x": [1.5, 2, 3],
+            "os": pd.Categorical(["mac", None, "win"], ["bsd", "mac", "win"]),
+            "size": pd.Categorical(["large", "small", "small"], ["small", "large"], ordered=True),
+            "took": np.array([3, 1, 2], "m8[m]"),
+        }
+    )
+    series = as_series(frame, missing="drop")
+    assert series.columns == ("x", "os=win", "size", "took")
+    assert series.values.tolist() == [[1.5, 0, 1, 180], [3, 1, 0, 120]]
+    assert as_series(np.array([3, 1], "m8[m]")).values.tolist() == [[180], [60]]
+    typed = pl.DataFrame({"x": [1, 2], "os": pl.Series(["a", "b"], dtype=pl.Enum(["a", "b"]))})
+    assert as_series(typed).columns == ("x", "os=b")

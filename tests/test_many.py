@@ -2,8 +2,9 @@ import multiprocessing
 import os
 import pickle
 import signal
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -57,6 +58,9 @@ def test_columns_groups_and_lists_are_series(rng):
         recp.detect_many(wide, **options),
         recp.detect_many(long, by="who", **options),
         recp.detect_many(long.groupby("who")["value"], **options),
+        recp.detect_many(long.groupby("who"), **options),
+        recp.detect_many(long.assign(k=7).groupby(["k", pd.Grouper(key="who")]), **options),
+        recp.detect_many(pl.from_pandas(long).group_by("who"), **options),
         recp.detect_many(list(wide.to_numpy().T), **options),
     ):
         assert [near(result.change_points, [60]) for result in results.values()] == [True, True]
@@ -89,6 +93,37 @@ def test_a_dask_cluster_survives_a_killed_worker(cohort, tmp_path):
         results = recp.detect_many(cohort, dies_once, executor=client, marker=tmp_path / "killed")
     assert (tmp_path / "killed").exists()
     assert shown(results) == alone(cohort)
+
+
+def test_a_series_that_died_beside_a_killer_is_run_again_alone():
+    from distributed import KilledWorker
+
+    class OneWorker:
+        """Loses all that it holds with the killer, as Dask does."""
+
+        def __init__(self):
+            self.held = []
+
+        def submit(self, call):
+            self.held.append(call)
+            future = Future()
+            if len(self.held) <= 2 or call().result == "killer":
+                future.set_exception(KilledWorker("task", SimpleNamespace(address="here"), 3))
+            else:
+                future.set_result(call())
+            return future
+
+    with pytest.warns(UserWarning, match="Series 0: failed: KilledWorker"):
+        cohort = recp.detect_many(["killer", "innocent"], lambda X: X, executor=OneWorker())
+    assert (cohort, list(cohort.errors)) == ({1: "innocent"}, [0])
+
+
+def test_running_out_of_memory_is_said_in_words():
+    def hungry(X):
+        raise MemoryError
+
+    with pytest.warns(UserWarning, match="failed: The memory ran out"):
+        recp.detect_many([[1]], hungry)
 
 
 def test_a_generator_as_seed_gives_every_series_the_same_seed(rng):

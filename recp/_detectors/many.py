@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from recp._base import checks
 from recp._base.runtime.job import Job, Running
-from recp._base.runtime.notices import collected, warn
+from recp._base.runtime.notices import collected, explained, warn
 from recp._detectors.divisive.api import divisive
 from recp._input.containers import is_instance
 
@@ -33,7 +33,7 @@ class Outcome(NamedTuple):
         for notice in self.notices:
             yield "warning", f"Series {name!r}: {notice}"
         if self.error is not None:
-            yield "error", f"Series {name!r}: failed: {self.error}"
+            yield "error", f"Series {name!r}: failed: {explained(self.error)}"
 
 
 def detect_many(
@@ -53,8 +53,8 @@ def detect_many(
     Parameters
     ----------
     series
-        A mapping from names to series; a list of series, named by position; or a data frame,
-        whose columns are the series unless ``by`` is given.
+        A mapping from names to series; a list of series, named by position; a ``groupby``; or a
+        data frame, whose columns are the series unless ``by`` is given.
     detector
         `divisive`, `agglomerative`, `sliding_window`, or any function of a series.
     by
@@ -84,9 +84,13 @@ def detect_many(
         raise TypeError(
             f"executor must be a concurrent.futures executor or a Dask Client, not {executor!r}."
         )
+    running = Running(n_jobs, progress)
+    return cohort_of(outcomes(_named(series, by), detector, options, executor, running))
+
+
+def cohort_of(named: Mapping[Any, Outcome]) -> Cohort:
     cohort = Cohort()
     cohort.errors = {}
-    named = outcomes(_named(series, by), detector, options, executor, Running(n_jobs, progress))
     for name, outcome in named.items():
         if outcome.error is None:
             cohort[name] = outcome.result
@@ -106,7 +110,16 @@ def outcomes(
 ) -> dict[Any, Outcome]:
     task = partial(_attempt, partial(detector, **_task_options(detector, options)))
     with Job(*running) as job:
-        return dict(zip(named, _gathered(task, list(named.values()), executor, job), strict=True))
+        found = dict(zip(named, _gathered(task, list(named.values()), executor, job), strict=True))
+        killed = [
+            name
+            for name, outcome in found.items()
+            if is_instance(outcome.error, "distributed", "KilledWorker")
+        ]
+        # Dask blames every task that a dying worker held. Run alone, only the guilty fail again.
+        for name in killed if len(killed) > 1 else ():
+            (found[name],) = _gathered(task, [named[name]], executor, job)
+    return found
 
 
 def _task_options(detector: Callable[..., Any], options: dict[str, Any]) -> dict[str, Any]:
@@ -135,8 +148,17 @@ def _named(series: Any, by: Hashable | None) -> dict[Hashable, Any]:
         raise TypeError(f"by={by!r} needs a data frame, not a {type(series).__name__}.")
     if isinstance(series, Mapping):
         return dict(series)
-    if is_instance(series, "pandas.api.typing", "DataFrameGroupBy", "SeriesGroupBy"):
+    if is_instance(series, "pandas.api.typing", "SeriesGroupBy"):
         return dict(iter(series))
+    if is_instance(series, "pandas.api.typing", "DataFrameGroupBy"):
+        keys = list(series.exclusions)
+        return {name: part.drop(columns=keys, errors="ignore") for name, part in series}
+    if is_instance(series, "polars.dataframe.group_by", "GroupBy"):
+        keys = series.len().columns[:-1]
+        return {
+            name[0] if len(keys) == 1 else name: part.drop(keys, strict=False)
+            for name, part in series
+        }
     is_flat = getattr(series, "ndim", 3) < 3
     if is_flat or isinstance(series, str) or not hasattr(series, "__iter__"):
         raise TypeError(

@@ -5,23 +5,24 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextvars import copy_context
-from functools import partial
+from functools import cache, partial
 from queue import SimpleQueue
 from typing import Any, NamedTuple, TypeVar
 
 from recp._base import checks
+from recp._base.runtime import cgroups
 from recp._base.runtime.progress import Progress
 
 _T = TypeVar("_T")
 _POLL_SECONDS = 0.1  # How long Ctrl-C and the progress line may lag.
 _BLOCK_ROWS = 64  # Between checkpoints: Python's overhead against the wait for Ctrl-C.
 _current = threading.local()
+_core_quotas = cache(cgroups.core_quotas)  # Reading the files would slow every short call.
 
 
 def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([cores or 1, *_core_quotas()])
 
 
 def checkpoint() -> None:

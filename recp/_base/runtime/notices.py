@@ -1,4 +1,4 @@
-"""Warnings that point at the caller's line, however deep they are raised."""
+"""Warnings that point at the caller's line, however deep they are raised; and errors as text."""
 
 import inspect
 import warnings
@@ -28,3 +28,12 @@ def collected() -> Iterator[list[str]]:
         yield messages
     finally:
         _collected.reset(token)
+
+
+def explained(error: BaseException) -> str:
+    """Never empty, as Python's own MemoryError is."""
+    if isinstance(error, MemoryError) and not isinstance(error, ValueError):
+        return "The memory ran out. Use fewer rows, columns or permutations, or a larger machine."
+    if isinstance(error, ImportError | OSError | TypeError | ValueError) and str(error):
+        return str(error)
+    return f"{type(error).__name__}: {error}".removesuffix(": ")

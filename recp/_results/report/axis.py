@@ -1,5 +1,6 @@
 """Where each row lies along a plot's horizontal axis."""
 
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -12,10 +13,12 @@ from recp._input.series import Series
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_UNDRAWABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
 
 def plain(text: object) -> str:
-    """Matplotlib reads text between dollar signs as a formula."""
-    return str(text).replace("$", r"\$")
+    """Matplotlib reads text between dollar signs as a formula, and SVG allows no control code."""
+    return _UNDRAWABLE.sub(lambda found: ascii(found[0])[1:-1], str(text)).replace("$", r"\$")
 
 
 @dataclass(frozen=True)
