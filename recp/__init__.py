@@ -8,6 +8,7 @@ from recp._base.moved import keep_old_names as _keep_old_names
 if _TYPE_CHECKING:
     from recp import datasets, ecp, metrics, r
     from recp._detectors.agglomerative.api import agglomerative
+    from recp._detectors.copy_number.api import copy_number
     from recp._detectors.divisive.api import divisive
     from recp._detectors.many import detect_many
     from recp._detectors.windows.api import sliding_window
@@ -21,6 +22,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Result",
     "agglomerative",
+    "copy_number",
     "datasets",
     "detect_many",
     "divisive",
@@ -38,6 +40,7 @@ __all__ = [
 _HOMES = {
     "Result": "_results.result",
     "agglomerative": "_detectors.agglomerative.api",
+    "copy_number": "_detectors.copy_number.api",
     "datasets": "datasets",
     "detect_many": "_detectors.many",
     "divisive": "_detectors.divisive.api",

@@ -1,4 +1,5 @@
 import csv
+import functools
 import inspect
 import io
 import json
@@ -12,7 +13,7 @@ import pytest
 
 import recp
 from recp._base.options import FLAGS
-from recp._cli import parser, writing
+from recp._cli import detect, parser, tasks, writing
 from recp._cli.main import main
 from tests.support import local_cluster, near, run_python, shared, steps
 
@@ -170,6 +171,37 @@ def test_one_bad_file_loses_no_other(command, frame):
     }
 
 
+@pytest.mark.parametrize("stage", ["load", "run"])
+@pytest.mark.parametrize("files", [["in.csv"], ["in.csv", "short.csv"]])
+def test_running_out_of_memory_names_the_file_and_loses_no_other(
+    command, frame, monkeypatch, stage, files
+):
+    frame[:100].to_csv("short.csv")
+    home = {"load": tasks, "run": detect}[stage]
+    usual = getattr(home, stage)
+
+    @functools.wraps(usual)
+    def hungry(first, *others, **options):
+        if getattr(first, "path", first) == "in.csv":
+            raise MemoryError
+        return usual(first, *others, **options)
+
+    monkeypatch.setattr(home, stage, hungry)
+    out, err = command(*files, "-q", "--format", "csv", status=1)
+    assert re.search(r"in\.csv.*The memory ran out", err)
+    assert ("short.csv,60" in out) == (len(files) > 1)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["counter.csv", "durations.csv", "scaled_column.rds", "tokyo_xts.rds", "true_false.csv",
+     "workspace.RData"],
+)  # fmt: skip
+def test_awkward_tables_give_their_one_change(command, name):
+    out, _ = command(shared(f"inputs-tables/{name}"), "--format", "csv")
+    assert [row["label"] for row in csv.DictReader(io.StringIO(out))] == ["2024-04-30"]
+
+
 def test_a_scheduler_gives_the_same_output(command, frame):
     arguments = "in.csv", "--samples", "separate", "--format", "csv"
     with local_cluster(n_workers=1, processes=False, protocol="tcp://") as cluster:
@@ -185,7 +217,7 @@ def test_a_missing_extra_is_named(command, frame, monkeypatch):
 
 
 def test_seg_counts_from_1_and_bed_from_0(command, rng):
-    log2 = np.r_[rng.normal(0, 0.1, 200), -31]
+    log2 = np.r_[rng.normal(0, 0.1, 200), -3]
     log2[40:52] += 2
     starts = np.r_[np.arange(100), np.arange(100), 0] * 10
     bins = {"chromosome": np.repeat(["chr10", "chr2", "chrY"], [100, 100, 1]), "start": starts}

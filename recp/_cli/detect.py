@@ -13,13 +13,13 @@ import recp
 from recp._base import checks
 from recp._base.options import Asked
 from recp._base.runtime.job import Running
-from recp._base.runtime.notices import collected
-from recp._cli import formats, writing
+from recp._base.runtime.notices import collected, explained
+from recp._cli import formats, tracks, writing
 from recp._cli.messages import UsageError, say
-from recp._cli.parser import FORMATS, METHODS, flag
-from recp._cli.tasks import Task, run, tasks_of, tuning
+from recp._cli.parser import FORMATS, METHODS, TRACKS, flag
+from recp._cli.tasks import Found, Task, run, tasks_of, tuning
 from recp._detectors.many import outcomes
-from recp._input.files.genome import is_genome
+from recp._results.report.genome import Region
 from recp._results.result import findings_of, result_of
 
 _CONNECT_SECONDS = 10  # A slow cluster against the wait on a wrong address.
@@ -32,27 +32,61 @@ def detect(arguments: Namespace) -> int:
     kind = arguments.format or (ending if ending in FORMATS else "table")
     picture = Path(arguments.plot or "").suffix[1:].lower()
     _check(arguments, picture)
+    region = _region(arguments)
     writing.check_targets([path for path in (output, arguments.plot) if path], arguments.files)
     tasks, errors = _gather(arguments, kind)
     several = len(arguments.files) > 1 or len(tasks) > 1
-    if arguments.plot and len(tasks) > writing.MOST_PANELS:
+    if kind == "cns" and (count := len(tracks.identifiers(tasks))) > 1:
         raise UsageError(
-            f"--plot draws at most {writing.MOST_PANELS} series, not {len(tasks)}. Choose fewer."
+            f"A cns file holds one sample, and there are {count}. Choose one, or write seg and "
+            "split it with cnvkit.py import-seg."
         )
+    drawn = _drawn(tasks, region) if arguments.plot else set()
     found = _run_all(tasks, errors, several, arguments) if tasks else []
+    if kind not in TRACKS:
+        found = _with_intervals(found, errors)
     if not found:
         return 1
     rendered = formats.render(kind, found, errors, several)
     if output:
         writing.write(output, rendered.encode())
-    if arguments.plot:
-        with warnings.catch_warnings(action="ignore"):  # Of glyphs that the font lacks.
-            writing.write(arguments.plot, writing.picture(found, picture))
-    if not output:
-        encoding = (sys.stdout.encoding or "utf-8") if kind == "table" else "utf-8"
-        sys.stdout.buffer.write(rendered.encode(encoding, "replace"))
-        sys.stdout.flush()
+    try:
+        if panels := [(task, result) for task, result in found if task.name in drawn]:
+            with warnings.catch_warnings(action="ignore"):  # Of glyphs that the font lacks.
+                writing.write(arguments.plot, writing.picture(panels, picture, region))
+    finally:  # A picture that fails must not lose the results.
+        if not output:
+            encoding = (sys.stdout.encoding or "utf-8") if kind == "table" else "utf-8"
+            sys.stdout.buffer.write(rendered.encode(encoding, "replace"))
+            sys.stdout.flush()
     return 1 if errors else 0
+
+
+def _region(arguments: Namespace) -> Region | None:
+    if arguments.region is None:
+        return None
+    if not arguments.plot:
+        raise UsageError("--region chooses what --plot draws. Add --plot, or leave it out.")
+    try:
+        return Region.of(arguments.region)
+    except ValueError as error:
+        raise UsageError(error) from None
+
+
+def _drawn(tasks: list[Task], region: Region | None) -> set[str]:
+    """The names of the tasks that get a panel."""
+    if region is not None and tasks:
+        if any(len(task.samples) != 1 for task in tasks):
+            raise UsageError("--region needs chromosomes, positions and --samples separate.")
+        indexes = [task.frame.dropna().index for task in tasks]
+        tasks = [t for t, index in zip(tasks, indexes, strict=True) if region.holds(index).any()]
+        if not tasks:
+            raise UsageError(region.absence(indexes[0].append(indexes[1:])))
+    if len(tasks) > writing.MOST_PANELS:
+        raise UsageError(
+            f"--plot draws at most {writing.MOST_PANELS} series, not {len(tasks)}. Choose fewer."
+        )
+    return {task.name for task in tasks}
 
 
 def _check(arguments: Namespace, picture: str) -> None:
@@ -77,24 +111,28 @@ def _gather(arguments: Namespace, kind: str) -> tuple[list[Task], dict[str, str]
     for path in arguments.files:
         try:
             own = tasks_of(path, arguments)
-            if kind in ("seg", "bed") and not is_genome(own[0].frame):
+            if kind in TRACKS and not own[0].samples:
                 raise ValueError(
                     f"--format {kind} needs columns named chromosome and position. Use csv."
                 )
             tasks += own
-        except (OSError, ValueError) as error:
+        except Exception as error:  # Whatever is wrong with one file, the others are analysed.
             say("error", error, path)
-            errors[path] = str(error)
+            errors[path] = explained(error)
     return tasks, errors
 
 
 def _run_all(
     tasks: list[Task], errors: dict[str, str], several: bool, arguments: Namespace
-) -> formats.Found:
+) -> Found:
     running = Running(arguments.n_jobs, progress=not arguments.quiet)
     if not (several or arguments.scheduler):
-        with collected() as notices:
-            result = run(tasks[0], *running)
+        try:
+            with collected() as notices:
+                result = run(tasks[0], *running)
+        except MemoryError as error:
+            say("error", error, tasks[0].name)
+            return []
         for notice in notices:
             say("warning", notice)
         return [(tasks[0], result)]
@@ -109,8 +147,19 @@ def _run_all(
             # It ran on one thread; its intervals may use all that were given.
             found.append((task, result_of(replace(findings_of(outcome.result), running=running))))
         else:
-            errors[task.name] = str(outcome.error)
+            errors[task.name] = explained(outcome.error)
     return found
+
+
+def _with_intervals(found: Found, errors: dict[str, str]) -> Found:
+    """They are the last work that can fail for one series. Each result keeps its own."""
+    for task, result in found:
+        try:
+            result.confidence_intervals()
+        except Exception as error:
+            say("error", error, task.name)
+            errors[task.name] = explained(error)
+    return [(task, result) for task, result in found if task.name not in errors]
 
 
 def _executor(address: str | None) -> AbstractContextManager[Any]:

@@ -4,6 +4,7 @@ import re
 import sys
 
 from recp._base.options import FLAGS
+from recp._base.runtime.notices import explained
 from recp._cli.parser import flag
 
 _OPTIONS = "|".join([*FLAGS, "missing", "n_jobs"])
@@ -18,6 +19,8 @@ class UsageError(ValueError):
 def say(kind: str, message: object, source: str | None = None) -> None:
     if isinstance(message, OSError) and message.strerror:
         source, message = source or message.filename, f"{message.strerror}. Check the path."
+    elif isinstance(message, BaseException):
+        message = explained(message)
     text = _ASSIGNED.sub(lambda found: f"{flag(found[1])} {found[2]}", str(message))
     text = _NAMED.sub(lambda found: flag(found[0]), text)
     text = text.replace(

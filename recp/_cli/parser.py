@@ -8,7 +8,8 @@ import recp
 from recp._base import options
 
 METHODS = {"divisive": "divisive", "agglomerative": "agglomerative", "window": "sliding_window"}
-FORMATS = ("table", "csv", "json", "seg", "bed")
+TRACKS = ("seg", "bed", "bedgraph", "cns")
+FORMATS = ("table", "csv", "json", *TRACKS)
 #: The options of `recp.read`.
 READING = (
     "columns", "returns", "index", "by", "part", "sep", "decimal", "date_order", "header",
@@ -45,7 +46,7 @@ def build() -> argparse.ArgumentParser:
         "files",
         nargs="+",
         metavar="FILE",
-        help="text table, xlsx, Parquet, npy, rds or RData; - for standard input",
+        help="text table, JSON, xlsx, Parquet, Feather, Stata, npy, rds or RData; - for stdin",
     )
     _add_input(detect.add_argument_group("input").add_argument)
     tuning = detect.add_argument_group("detection").add_argument
@@ -92,7 +93,9 @@ def _add_input(add: Callable[..., object]) -> None:
         help="the columns together or one by one; default joint, copy number separate",
     )
     add("--index", metavar="NAME", help="the column that labels the rows; default: the dates")
-    add("--part", metavar="NAME", help="the sheet of a workbook, or the object of an R file")
+    add(
+        "--part", metavar="NAME", help="the sheet of a workbook, or the object of an R or JSON file"
+    )
     add("--sep", metavar="CHAR", help="the separator: a character, tab or space")
     add("--decimal", choices=options.DECIMALS, metavar="CHAR", help="the decimal mark: . or ,")
     add("--date-order", choices=options.DATE_ORDERS, help="how to read a date like 01/02/03")
@@ -104,6 +107,7 @@ def _add_output(add: Callable[..., object]) -> None:
     add("--format", choices=FORMATS, help="default: by the ending of --output, else table")
     add("-o", "--output", metavar="FILE", help="default: standard output")
     add("--plot", metavar="FILE", help="draw the result as PNG, SVG or PDF")
+    add("--region", metavar="PLACE", help="copy number: plot only this, such as chr7:50M-60M")
     add("-q", "--quiet", action="store_true", help="print no notes and no progress")
     add("--n-jobs", type=int, default=-1, metavar="N", help="threads; default: one for each core")
     add("--scheduler", metavar="ADDRESS", help="run the series on this Dask cluster")

@@ -4,7 +4,7 @@ import inspect
 import math
 from argparse import Namespace
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import pandas
@@ -14,25 +14,42 @@ from recp._base.options import FLAGS, Asked
 from recp._base.words import counted, listed
 from recp._cli.messages import say
 from recp._cli.parser import METHODS, READING
-from recp._input.files.genome import is_genome
+from recp._detectors.copy_number.api import analyse
+from recp._detectors.copy_number.segmenting import DEFAULTS
+from recp._detectors.copy_number.sliding import slide
+from recp._detectors.copy_number.summaries import summarised
+from recp._input.files.api import load
+from recp._input.files.roles import unique_names
+from recp._input.samples import Sample, aligned, file_stem, side_by_side
 
-_COPY_NUMBER = {"min_size": 3, "block_size": 1}
 _MOST_DROPPED = 0.25  # Beyond this share, dropping rows changes the question.
 
 
 class Task(NamedTuple):
     name: str
-    #: What SEG and BED call the sample.
-    sample: str
+    path: str
     frame: pandas.DataFrame
+    #: One for each column of a copy-number table; none for any other.
+    samples: list[Sample]
     detector: str
     options: dict[str, Any]
 
 
+Found = list[tuple[Task, recp.Result]]
+
+
 def run(task: Task, n_jobs: int, progress: bool) -> recp.Result:
+    options: dict[str, Any] = task.options | {"n_jobs": n_jobs, "progress": progress}
     detector = getattr(recp, task.detector)
-    result: recp.Result = detector(task.frame, n_jobs=n_jobs, progress=progress, **task.options)
-    return result
+    if task.samples and task.detector == "sliding_window":
+        detector = slide
+    elif task.detector == "divisive" and len(task.samples) == 1:
+        return analyse(task.samples[0], **options)
+    elif task.detector == "divisive" and task.frame.index.nlevels > 1:
+        options = (DEFAULTS if task.samples else {}) | options
+        options["groups"] = task.frame.index.names[0]
+    result: recp.Result = detector(task.frame, **options)
+    return summarised(result, task.samples) if task.samples else result
 
 
 def tuning(arguments: Namespace) -> dict[str, Any]:
@@ -46,37 +63,58 @@ def tasks_of(path: str, arguments: Namespace) -> list[Task]:
         if not arguments.quiet:
             say("note", message, path if several_files else None)
 
-    frame = recp.read(path, quiet=True, **{name: getattr(arguments, name) for name in READING})
-    for message in frame.attrs.pop("notes"):
+    notes: list[str] = []
+    found = load(path, notes, **{name: getattr(arguments, name) for name in READING})
+    for message in notes:
         note(message)
-    names = [str(name) for name in frame.index.names if name]
+    if isinstance(found, list):
+        columns, rows = [each.column for each in found], max(len(each.probes) for each in found)
+        parts, index = _profiles(found, path, arguments), found[0].probes.index
+    else:
+        columns, rows = list(found.columns), len(found)
+        parts, index = _series(found, path, arguments), found.index
+    names = [str(name) for name in index.names if name]
     labelled = f", labelled by {listed(names)}" if names else ""
-    note(f"Using {listed(list(frame.columns))}: {counted(len(frame), 'row')}{labelled}.")
-    options = tuning(arguments)
-    if is_genome(frame) and arguments.method == "divisive":
-        options = _COPY_NUMBER | options
+    note(f"Using {listed(columns)}: {counted(rows, 'row')}{labelled}.")
     tasks = []
-    for name, sample, part in _samples(frame, path, arguments):
-        missing, message = _missing(part, arguments.missing)
+    for name, frame, samples in parts:
+        if len(samples) == 1 and not samples[0].gaps:  # Bins without coverage have had their note.
+            missing, message = "drop", ""
+        else:
+            missing, message = _missing(
+                frame, arguments.missing or ("drop" if len(samples) == 1 else None)
+            )
         if message:
             note(message)
-        task = Task(name, sample, part, METHODS[arguments.method], options | {"missing": missing})
+        options = tuning(arguments) | {"missing": missing}
+        task = Task(name, path, frame, samples, METHODS[arguments.method], options)
         tasks += [_with_window(each) for each in _grouped(task)]
     return tasks
 
 
-def _samples(
-    frame: pandas.DataFrame, path: str, arguments: Namespace
-) -> list[tuple[str, str, pandas.DataFrame]]:
-    """The name, the sample and the data of each series in a file."""
-    several_files, columns = len(arguments.files) > 1, list(frame.columns)
-    separate = arguments.samples == "separate" if arguments.samples else is_genome(frame)
-    if separate and len(columns) > 1:
-        prefix = f"{path}: " * several_files
-        return [(prefix + name, name, frame[[name]]) for name in columns]
-    if is_genome(frame) and len(columns) == 1 and columns != ["log2"] and not several_files:
-        return [(path, columns[0], frame)]
-    return [(path, "stdin" if path == "-" else Path(path.removesuffix(".gz")).stem, frame)]
+_Part = tuple[str, pandas.DataFrame, list[Sample]]
+
+
+def _series(frame: pandas.DataFrame, path: str, arguments: Namespace) -> list[_Part]:
+    if arguments.samples == "separate" and frame.shape[1] > 1:
+        prefix = f"{path}: " * (len(arguments.files) > 1)
+        return [(prefix + name, frame[[name]], []) for name in frame.columns]
+    return [(path, frame, [])]
+
+
+def _profiles(samples: list[Sample], path: str, arguments: Namespace) -> list[_Part]:
+    several_files = len(arguments.files) > 1
+    if len(samples) == 1:
+        # Among several files, the title of a lone column says less than the file's name.
+        (sample,) = samples
+        if sample.name is None or (several_files and sample.name == sample.column):
+            samples = [replace(sample, name=file_stem(path))]
+        return [(path, side_by_side(samples), samples)]
+    if arguments.samples == "joint":
+        samples = aligned(samples)
+        return [(path, side_by_side(samples), samples)]
+    names = unique_names(f"{path}: " * several_files + str(each.name) for each in samples)
+    return [(name, side_by_side([each]), [each]) for name, each in zip(names, samples, strict=True)]
 
 
 def _missing(frame: pandas.DataFrame, given: str | None) -> tuple[str, str]:
@@ -99,23 +137,31 @@ def _missing(frame: pandas.DataFrame, given: str | None) -> tuple[str, str]:
 
 
 def _grouped(task: Task) -> Iterator[Task]:
-    """`divisive` takes groups itself. Elsewhere each is a series, with its share of the level."""
-    if task.frame.index.nlevels == 1:
+    """Where the detector takes no groups, each is a series, with its share of the level."""
+    is_whole = task.detector == "divisive" or (task.samples and task.detector == "sliding_window")
+    if is_whole or task.frame.index.nlevels == 1:
         yield task
-    elif task.detector == "divisive":
-        yield task._replace(options=task.options | {"groups": task.frame.index.names[0]})
-    else:
-        groups = task.frame.groupby(level=0, sort=False)
-        defaults = inspect.signature(getattr(recp, task.detector)).parameters
-        level = task.options.get("level", defaults["level"].default) / groups.ngroups
-        enough = {"permutations": max(defaults["permutations"].default, math.ceil(2 / level))}
-        options = enough | task.options | {"level": level}
-        for name, part in groups:
-            yield task._replace(name=f"{task.name}: {name}", frame=part, options=options)
+        return
+    groups = task.frame.groupby(level=0, sort=False).indices
+    if task.samples:  # A woman's chrY may have no bin with coverage.
+        groups = {
+            n: rows for n, rows in groups.items() if task.frame.iloc[rows].count().any()
+        } or groups
+    defaults = inspect.signature(getattr(recp, task.detector)).parameters
+    level = task.options.get("level", defaults["level"].default) / len(groups)
+    enough = {"permutations": max(defaults["permutations"].default, math.ceil(2 / level))}
+    options = enough | task.options | {"level": level}
+    for name, rows in sorted(groups.items(), key=lambda group: group[1][0]):
+        yield task._replace(
+            name=f"{task.name}: {name}",
+            frame=task.frame.iloc[rows],
+            samples=[replace(each, probes=each.probes.iloc[rows]) for each in task.samples],
+            options=options,
+        )
 
 
 def _with_window(task: Task) -> Task:
-    if task.detector != "sliding_window":
+    if task.detector != "sliding_window" or task.samples:
         return task
     window = max(2, min(Asked.window, len(task.frame) // 4))
     return task._replace(options={"window": window} | task.options)

@@ -8,9 +8,11 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from recp._cli.formats import Found
 from recp._cli.messages import UsageError
+from recp._cli.tasks import Found
 from recp._results.report.axis import plain
+from recp._results.report.genome import Region, draw_genome
+from recp._results.result import findings_of
 
 PICTURES = ("png", "svg", "pdf")
 MOST_PANELS = 24  # One for each chromosome; more are unreadable.
@@ -60,16 +62,21 @@ def write(target: str, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def picture(found: Found, kind: str) -> bytes:
+def picture(found: Found, kind: str, region: Region | None) -> bytes:
     from matplotlib.figure import Figure
 
-    heights = [5.0 if result.method == "sliding_window" else 3.6 for _, result in found]
+    heights = [5.0 if task.detector == "sliding_window" else 3.6 for task, _ in found]
     figure = Figure((10, sum(heights)), layout="constrained")
     panels = figure.subplots(len(found), squeeze=False, height_ratios=heights)[:, 0]
     for ax, (task, result) in zip(panels, found, strict=True):
-        result.plot(ax)
+        if len(task.samples) == 1:
+            draw_genome(ax, findings_of(result), region)
+        else:
+            result.plot(ax)
         if len(found) > 1:
             ax.set_title(plain(task.name), loc="left")
+        elif len(task.samples) == 1:
+            ax.set_title(plain(task.samples[0].name), loc="left")
     drawn = io.BytesIO()
     figure.savefig(drawn, format=kind, dpi=200)
     return drawn.getvalue()

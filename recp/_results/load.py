@@ -1,8 +1,10 @@
 """`recp.load`."""
 
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
+from recp._input.files.limits import check_depth
 from recp._results.result import Result, result_of
 from recp._results.stored.documents import from_file
 
@@ -26,6 +28,8 @@ def load(path: str | PathLike[str], *, data: Any = None) -> Result | dict[str, R
     >>> recp.load(path).change_points
     array([100])
     """
+    if Path(path).is_file():  # A pipe can be read only once.
+        check_depth(Path(path).read_bytes(), path)
     stored = from_file(path, data)
     if isinstance(stored, dict):
         return {name: result_of(each) for name, each in stored.items()}

@@ -1,6 +1,9 @@
 """`recp.read`."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import pandas
@@ -8,14 +11,17 @@ import pandas
 from recp._base import checks, options
 from recp._base.runtime.notices import warn
 from recp._base.words import listed
-from recp._input.files import binary, text
-from recp._input.files.genome import genome_frame, is_genome
+from recp._input.files import text, typed, workbooks
+from recp._input.files.encoding import as_utf8
+from recp._input.files.genome import samples_of
+from recp._input.files.json_tables import is_json, json_frame
 from recp._input.files.layout import find_table
-from recp._input.files.order import in_time_order, price_like, to_returns
-from recp._input.files.roles import Roles, one_named, texts
-from recp._input.files.source import content
-from recp._input.files.table import Table
-from recp._input.files.values import Values
+from recp._input.files.order import in_time_order, price_like, runs_in_time, to_returns
+from recp._input.files.roles import Roles, as_texts, one_named
+from recp._input.files.source import opened
+from recp._input.files.table import Column, Table
+from recp._input.files.values import Values, labels_of
+from recp._input.samples import Sample, side_by_side
 
 
 def read(
@@ -41,11 +47,12 @@ def read(
     Parameters
     ----------
     source
-        A path, an open file, or ``"-"`` for standard input: delimited text, xlsx, Parquet,
-        ``.npy``, ``.rds`` or ``.RData``, compressed or not.
+        A path, an open file, or ``"-"`` for standard input: delimited text, JSON, xlsx,
+        Parquet, Feather, Stata, ``.npy``, ``.rds`` or ``.RData``, compressed or not.
     columns
-        The columns to analyse, in any letter case. By default all that hold numbers, except
-        dates, row numbers and identifiers.
+        The columns to analyse, in any letter case. By default all that hold numbers, yes and no,
+        or durations, except row numbers, counters and identifiers. A column of text that is
+        named here becomes a column of 0 and 1 for each category.
     returns
         ``"log"``, ``"simple"`` or ``"diff"``. A return carries the label of the row where it
         ends, so the first row goes.
@@ -55,7 +62,7 @@ def read(
         A column of groups. It becomes the first level of the index, as a chromosome column does
         unasked: pass that level's name to `divisive` as ``groups``.
     part
-        The sheet of a workbook, or the object of an R file, such as ``"DJIA$market"``.
+        The sheet of a workbook, or the object of an R or a JSON file, such as ``"DJIA$market"``.
     sep, decimal, date_order, header, encoding
         Found from the file by default. ``date_order`` is ``"dmy"``, ``"mdy"`` or ``"ymd"``.
     quiet
@@ -68,6 +75,31 @@ def read(
     >>> recp.read(file, returns="simple")["Kurs"].round(3).to_dict()
     {Timestamp('2024-01-31 00:00:00'): 0.01}
     """
+    notes: list[str] = []
+    found = load(
+        source, notes, columns=columns, returns=returns, index=index, by=by, part=part, sep=sep,
+        decimal=decimal, date_order=date_order, header=header, encoding=encoding,
+    )  # fmt: skip
+    frame = side_by_side(found) if isinstance(found, list) else found
+    frame.attrs["notes"] = notes
+    if notes and not quiet:
+        warn(" ".join(notes))
+    return frame
+
+
+def load(
+    source: Any,
+    notes: list[str],
+    *,
+    columns: str | Sequence[str] | None = None,
+    returns: str | None = None,
+    index: str | None = None,
+    by: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    **layout: Any,
+) -> pandas.DataFrame | list[Sample]:
+    """`read`, but copy numbers stay apart, with their weights. ``source`` may be a data frame."""
     for name, value, choices in (
         ("returns", returns, options.RETURNS),
         ("decimal", decimal, options.DECIMALS),
@@ -77,68 +109,100 @@ def read(
             checks.choice(name, value, choices)
     wanted = [columns] if isinstance(columns, str | int) else columns
     names = [str(name) for name in (*(wanted or ()), index, by) if name is not None]
-    table = _table(source, part, sep, decimal, header, encoding, names)
-    frame = _frame(Values(table, decimal, date_order), wanted, index, by)
-    attributes = frame.attrs  # Arithmetic on a data frame may lose them.
+    if isinstance(source, pandas.DataFrame):
+        table = typed.table_of(source, notes)
+    else:
+        table = _table(source, notes, names, decimal, **layout)
+    roles = Roles(Values(table, decimal, date_order), wanted)
+    group = None if by is None else one_named(table, by, "--by")
+    if index is None and (samples := samples_of(roles, group)) is not None:
+        if isinstance(source, pandas.DataFrame) and "zero_based" in source.attrs:  # From `read`.
+            samples = [replace(each, zero_based=source.attrs["zero_based"]) for each in samples]
+        return samples if returns is None else [_as_returns(each, returns) for each in samples]
+    frame = _frame(roles, index, group)
     if returns is not None:
-        frame = to_returns(frame, returns)
-    elif not is_genome(frame) and (prices := price_like(frame)):
-        table.notes.append(
+        return to_returns(frame, returns)
+    if prices := price_like(frame):
+        notes.append(
             f"The values of {listed(prices, 3)} wander like price levels. For changes in their "
             "returns, add --returns log."
         )
-    frame.attrs = attributes | {"notes": table.notes}
-    if table.notes and not quiet:
-        warn(" ".join(table.notes))
     return frame
 
 
 def _table(
     source: Any,
-    part: str | None,
-    sep: str | None,
-    decimal: str | None,
-    header: bool | None,
-    encoding: str | None,
+    notes: list[str],
     names: list[str],
+    decimal: str | None,
+    part: str | None = None,
+    sep: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
 ) -> Table:
-    data, kind = content(source)
-    notes: list[str] = []
-    if part is not None and kind not in ("xlsx", "rds", "rdata"):
-        raise ValueError("--part chooses from a workbook or an R file, and this is neither.")
-    if kind == "text":
-        rows, separator = text.split(text.decode(data, encoding, names, notes), sep, decimal)
-        table = find_table(rows, header, notes)
-        table.separator = separator
-        return table
+    with opened(source) as (file, kind):
+        if kind == "text":
+            file = as_utf8(file, encoding, names, notes)
+            kind = "JSON" if sep is None and is_json(file) else kind
+        if part is not None and kind not in ("xlsx", "rds", "rdata", "JSON"):
+            raise ValueError("--part chooses from a workbook or an R file, or JSON; this is none.")
+        if kind == "text":
+            above = text.preamble(file)
+            blocks, separator = text.split(file, len(above) + 1, sep, decimal)
+            table = find_table(blocks, header, notes, len(above))
+            table.separator = separator
+            if sample := re.search(
+                rb"^@RG\t(?:.*\t)?SM:([^\t\r\n]+)", b"".join(above), re.MULTILINE
+            ):
+                table.sample = sample[1].decode()
+            return table
+        with _named_if_damaged(kind):
+            if kind == "JSON":
+                return typed.table_of(json_frame(file, part, notes), notes)
+            if kind in typed.READERS:
+                return typed.table_of(typed.READERS[kind](file), notes)
+            if kind != "xlsx":
+                from recp._input.files.r_objects import r_frame
+
+                return typed.table_of(r_frame(file, kind, part, notes), notes)
+            sheet = workbooks.sheet_of(file, part, notes)
+    return find_table([sheet], header, notes)
+
+
+@contextmanager
+def _named_if_damaged(kind: str) -> Iterator[None]:
+    """Each library has errors of its own for a damaged file."""
     try:
-        if kind != "xlsx":
-            return binary.typed_table(data, kind, part, notes)
-        rows = binary.workbook_rows(data, part, notes)
-    except Exception as error:  # Each library has errors of its own for a damaged file.
+        yield
+    except MemoryError:
+        raise
+    except Exception as error:
         if type(error) is ValueError and str(error).endswith("."):
             raise
         raise ValueError(
-            f"It cannot be read as {kind} ({error}). Save it again, or as CSV."
+            f"It cannot be read as {kind} ({str(error) or type(error).__name__}). "
+            "Save it again, or as CSV."
         ) from error
-    return find_table(rows, header, notes)
 
 
-def _frame(
-    values: Values, wanted: Sequence[object] | None, index: str | None, by: str | None
-) -> pandas.DataFrame:
-    roles, table = Roles(values, wanted), values.table
-    group = None if by is None else one_named(table, by, "--by")
-    if index is None and (frame := genome_frame(roles, group, table.notes)) is not None:
-        return frame
-    groups = None if group is None else pandas.Index(texts(roles.take(group)), name=group.name)
-    labels, is_time = roles.labels(index, grouped=group is not None)
+def _frame(roles: Roles, name: str | None, group: Column | None) -> pandas.DataFrame:
+    table = roles.table
+    groups = None if group is None else as_texts(labels_of(roles.take(group))).rename(group.name)
+    labels, is_time = roles.labels(name, grouped=group is not None)
+    index = pandas.RangeIndex(len(table.columns[0].cells)) if labels is None else labels
     if groups is None and is_time:
-        roles.refuse_stacked(labels)
-    frame = pandas.DataFrame(roles.data(), labels)
+        roles.refuse_stacked(index)
     if groups is not None:
         if groups.hasnans:
             place = table.place(int(groups.isna().argmax()))
             raise ValueError(f"Column {groups.name!r} is empty on {place}. Give every row a group.")
-        frame.index = pandas.MultiIndex.from_arrays([groups, frame.index])
+        index = pandas.MultiIndex.from_arrays([groups, index])
+    data = roles.data(roles.wanted or roles.measurements(runs=runs_in_time(index, is_time)))
+    roles.release()
+    frame = pandas.DataFrame(data, index)
     return in_time_order(frame, table.notes) if is_time else frame
+
+
+def _as_returns(sample: Sample, kind: str) -> Sample:
+    changes = to_returns(sample.ratios.to_frame(), kind)
+    return replace(sample, probes=changes.set_axis(["ratio"], axis=1))

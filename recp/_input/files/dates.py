@@ -8,8 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas
+import pyarrow
+from pyarrow import compute
 
 from recp._base.options import DATE_ORDERS
+from recp._input.files.cells import Text
 from recp._input.files.numbers import is_missing
 
 # The first letters of each month in English, German, French, Spanish, Italian, Portuguese, Dutch.
@@ -27,7 +30,7 @@ _CLOCK = re.compile(
 )
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2, "EST": -5, "EDT": -4}
 _ZONES |= {"CDT": -5, "CST": -6, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8}
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?")
+_ISO = r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?"
 
 
 class _Stamp(NamedTuple):
@@ -107,14 +110,30 @@ def _calendar(year: str, month: str, day: str) -> datetime.date | None:
         return None
 
 
-def to_dates(cells: list[str], order: str | None) -> pandas.DatetimeIndex:
+def _from_iso(cells: Text) -> pandas.DatetimeIndex | None:
+    """The usual spelling, in one zone or none, a hundred times faster than any other."""
+    first = re.fullmatch(rf"{_ISO}((?<=:\d\d)(?:Z|[-+]\d\d:\d\d))?", cells[0])
+    zone = (first and first[1]) or ""
+    if not first or (zone and not compute.all(compute.ends_with(cells.array, zone)).as_py()):
+        return None
+    local = compute.utf8_slice_codeunits(cells.array, 0, -len(zone)) if zone else cells.array
+    try:
+        unit = "ns" if re.search(r"\.\d{7}", cells[0]) else "us"
+        dates = pandas.DatetimeIndex(local.cast(pyarrow.timestamp(unit)).to_numpy())
+    except pyarrow.ArrowInvalid:
+        return None
+    if not zone or dates.is_normalized:
+        return dates
+    return dates.tz_localize(datetime.datetime.strptime(zone, "%z").tzinfo)
+
+
+def to_dates(cells: Text, order: str | None) -> pandas.DatetimeIndex:
     """The clock times as written, unless a change of zone would put them out of order."""
-    if all(map(_ISO.fullmatch, cells)):
-        quick = pandas.to_datetime(cells, format="ISO8601", errors="coerce")
-        if not quick.hasnans:
-            return quick
-    stamps = [_Stamp("", 0, np.nan) if is_missing(cell) else _stamp(cell) for cell in cells]
-    texts, seconds, offsets = (np.array(part) for part in zip(*stamps, strict=True))
+    if (quick := _from_iso(cells)) is not None:
+        return quick
+    codes, distinct = cells.coded()
+    stamps = [_Stamp("", 0, np.nan) if is_missing(cell) else _stamp(cell) for cell in distinct]
+    texts, seconds, offsets = (np.array(part)[codes] for part in zip(*stamps, strict=True))
     clock = _days(texts, order) + np.rint(seconds * 1e6).astype("m8[us]")
     dates, known = pandas.DatetimeIndex(clock), np.unique(offsets[texts != ""])
     if np.isnan(known).any() or not seconds.any():

@@ -1,26 +1,40 @@
 """Find the table among a sheet's rows: its header, its body, and what surrounds them."""
 
 import re
-from collections import Counter
+from collections import Counter, deque
+from collections.abc import Sequence
+
+import numpy as np
 
 from recp._base.arrays import thinned
+from recp._base.types import Ints
+from recp._input.categories import is_answer
+from recp._input.files import limits
+from recp._input.files.body import Body
 from recp._input.files.dates import is_clock, is_date
 from recp._input.files.numbers import is_missing, is_number
 from recp._input.files.source import EMPTY
-from recp._input.files.table import Column, Table
-from recp._input.files.text import Rows
+from recp._input.files.table import Block, Column, Rows, Table
+from recp._input.files.values import is_duration
 
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 40, 60  # Time against a wrong guess at the header.
+_SAMPLE_BLOCKS = 4  # Besides the first: time against a long title or a late column.
+_LEAST_ROWS_SEEN = 30  # Under a header, before it is believed.
 _SUMMARY = re.compile(r"(grand )?total|sum(me)?\b|mean\b|average|avg\b|gesamt", re.IGNORECASE)
 _DATE_NAME = re.compile(r"date|time|day|datum|fecha", re.IGNORECASE)
 
 
-def _kind(cell: str) -> str:
+def _kind(cell: str, expected: str = "") -> str:
+    """No and 5m may name columns, so they are values only if ``expected``, or if "any" is."""
     if is_missing(cell):
         return "missing"
     if is_number(cell):
         return "number"
-    return "date" if is_date(cell) or is_clock(cell) else "text"
+    if is_date(cell):
+        return "date"
+    if is_clock(cell) or (expected in ("any", "time") and is_duration(cell)):
+        return "time"
+    return "answer" if expected in ("any", "answer") and is_answer(cell) else "text"
 
 
 class _Shape:
@@ -28,8 +42,8 @@ class _Shape:
 
     def __init__(self, rows: Rows) -> None:
         spread = [cells[:_SAMPLE_COLUMNS] for _, cells in thinned(rows, _SAMPLE_ROWS)]
-        kinds = [list(map(_kind, cells)) for cells in spread]
-        kinds = [row for row in kinds if {"number", "date"} & set(row)]
+        kinds = [[_kind(cell, "any") for cell in cells] for cells in spread]
+        kinds = [row for row in kinds if set(row) - {"text", "missing"}]
         if len(rows) == 1 and not kinds:
             raise ValueError("It has a header and no rows. Give one row for each observation.")
         if not kinds:
@@ -42,49 +56,84 @@ class _Shape:
             seen = Counter(row[i] for row in kinds if i < len(row) and row[i] != "missing")
             if seen.total() > len(kinds) / 5 and (kind := seen.most_common(1)[0][0]) != "text":
                 self.kinds[i] = kind
+        if others := {i: kind for i, kind in self.kinds.items() if kind != "answer"}:
+            self.kinds = others  # A row is no footer for saying "maybe".
 
     def holds_data(self, cells: list[str]) -> bool:
-        found = {i: _kind(cells[i]) if i < len(cells) else "missing" for i in self.kinds}
+        found = {
+            i: _kind(cells[i], kind) if i < len(cells) else "missing"
+            for i, kind in self.kinds.items()
+        }
         if _SUMMARY.match(cells[0]) or (cells[0].startswith("#") and not is_missing(cells[0])):
             return False
         if dates := [i for i, kind in self.kinds.items() if kind == "date"]:
             first = cells[dates[0]] if dates[0] < len(cells) else ""
             return found[dates[0]] == "date" or bool(re.fullmatch(r"\d+[-/.]\d+[-/.]\d+", first))
         counts = Counter(found.values())
-        if values := counts["number"] + counts["date"]:
+        if values := counts.total() - counts["text"] - counts["missing"]:
             return counts["text"] < values and len(cells) > min(self.kinds)
         return not counts["text"] and any(cells[i] for i in self.kinds if i < len(cells))
 
     def names_columns(self, cells: list[str]) -> bool:
-        texts = sum(_kind(cells[i]) == "text" for i in self.kinds if i < len(cells))
+        texts = sum(_kind(cells[i], k) == "text" for i, k in self.kinds.items() if i < len(cells))
         return 2 * texts > len(self.kinds)
 
 
-def find_table(rows: Rows, header: bool | None, notes: list[str]) -> Table:
-    filled = [row for row in rows if any(row[1])]
-    if not filled:
+def find_table(
+    blocks: Sequence[Block], header: bool | None, notes: list[str], passed: int = 0
+) -> Table:
+    """Only the first and last blocks are searched. ``passed`` lines came before the first."""
+    middle, empty = deque(blocks), list[Ints]()
+
+    def filled(block: Block) -> Rows:
+        rows = block.rows()
+        empty.append(np.array([line for line, cells in rows if not any(cells)], np.intp))
+        return [row for row in rows if any(row[1])]
+
+    head: Rows = []
+    while middle and not head:
+        head = filled(middle.popleft())
+    if not head:
         raise ValueError(EMPTY)
-    shape = _Shape(filled)
-    start = _first_data_row(filled, shape, header)
-    stop = len(filled)
-    while stop > start and not shape.holds_data(filled[stop - 1][1]):
-        stop -= 1
-    if start == stop:
-        raise ValueError("No rows of data were found under the header. Check --sep and --header.")
-    top, body = filled[:start], filled[start:stop]
-    width = Counter(len(cells) for _, cells in body).most_common(1)[0][0]
-    heads = [] if header is False else _header_rows(top, body[0][1], width)
-    repeated = [cells for _, cells in top[len(top) - len(heads) :]]
-    kept = [row for row in body if row[1] not in repeated and not re.match(r"#(\s|#|$)", row[1][0])]
+    others = thinned(list(middle), _SAMPLE_BLOCKS) if middle else []
+    later = [row for block in others for row in block.rows(_SAMPLE_ROWS) if any(row[1])]
+    shape = _Shape([*thinned(head, _SAMPLE_ROWS), *later] if later else head)
+    while (start := _first_data_row(head, shape, header)) + _LEAST_ROWS_SEEN > len(head) and middle:
+        for _ in range(min(len(middle), len(blocks) - len(middle))):  # Doubling keeps it linear.
+            head += filled(middle.popleft())
+    top, head = head[:start], head[start:]
+    tail: Rows = []
+    below: list[int] = []
+    while not (tail and shape.holds_data(tail[-1][1])):
+        if tail:
+            below.append(tail.pop()[0])
+        elif middle:
+            tail = filled(middle.pop())
+        elif head:
+            head, tail = [], head
+        else:
+            raise ValueError(
+                "No rows of data were found under the header. Check --sep and --header."
+            )
+    (first, first_cells), last = (head or tail)[0], tail[-1][0]
+    width = Counter(len(cells) for _, cells in head + tail).most_common(1)[0][0]
+    heads = [] if header is False else _header_rows(top, first_cells, width)
+    body = Body(width, max([width, *map(len, heads)]), [c for _, c in top[len(top) - len(heads) :]])
+    limits.check_shape(len(head) + sum(len(each.numbers) for each in middle) + len(tail), body.full)
+    body.add_rows(head)
+    for block in middle:
+        if not body.add_grid(block):
+            body.add_rows(filled(block))
+    body.add_rows(tail)
     left_out = {
-        "above the table": len(top) - len(heads),
-        "empty": body[-1][0] - body[0][0] + 1 - len(body) if len(filled) < len(rows) else 0,
-        "of comments or repeated headers": len(body) - len(kept),
-        f"below the table, from line {filled[min(stop, len(filled) - 1)][0]}": len(filled) - stop,
+        "above the table": passed + len(top) - len(heads),
+        "empty": sum(((first < lines) & (lines < last)).sum() for lines in empty),
+        "of comments or repeated headers": body.skipped,
+        f"below the table, from line {min(below, default=0)}": len(below),
     }
     if reasons := [f"{count} {where}" for where, count in left_out.items() if count]:
         notes.append(f"Lines left out: {'; '.join(reasons)}.")
-    return Table(_columns(kept, heads, width), [line for line, _ in kept], notes=notes)
+    return Table(_columns(body, heads), body.lines(), notes=notes, has_header=bool(heads))
 
 
 def _first_data_row(rows: Rows, shape: _Shape, header: bool | None) -> int:
@@ -145,22 +194,13 @@ def _header_rows(top: Rows, first: list[str], width: int) -> list[list[str]]:
     return heads
 
 
-def _columns(body: Rows, heads: list[list[str]], width: int) -> list[Column]:
-    full = max([width, *map(len, heads)])
-    for line, cells in body:
-        if len(cells) > full and any(cells[full:]):
-            raise ValueError(
-                f"Line {line} has {len(cells)} cells where the others have {width}. Put quotes "
-                "around a cell that holds the separator, or give --sep."
-            )
-        cells.extend([""] * (full - len(cells)))
-    heads = [head + [""] * (full - len(head)) for head in heads]
-    parts = list(zip(*heads, strict=True)) or [()] * full
-    cells_by_column = zip(*(cells for _, cells in body), strict=False)
+def _columns(body: Body, heads: list[list[str]]) -> list[Column]:
+    heads = [head + [""] * (body.full - len(head)) for head in heads]
+    parts = list(zip(*heads, strict=True)) or [()] * body.full
     return [
-        Column(name or f"V{i + 1}", list(cells), aliases, unnamed=bool(heads) and not name)
+        Column(name or f"V{i + 1}", cells, aliases, unnamed=bool(heads) and not name)
         for i, (name, aliases, cells) in enumerate(
-            zip(_names(heads, parts), parts, cells_by_column, strict=False)
+            zip(_names(heads, parts), parts, body.columns(), strict=True)
         )
     ]
 

@@ -3,10 +3,15 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
+import pyarrow
+from pyarrow import compute
 
 from recp._base.types import Floats
+from recp._input.files.cells import Text, strings, translated
 
 _MISSING = frozenset({
     "", ".", "..", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "nan", "-nan", "nat", "<na>",
@@ -77,21 +82,24 @@ def decimal_votes(cells: Iterable[str]) -> dict[str, int]:
     return votes
 
 
-def to_numbers(cells: list[str], decimal: str) -> tuple[Floats, list[int]]:
-    """The values, NaN where missing, and the rows that hold something else."""
-    if decimal == "." and "_" not in "".join(cells):  # Python alone reads 1_000.
-        try:
-            return np.array([float(cell or "nan") for cell in cells]), []
-        except ValueError:
-            pass
-    values, unread = np.full(len(cells), np.nan), []
-    plain = re.compile(rf"-?\d+(?:\{decimal}\d+)?")
-    for row, cell in enumerate(cells):
-        if plain.fullmatch(cell):
-            values[row] = float(cell.replace(",", "."))
-        elif not is_missing(cell):
-            if (value := _value(cell, decimal)) is None:
-                unread.append(row)
-            else:
-                values[row] = value
-    return values, unread
+def to_numbers(cells: Text, decimal: str) -> tuple[Floats, int | None]:
+    """The values, NaN where missing; and the first row that holds something else, if any."""
+    values, gaps = np.full(len(cells), np.nan), set[str]()
+    for start, batch in cells.batches():
+        part = values[start : start + len(batch)]
+        pointed = batch if decimal == "." else translated(batch, bytes.maketrans(b".,", b",."))
+        with suppress(pyarrow.ArrowInvalid):  # Nearly always, all but the gaps are plain.
+            known = compute.invert(compute.is_in(batch, strings(list(gaps)))) if gaps else None
+            rows: Any = slice(None) if known is None else np.asarray(known)
+            part[rows] = (pointed if known is None else pointed.filter(known)).cast("float64")
+            continue
+        plain = compute.match_substring_regex(pointed, r"^-?\d+(\.\d+)?([eE][-+]?\d+)?$")
+        part[np.asarray(plain)] = pointed.filter(plain).cast("float64")
+        rows = np.flatnonzero(~np.asarray(plain))
+        codes, distinct = Text(batch.take(rows)).coded()
+        read = [np.nan if is_missing(cell) else _value(cell, decimal) for cell in distinct]
+        if None in read:
+            return values, start + int(rows[np.argmax(codes == read.index(None))])
+        part[rows] = np.array(read, float)[codes]
+        gaps.update(filter(is_missing, distinct))
+    return values, None

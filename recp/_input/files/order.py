@@ -3,6 +3,7 @@
 import numpy as np
 import pandas
 
+from recp._base.types import Ints
 from recp._base.words import counted, label_texts
 
 
@@ -14,6 +15,8 @@ def _group_codes(frame: pandas.DataFrame) -> np.ndarray:
 
 def in_time_order(frame: pandas.DataFrame, notes: list[str]) -> pandas.DataFrame:
     """Within each group, if the index has groups. The last level of the index is the time."""
+    if frame.index.nlevels == 1 and frame.index.is_monotonic_increasing:
+        return frame
     timed = frame.index.get_level_values(-1).notna()
     if not timed.all():
         notes.append(f"Left out {counted((~timed).sum(), 'row')} with no date.")
@@ -27,6 +30,17 @@ def in_time_order(frame: pandas.DataFrame, notes: list[str]) -> pandas.DataFrame
         return frame.iloc[::-1]
     notes.append("The rows were not in order of time, and have been sorted.")
     return frame.iloc[np.lexsort([times, _group_codes(frame)])]
+
+
+def runs_in_time(index: pandas.Index, is_time: bool) -> list[Ints]:
+    """The rows of each group, oldest first if the last level of the index is a time."""
+    times = index.get_level_values(-1)
+    rows = np.arange(len(index))
+    if is_time and not times.is_monotonic_increasing:
+        rows = rows[::-1] if times.is_monotonic_decreasing else times.argsort(kind="stable")
+    if index.nlevels == 1:
+        return [rows]
+    return [own.to_numpy() for _, own in pandas.Series(rows).groupby(index.codes[0][rows])]
 
 
 def to_returns(frame: pandas.DataFrame, kind: str) -> pandas.DataFrame:

@@ -1,18 +1,22 @@
 """Which columns label the rows, and which are data."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Container, Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 import pandas
+import pyarrow
 
-from recp._base.types import Floats
+from recp._base.types import Floats, Ints
 from recp._base.words import listed
+from recp._input import categories, durations
 from recp._input.files import dates
+from recp._input.files.numbers import is_missing
 from recp._input.files.table import Column, Table
-from recp._input.files.values import Values, kind_of
+from recp._input.files.values import Values, kind_of, labels_of, sample_of
 
 _DATE_NAME = re.compile(r"(.* )?(date|datetime|timestamp|datum|fecha|day|month|period|yyyymm(dd)?)")
 _TIME_NAME = re.compile(
@@ -23,7 +27,13 @@ _ID_NAME = re.compile(
     r"cusip|account)"
     r"|(id|unnamed:) .*|"
 )
-_NOT_NUMBERS = {"empty": "is empty", "text": "holds text"}
+_DURATION_NAME = re.compile(
+    r"(.* )?(elapsed|duration|dauer|dur[ée]e|took|latency|delay|pace|lap|"
+    r"(run|wall|cpu|build|wait|response|up|down|moving) ?time)( .*)?"
+)
+_MEASURED = ("number", "answer", "duration")
+#: A counter moves this often, and nearly always one way. Fewer moves could be steps in a level.
+_LEAST_COUNTS, _MOST_SETBACKS = 10, 0.02
 
 
 def _named(table: Table, name: object, flag: str) -> list[Column]:
@@ -44,14 +54,19 @@ def one_named(table: Table, name: object, flag: str) -> Column:
     return first
 
 
-def texts(column: Column) -> list[Any]:
-    """As labels: whole numbers as such, and None where missing."""
-    if isinstance(column.cells, list):
-        return [None if cell == "" else cell for cell in column.cells]
-    whole = column.cells.dtype.kind == "f" and (column.cells.dropna() % 1 == 0).all()
-    return [
-        None if pandas.isna(cell) else str(int(cell) if whole else cell) for cell in column.cells
-    ]
+def unique_names(names: Iterable[str]) -> list[str]:
+    """As pandas makes them: x, x.1, x.2."""
+    copies, unique = Counter[str](), dict[str, None]()
+    for name in names:
+        while (numbered := f"{name}.{copies[name]}" if copies[name] else name) in unique:
+            copies[name] += 1
+        unique[numbered] = None
+    return list(unique)
+
+
+def as_texts(labels: Any) -> pandas.Index:
+    """From a pandas Categorical."""
+    return pandas.Index(np.asarray(labels, object)).infer_objects()
 
 
 def as_index(values: Floats, name: str | None) -> pandas.Index:
@@ -63,22 +78,21 @@ class Roles:
     """Hands out a table's columns, each to one role."""
 
     def __init__(self, values: Values, wanted: Sequence[object] | None) -> None:
-        self._values, self._table = values, values.table
-        self.kinds = {column: kind_of(column) for column in self._table.columns}
+        self._values, self.table = values, values.table
+        self.kinds = {column: kind_of(column) for column in self.table.columns}
         self._numbers: dict[Column, Floats] = {}
-        self._wanted = None if wanted is None else self._resolved(wanted)
-        self.wanted_keys = {column.key for column in self._wanted or ()}
-        self._taken = set(self._wanted or ())
+        self.wanted = None if wanted is None else self._resolved(wanted)
+        self._taken = set(self.wanted or ())
 
     def _resolved(self, wanted: Sequence[object]) -> list[Column]:
         found = []
         for name in wanted:
-            for part in [name] if self._table.find(name) else str(name).split(","):
-                found += _named(self._table, part, "--columns")
+            for part in [name] if self.table.find(name) else str(name).split(","):
+                found += _named(self.table, part, "--columns")
         return list(dict.fromkeys(found))
 
     def free(self, *kinds: str) -> list[Column]:
-        columns = (column for column in self._table.columns if column not in self._taken)
+        columns = (column for column in self.table.columns if column not in self._taken)
         return [column for column in columns if not kinds or self.kinds[column] in kinds]
 
     def take(self, column: Column) -> Column:
@@ -87,46 +101,86 @@ class Roles:
 
     def numbers(self, column: Column) -> Floats:
         if column not in self._numbers:
-            self._numbers[column] = self._values.numbers(column)
+            self._numbers[column] = self._values.numbers(column, self.kinds[column])
         return self._numbers[column]
+
+    def release(self) -> None:
+        """Give back the memory of the cells, once they have been read."""
+        for column in self.table.columns:
+            column.cells = None
+        pyarrow.default_memory_pool().release_unused()
+
+    def is_whole(self, column: Column) -> bool:
+        """By a spread sample, if it is text: a column that is left out need not be readable."""
+        if column.is_text:
+            return all(re.fullmatch(r"-?\d+(\.0*)?", cell) for cell in sample_of(column, 1000))
+        return _is_whole(self.numbers(column))
 
     def labels(self, name: str | None, *, grouped: bool) -> tuple[pandas.Index | None, bool]:
         """The rows' labels, and whether they tell the time."""
-        columns = self.free("date") + self.free("number", "clock") + self.free("text")
-        for column in columns if name is None else [one_named(self._table, name, "--index")]:
-            index = self._as_time(column, forced=name is not None, grouped=grouped)
-            is_time = index is not None and self.kinds[column] != "clock"
-            if index is None and self.kinds[column] != "number":
-                cells = texts(column)
-                if (
-                    name is not None
-                    or self.kinds[column] == "clock"
-                    or len(set(cells)) == len(cells)
-                ):
-                    index = pandas.Index(cells)
+        asked = [] if name is None else [self.take(one_named(self.table, name, "--index"))]
+        self._find_durations()
+        for column in asked or self.free("date") + self.free("number", "clock") + self.free("text"):
+            kind = self.kinds[column]
+            index = self._as_time(column, forced=bool(asked), grouped=grouped)
+            is_time = index is not None
+            if index is None and kind != "number":
+                labels = labels_of(column)
+                if asked or kind == "clock" or len(labels.unique()) == len(labels):
+                    index = as_texts(labels)
             if index is not None:
                 self.take(column)
                 return index.rename(None if column.unnamed else column.name), is_time
         return None, False
 
+    def _find_durations(self) -> None:
+        """0:05:03 may be how long something took, or when; and so may 5 s, if it only rises."""
+        doubtful = []
+        for column in (*(self.wanted or ()), *self.free("clock", "duration")):
+            kind = self.kinds[column]
+            if kind not in ("clock", "duration"):
+                continue
+            lengths = np.array(
+                [durations.seconds(cell) for cell in column.cells[:1000] if not is_missing(cell)]
+                if column.is_text
+                else column.cells.dt.total_seconds(),
+                float,
+            )
+            if kind == "clock" and np.isnan(lengths).any():
+                continue
+            is_brief = kind == "duration" or all(
+                c.startswith(("0:", "00:")) for c in sample_of(column)
+            )
+            is_length = is_brief or _DURATION_NAME.fullmatch(column.key)
+            is_axis = _only_rises([lengths], 2) or _only_rises([-lengths], 2)
+            if column in self._taken or (is_length and not is_axis):
+                self.kinds[column] = "duration"
+            else:
+                self.kinds[column] = kind if kind == "clock" else "text"
+                doubtful.append(column)
+        if doubtful and not self.wanted and not self.free(*_MEASURED):
+            self.kinds[doubtful[-1]] = "duration"  # It is all there is to analyse.
+
     def _as_time(self, column: Column, *, forced: bool, grouped: bool) -> pandas.Index | None:
         kind = self.kinds[column]
         if kind == "date":
             clocks = self.free("clock")
-            has_clock = isinstance(column.cells, list) and any(
+            has_clock = column.is_text and any(
                 ":" in cell and not cell.endswith(" 00:00:00") for cell in column.cells[:50]
             )
             return self._values.dates(
                 column, self.take(clocks[0]) if clocks and not has_clock else None
             )
-        is_first = column is self._table.columns[0]
+        is_first = column is self.table.columns[0]
         says_date = bool(_DATE_NAME.fullmatch(column.key))
         says_time = says_date or bool(_TIME_NAME.fullmatch(column.key))
         if kind != "number" or not (forced or says_time or is_first):
             return None
         values = self.numbers(column)
-        steps = np.diff(values[~np.isnan(values)])
+        steps = np.diff(_known(values))
         orderly = steps.any() and min((steps > 0).mean(), (steps < 0).mean()) < 0.05
+        if not (forced or says_date or orderly):
+            return None
         stamps = dates.from_numbers(values, says_date)
         if stamps is not None and (
             forced or says_date or (orderly and (says_time or len(self.kinds) > 1))
@@ -140,7 +194,7 @@ class Roles:
         if times.duplicated().mean() < 0.3:
             return
         for column in self.free("text", "number"):
-            names = pandas.Index(column.cells)
+            names = pandas.Index(column.cells.coded()[0] if column.is_text else column.cells)
             if (
                 1 < names.nunique() <= len(names) / 5
                 and pandas.MultiIndex.from_arrays([names, times]).is_unique
@@ -150,44 +204,61 @@ class Roles:
                     f"series. Add --by {column.name!r}."
                 )
 
-    def data(self, only: Sequence[str] = (), never: Sequence[str] = ()) -> dict[str, Floats]:
-        """The columns asked for; else those named in ``only``; else all that hold measurements."""
-        if self._wanted is not None:
-            for column in self._wanted:
-                if (kind := self.kinds[column]) != "number":
-                    what = _NOT_NUMBERS.get(kind, "holds dates or times")
-                    raise ValueError(
-                        f"Column {column.name!r} {what}. --columns takes columns of numbers."
-                    )
-            return self._by_name(self._wanted)
-        reasons: dict[str, list[str]] = {}
-        preferred = [column for column in self.free("number") if column.key in only]
-        chosen = []
-        for column in self.free():
-            unwanted = column.key in never or (preferred and column.key not in only)
-            if reason := "not a sample" if unwanted else self._why_not_data(column):
-                reasons.setdefault(reason, []).append(column.name)
-            else:
-                chosen.append(column)
-        left_out = "; ".join(f"{listed(names, 5)} ({reason})" for reason, names in reasons.items())
+    def measurements(
+        self, only: Container[Column] | None = None, runs: Sequence[Ints] = ()
+    ) -> list[Column]:
+        """The free columns that hold some. ``runs`` has each series' rows, in order of time."""
+        free = self.free()
+        is_alone = sum(self.kinds[column] in _MEASURED for column in free) == 1
+        reasons = {
+            column: self._why_not_data(column, is_alone=is_alone)
+            if only is None or column in only or self.kinds[column] not in _MEASURED
+            else "not a sample"
+            for column in free
+        }
+        chosen = [column for column in free if not reasons[column]]
+        counters = {column for column in chosen if self._is_counter(column, runs)}
+        if len(counters) < len(chosen):
+            chosen = [column for column in chosen if column not in counters]
+            reasons |= dict.fromkeys(counters, "counters")
+        named: dict[str, list[str]] = {}
+        for column, reason in reasons.items():
+            if reason:
+                named.setdefault(reason, []).append(column.name)
+        left_out = "; ".join(f"{listed(names, 5)} ({reason})" for reason, names in named.items())
         if not chosen:
             raise ValueError(
                 f"It has no column of measurements{left_out and ': ' + left_out}. "
                 "Name one with --columns, or check --sep and --decimal."
             )
         if left_out:
-            self._table.notes.append(f"Columns left out: {left_out}.")
-        return self._by_name(chosen)
+            self.table.notes.append(f"Columns left out: {left_out}.")
+        return chosen
 
-    def _why_not_data(self, column: Column) -> str | None:
+    def _is_counter(self, column: Column, runs: Sequence[Ints]) -> bool:
+        """Such as a build or an invoice number."""
+        if (
+            not runs
+            or self.kinds[column] != "number"
+            or not _is_whole(values := self.numbers(column))
+        ):
+            return False
+        if (np.diff(values[runs[0][:1000]]) < 0).sum() > 100:  # No need to look further.
+            return False
+        return _only_rises((values[rows] for rows in runs), _LEAST_COUNTS)
+
+    def _why_not_data(self, column: Column, *, is_alone: bool) -> str | None:
         if (kind := self.kinds[column]) != "number":
-            return {"date": "dates", "clock": "times"}.get(kind, kind)
+            return (
+                None if kind in _MEASURED else {"date": "dates", "clock": "times"}.get(kind, kind)
+            )
+        if column.categories is not None:
+            return "categories"
         values = self.numbers(column)
-        known = values[~np.isnan(values)]
-        if not np.isfinite(known).all() or (known % 1 != 0).any():
+        if not _is_whole(values):
             return None
-        steps = np.diff(known)
-        is_first = column is self._table.columns[0] and len(self.kinds) > 1
+        steps = np.diff(_known(values))
+        is_first = column is self.table.columns[0] and len(self.kinds) > 1
         if (
             len(steps) > 1
             and (abs(steps[0]) == 1 or (is_first and steps[0]))
@@ -198,18 +269,51 @@ class Roles:
             return "row numbers"
         if _DATE_NAME.fullmatch(column.key) or column.key in ("year", "hour", "minute", "weekday"):
             return "dates"
-        padded = isinstance(column.cells, list) and any(
-            re.match(r"0\d", c) for c in column.cells[:200]
-        )
+        padded = column.is_text and any(re.match(r"0\d", cell) for cell in column.cells[:200])
         is_named_id = _ID_NAME.fullmatch(column.key) or re.search(r"[a-z]I[dD]$", column.name)
         # A stock index or a count may have such a name, but it is then all there is to analyse.
-        return "identifiers" if padded or (is_named_id and len(self.free("number")) > 1) else None
+        return "identifiers" if padded or (is_named_id and not is_alone) else None
 
-    def _by_name(self, columns: list[Column]) -> dict[str, Floats]:
-        data: dict[str, Floats] = {}
-        for column in columns:
-            name, copies = column.name, 1
-            while name in data:
-                name, copies = f"{column.name}.{copies}", copies + 1
-            data[name] = self.numbers(column)
-        return data
+    def data(self, columns: list[Column]) -> dict[str, Floats]:
+        parts = [part for column in columns for part in self._measured(column).items()]
+        if timed := [column.name for column in columns if self.kinds[column] == "duration"]:
+            self.table.notes.append(f"Read {listed(timed, 5)} as durations, in seconds.")
+        names = unique_names(str(name) for name, _ in parts)
+        return dict(zip(names, (values for _, values in parts), strict=True))
+
+    def _measured(self, column: Column) -> dict[Any, Floats]:
+        kind, known = self.kinds[column], column.categories
+        if kind == "text" or (
+            kind == "number"
+            and known is not None
+            and len(known.categories) <= categories.MOST_CATEGORIES
+        ):
+            if known is None:
+                known = labels_of(column)
+                known = known.set_categories(
+                    sorted(c for c in known.categories if not is_missing(c))
+                )
+            found = categories.indicators(column.name, known)
+            self.table.notes.append(f"Read {column.name!r} as categories.")
+            return found
+        if kind not in _MEASURED:
+            what = "is empty" if kind == "empty" else "holds dates or times"
+            raise ValueError(f"Column {column.name!r} {what}. --columns takes measurements.")
+        return {column.name: self.numbers(column)}
+
+
+def _known(values: Floats) -> Floats:
+    return values[~gaps] if (gaps := np.isnan(values)).any() else values
+
+
+def _is_whole(values: Floats) -> bool:
+    """The first few nearly always settle it."""
+    parts = map(_known, (values[:99], values))
+    return all(np.isfinite(part).all() and (np.rint(part) == part).all() for part in parts)
+
+
+def _only_rises(runs: Iterable[Floats], least: int) -> bool:
+    """Within each run, at ``least`` so many times, and but for a few setbacks."""
+    steps = np.concatenate([np.diff(_known(values)) for values in runs])
+    rises = (steps > 0).sum()
+    return bool(rises >= least and (steps < 0).sum() <= _MOST_SETBACKS * rises)

@@ -2,32 +2,59 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import Any, Protocol
+
+from recp._base.types import Ints
+from recp._input.files.cells import Text
+
+Rows = list[tuple[int, list[str]]]  # With each row, its line number.
+
+
+class Block(Protocol):
+    """Consecutive lines of a text file or a sheet."""
+
+    numbers: range
+
+    def rows(self, most: int | None = None) -> Rows: ...
+
+    def grid(self, width: int) -> list[Any] | None:
+        """The same cells as Arrow's columns, far faster; None unless each line is a plain row."""
 
 
 @dataclass(eq=False)
 class Column:
     name: str
-    #: A list of text as the file has it, or a typed pandas Series.
+    #: `Text` as the file has it, or a typed pandas Series.
     cells: Any
     #: The cells of other header rows, by which it may also be asked for.
     aliases: tuple[str, ...] = ()
     #: It had no name of its own in a file with a header, as row names have none.
     unnamed: bool = False
+    #: The pandas Categorical, if the file says that it is one.
+    categories: Any = None
 
-    @property
+    @cached_property
     def key(self) -> str:
         return folded(self.name)
+
+    @property
+    def is_text(self) -> bool:
+        return isinstance(self.cells, Text)
 
 
 @dataclass
 class Table:
     columns: list[Column]
     #: The line of the file that holds each row, if it has lines.
-    lines: list[int] | None = None
+    lines: Ints | None = None
     separator: str | None = None
     notes: list[str] = field(default_factory=list)
+    has_header: bool = True
+    #: What the lines above the table call its one sample.
+    sample: str | None = None
 
     def place(self, row: int) -> str:
         return f"row {row}" if self.lines is None else f"line {self.lines[row]}"
@@ -35,11 +62,18 @@ class Table:
     def find(self, name: object) -> list[Column]:
         """By exact name; else in any letter case; else by another header row."""
         text, key = str(name), folded(str(name))
-        return (
-            [column for column in self.columns if column.name == text]
-            or [column for column in self.columns if column.key == key]
-            or [column for column in self.columns if key in map(folded, column.aliases)]
-        )
+        exact, alike, aliased = self._directories
+        return exact.get(text) or alike.get(key) or aliased.get(key, [])
+
+    @cached_property
+    def _directories(self) -> list[dict[str, list[Column]]]:
+        found: list[dict[str, list[Column]]] = [defaultdict(list) for _ in range(3)]
+        for column in self.columns:
+            spellings = {column.name}, {column.key}, set(map(folded, column.aliases))
+            for directory, names in zip(found, spellings, strict=True):
+                for name in names:
+                    directory[name].append(column)
+        return found
 
 
 def folded(name: str) -> str:

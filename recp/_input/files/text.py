@@ -1,103 +1,102 @@
-"""From the bytes of a text file to rows of cells."""
+"""A text file as blocks of lines, which are read one at a time."""
 
 import codecs
 import csv
 import io
 import re
-from collections import Counter
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice, pairwise
+from typing import Any
 
-from recp._base.arrays import pieces_needed
-from recp._input.files.dates import is_clock, is_date
-from recp._input.files.numbers import is_number
+import numpy as np
+import pyarrow
+from pyarrow import compute
+from pyarrow import csv as arrow_csv
 
-Rows = list[tuple[int, list[str]]]  # With each row, its line number.
+from recp._input.files import limits
+from recp._input.files.cells import trimmed
+from recp._input.files.separators import BLANKS, GAPS, NONE, cells_of, find_separator
+from recp._input.files.source import File, peek
+from recp._input.files.table import Rows
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_LEGACY = ("cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gb18030", "big5", "cp949")
-_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
-_SAMPLE_LINES = 60  # Enough to get past a title when guessing the separator.
+#: Of the blocks at the ends, which are split in Python; and in the middle: calls against caches.
+_LEAST_BYTES, _MOST_BYTES = 2**15, 2**20
+_BLOCK_LINES = 64  # At least, or a wide table would cost a call for every few cells.
+_SAMPLE_BYTES = 2_000_000  # For the separator: time against getting past a title.
 _MOST_LINES_IN_A_CELL = 12  # More is taken for an unclosed quote.
-#: Stand-ins for separators: any blanks; two or more spaces; and none, for one column.
-_BLANKS, _GAPS, _NONE = " ", "  ", "\0"
+_LONGEST_LINE = 100 * limits.MOST_COLUMNS
+#: SAM's header, as GATK writes it; and the lines for a genome browser above a bedGraph.
+_PREAMBLE = re.compile(rb"@(HD|SQ|RG|PG|CO)\t|track\s.*\w=|browser (position|hide|pack|dense|full)")
 
 
-def decode(data: bytes, encoding: str | None, names: Sequence[str], notes: list[str]) -> str:
-    """``names`` were asked for, so an old code page that spells them is the right one."""
-    encoding = encoding or _marked_encoding(data)
-    try:
-        text = data.decode(encoding or "utf-8")
-    except LookupError:
-        raise ValueError(f"--encoding {encoding} is unknown. Try utf-8 or cp1252.") from None
-    except UnicodeError as error:
-        if encoding:
-            raise ValueError(f"It is not {encoding} text ({error}). Give --encoding.") from None
-        encoding = _legacy_encoding(data, names)
-        notes.append(f"It is not UTF-8, so it was read as {encoding} (--encoding sets another).")
-        text = data.decode(encoding, "replace")
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    if text.count("\0") > 3 + len(text) / 1000:
-        raise ValueError(
-            "It is neither text nor xlsx, Parquet, .npy, .rds or .RData. Save it as CSV."
-        )
-    text = text.replace("\0", "\ufffd")
-    return re.sub("\r*\n|\r", "\n", text) if "\r" in text else text
+@dataclass
+class Lines:
+    file: File
+    offset: int
+    size: int
+    numbers: range
+    separator: str
 
+    def _bytes(self) -> bytes:
+        self.file.seek(self.offset)
+        return self.file.read(self.size)
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    even, odd = (data[first:2000:2].count(0) / len(data[:2000]) for first in (0, 1))
-    return "utf-16-le" if odd > 0.3 > 10 * even else "utf-16-be" if even > 0.3 > 10 * odd else None
+    def rows(self, most: int | None = None) -> Rows:
+        text = self._bytes().decode().replace("\ufeff", "").replace("\r\n", "\n")
+        before = self.numbers.start - 1
+        if self.separator in (BLANKS, GAPS, NONE):
+            lines = zip(self.numbers[:most], text.split("\n", most or -1), strict=False)
+            return [(number, cells_of(line, self.separator)) for number, line in lines]
+        reader = csv.reader(io.StringIO(text), delimiter=self.separator, skipinitialspace=True)
+        rows: Rows = []
+        try:
+            rows.extend(
+                (before + reader.line_num, [c.strip() for c in cells])
+                for cells in islice(reader, most)
+            )
+        except csv.Error:  # A cell has outgrown the reader's limit.
+            raise _unclosed(rows[-1][0] if rows else before) from None
+        if len(rows) < reader.line_num:
+            for (previous, _), (_, cells) in pairwise([(before, []), *rows]):
+                if any(cell.count("\n") > _MOST_LINES_IN_A_CELL for cell in cells):
+                    raise _unclosed(previous)
+        return rows
 
-
-def _legacy_encoding(data: bytes, names: Sequence[str]) -> str:
-    plain = data[:20_000].decode("ascii", "replace").casefold()
-    names = [name for name in names if name.casefold() not in plain]
-    for encoding in _LEGACY if names else ():
-        top = data[:20_000].decode(encoding, "replace").casefold()
-        if all(name.casefold() in top for name in names):
-            return encoding
-    if not re.search(rb"[\x80-\xff]{3}", data):  # Western text has its accents one at a time.
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    words = b" ".join(re.findall(rb"[^\s,;]*[\x80-\xff][^\s,;]*", data[:100_000]))
-    guess = from_bytes(words, cp_isolation=list(_LEGACY)).best()
-    return guess.encoding if guess else "cp1252"
-
-
-def split(text: str, separator: str | None, decimal: str | None) -> tuple[Rows, str]:
-    if hint := re.match(r'"?sep=(.)"?\n', text):
-        text, separator = text[hint.end() - 1 :], separator or hint[1]
-    separator = {"tab": "\t", "\\t": "\t", "space": _BLANKS}.get(separator or "", separator)
-    if separator and len(separator) > 1:
-        raise ValueError(f"--sep must be one character, 'tab' or 'space', not {separator!r}.")
-    separator = separator or _separator(text, decimal)
-    return _rows(text, separator), separator
-
-
-def _rows(text: str, separator: str) -> Rows:
-    if separator in (_BLANKS, _GAPS, _NONE):
-        return [(i + 1, _cells(line, separator)) for i, line in enumerate(text.split("\n"))]
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows: Rows = []
-    try:
-        rows.extend((reader.line_num, [cell.strip() for cell in cells]) for cells in reader)
-    except csv.Error:  # A cell has outgrown the reader's limit.
-        raise _unclosed(rows[-1][0] if rows else 0) from None
-    if len(rows) < reader.line_num:
-        for (previous, _), (_, cells) in pairwise([(0, []), *rows]):
-            if any(cell.count("\n") > _MOST_LINES_IN_A_CELL for cell in cells):
-                raise _unclosed(previous)
-    return rows
+    def grid(self, width: int) -> list[Any] | None:
+        data, separator = self._bytes(), self.separator
+        if separator == NONE and b'"' not in data:
+            separator = "\x1a"  # Arrow needs one, and no text has this.
+        elif separator in (GAPS, NONE) or not separator.isascii():
+            return None
+        has_blanks = not data.isascii() or b" " in data or (separator != "\t" and b"\t" in data)
+        if has_blanks and (
+            codecs.BOM_UTF8 in data
+            or (b'"' in data and b' "' in data)
+            or (separator == BLANKS and (b"\t" in data or not data.isascii()))
+        ):
+            return None
+        names = list(map(str, range(width)))
+        try:
+            table = arrow_csv.read_csv(
+                pyarrow.py_buffer(data),
+                arrow_csv.ReadOptions(
+                    use_threads=False, block_size=len(data) + 1, column_names=names
+                ),
+                arrow_csv.ParseOptions(delimiter=separator, newlines_in_values=b'"' in data),
+                arrow_csv.ConvertOptions(
+                    check_utf8=False, column_types=dict.fromkeys(names, pyarrow.string())
+                ),
+            )
+        except pyarrow.ArrowInvalid:
+            return None
+        columns = [c.chunk(0) if c.num_chunks == 1 else c.combine_chunks() for c in table.columns]
+        if len(table) != len(self.numbers) or (
+            separator == BLANKS
+            and any(compute.any(compute.equal(column, "")).as_py() for column in columns)
+        ):
+            return None
+        return list(map(trimmed, columns)) if has_blanks else columns
 
 
 def _unclosed(previous_line: int) -> ValueError:
@@ -105,75 +104,64 @@ def _unclosed(previous_line: int) -> ValueError:
     return ValueError(f'A quote (") on line {previous_line + 1} is never closed. Mend that line.')
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    if separator == _BLANKS:
-        return (
-            [quoted or bare for quoted, bare in _WORD.findall(line)]
-            if '"' in line
-            else line.split()
+def preamble(file: File) -> list[bytes]:
+    """The first lines, if they are no part of a table however they are split. They are passed."""
+    lines: list[bytes] = []
+    end, count = file.tell(), 0
+    while (line := file.readline(_LONGEST_LINE)).startswith(b"#") or _PREAMBLE.match(line):
+        lines.append(line)
+        limits.check_shape(len(lines), 1)
+        if not line.startswith(b"#"):
+            end, count = file.tell(), len(lines)
+    file.seek(end)
+    return lines[:count]
+
+
+def split(
+    file: File, first_line: int, separator: str | None, decimal: str | None
+) -> tuple[list[Lines], str]:
+    if hint := re.match(rb'"?sep=(.)"?\r?\n', peek(file)):
+        file.read(hint.end())
+        first_line, separator = first_line + 1, separator or hint[1].decode()
+    separator = {"tab": "\t", "\\t": "\t", "space": BLANKS}.get(separator or "", separator)
+    if separator and len(separator) > 1:
+        raise ValueError(f"--sep must be one character, 'tab' or 'space', not {separator!r}.")
+    sample = peek(file, _SAMPLE_BYTES).decode(errors="ignore").replace("\r\n", "\n")
+    separator = separator or find_separator(sample, decimal)
+    return list(_blocks(file, first_line, separator)), separator
+
+
+def _blocks(file: File, line: int, separator: str) -> Iterator[Lines]:
+    start = file.tell()
+    end = file.seek(0, io.SEEK_END)
+    file.seek(start)
+    while (offset := file.tell()) < end:
+        data = file.read(max(_LEAST_BYTES, min(offset, (end - offset) // 2, _MOST_BYTES)))
+        count, quotes = _count(data, b"\n"), _count(data, b'"')
+        # Whole lines, and if it can be helped no end inside quotes.
+        least = max(count + 1, _BLOCK_LINES)
+        while count < least or (quotes % 2 and count <= least + _MOST_LINES_IN_A_CELL):
+            if not (rest := _line(file, separator)):
+                count += not data.endswith(b"\n")
+                break
+            data, count, quotes = rest + b"\n", count + 1, quotes + rest.count(b'"')
+        limits.check_shape(line + count - 2, 1)  # Less a header.
+        yield Lines(file, offset, file.tell() - offset, range(line, line + count), separator)
+        line += count
+
+
+def _count(data: bytes, byte: bytes) -> int:
+    """Several times as fast as `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(byte))) if byte in data else 0
+
+
+def _line(file: File, separator: str) -> bytes:
+    line = file.readline(_LONGEST_LINE)
+    if len(line) > limits.MOST_COLUMNS:
+        limits.check_shape(1, len(line.split(separator.strip(" ").encode() or None)))
+    if len(line) == _LONGEST_LINE:
+        raise ValueError(
+            f"It has a line of more than {_LONGEST_LINE:,} characters, which is recp's limit. "
+            "Give one line for each observation."
         )
-    if separator in (_GAPS, _NONE):
-        parts = re.split(r"\s{2,}", line.strip()) if separator == _GAPS else [line.strip()]
-        return [part.strip('"') for part in parts]
-    return [
-        cell.strip()
-        for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    ]
-
-
-def _separator(text: str, decimal: str | None) -> str:
-    lines = [line for line in text[:2_000_000].split("\n") if line.strip(" \t,;")]
-    numeric = [line for line in lines if re.search(r"\d", line)] or lines or [""]
-    sample = [
-        line[:3000]
-        for line in numeric[len(numeric) // 10 :: pieces_needed(len(numeric), _SAMPLE_LINES)]
-    ]
-    scores = {}
-    for separator in ("\t", ";", "|", ",", _NONE, _GAPS, _BLANKS):
-        rows = [_cells(line, separator) for line in sample]
-        read = [[c for c in row if is_number(c) or is_date(c) or is_clock(c)] for row in rows]
-        # Digits that end up in values: the wrong separator leaves some in scraps of text.
-        scores[separator] = sum(c.isdigit() for row in read for cell in row for c in cell)
-        if separator != _NONE and sum(len(row) > 1 for row in rows) < 0.5 * len(rows):
-            scores[separator] = 0
-        elif separator in "\t;|" and scores[separator]:
-            return separator
-    best = max(scores, key=scores.__getitem__)
-    if best == "," and scores[_NONE] >= scores[","] and _is_one_column(lines, sample, decimal):
-        return _NONE
-    if (
-        best == _NONE
-        and scores[_BLANKS] >= scores[_NONE]
-        and re.fullmatch(r"[\d ]+", "".join(sample))
-    ):
-        return (
-            _NONE
-            if len({len(line.split()) for line in sample}) > 1
-            or re.search(r" 0\d", " ".join(sample))
-            else _BLANKS
-        )
-    return best
-
-
-def _is_one_column(lines: list[str], sample: list[str], decimal: str | None) -> bool:
-    """Every line, like 12,5, is one number or else two."""
-    heads = [
-        line
-        for line in lines[:20]
-        if not is_number(line.strip()) and re.search(r"[^\W\d]{2}|^\D*$", line)
-    ]
-    if (
-        heads
-        and heads[-1].count(",") == Counter(line.count(",") for line in sample).most_common(1)[0][0]
-    ):
-        return False
-    if heads or decimal or any(re.search(r",0\d|^-0,", line) for line in lines[:5000]):
-        return bool(heads) or decimal != "."
-    if len({line.count(",") for line in sample}) > 1:
-        return True
-    if any(re.search(r",\d\d", line) for line in sample):  # Fractions would show a leading zero.
-        return False
-    raise ValueError(
-        f"A line such as {sample[0]!r} may be one number with a decimal comma, or two numbers. "
-        "Give --decimal , for one or --sep , for two."
-    )
+    return line

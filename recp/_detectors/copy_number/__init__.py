@@ -1,0 +1,1 @@
+"""Copy-number profiles: their segments, and the level and extent of each."""

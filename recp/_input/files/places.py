@@ -1,0 +1,109 @@
+"""Recognise the chromosomes and positions of a table."""
+
+import re
+import unicodedata
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas
+
+from recp._base.types import Floats
+from recp._input.files.numbers import is_missing
+from recp._input.files.roles import Roles
+from recp._input.files.table import Column
+from recp._input.files.values import labels_of, sample_of
+from recp._input.samples import short_name
+
+_OF = r"(chr|chrom|chromosome|loc|pos|position|bp|genomic|physical|bin|probe) ?"
+_UNIT = r"( ?(\(.*|bp|kb|mb|hg\d+))?"
+#: In order of preference.
+_CHROMOSOME = (r"(chromosome|chrom|chr)( ?(name|\(.*))?", r"seqnames?|contig", r"ch")
+_START = (
+    rf"({_OF})?(position|pos){_UNIT}",
+    rf"({_OF})?(start|begin)( ?(pos|position))?{_UNIT}",
+    rf"(maploc|bp|location){_UNIT}",
+)
+_END = (rf"({_OF})?(end|stop)( ?(pos|position))?{_UNIT}",)
+_USUAL_NAME = re.compile(r"\d\d?|[XYZWM]|MT")
+_LEAST_EXTENT = 10_000  # Smaller numbers beside a "CH" or no name could be anything.
+
+
+class Places(NamedTuple):
+    #: A pandas Categorical.
+    chromosomes: Any
+    positions: Floats
+    ends: Floats | None
+    #: Whether positions count from 0.
+    zero_based: bool
+
+
+def take_places(roles: Roles) -> Places | None:
+    """None if the table has no chromosomes and positions."""
+    chromosome, start, end = _named(roles) if roles.table.has_header else _unnamed(roles)
+    if chromosome is None or start is None:
+        return None
+    labels = labels_of(roles.take(chromosome))
+    codes, names = pandas.factorize(np.array([*map(_chromosome, labels.categories), None], object))
+    positions = roles.numbers(roles.take(start))
+    ends = None if end is None else roles.numbers(roles.take(end))
+    keys = {column.key for column in roles.table.columns}
+    zero_based = start.key == "chromstart" or (
+        ends is not None
+        and (
+            not roles.table.has_header
+            or (start.key == "start" and {"gene", "log2"} <= keys)  # CNVkit.
+            or (positions == 0).any()
+        )
+    )
+    chromosomes = pandas.Categorical.from_codes(codes[labels.codes], names)
+    return Places(chromosomes, positions, ends, bool(zero_based))
+
+
+def _named(roles: Roles) -> list[Column | None]:
+    def first(patterns: tuple[str, ...], *kinds: str) -> Column | None:
+        columns = roles.free(*kinds)
+        return next((c for each in patterns for c in columns if re.fullmatch(each, c.key)), None)
+
+    chromosome, start = first(_CHROMOSOME), first(_START, "number")
+    if chromosome and start and chromosome.key == "ch" and not _could_be(roles, chromosome, start):
+        chromosome = None
+    return [chromosome, start, first(_END, "number")]
+
+
+def _unnamed(roles: Roles) -> list[Column | None]:
+    """A bedGraph, or any table that begins as one; or chr1, a position and values."""
+    columns = roles.free()
+    if len(columns) < 3 or columns[:3] != roles.table.columns[:3]:
+        return [None] * 3
+    chromosome, start, end = columns[:3]
+    if roles.kinds[start] != "number" or roles.kinds[chromosome] not in ("number", "text"):
+        return [None] * 3
+    says_so = chromosome.is_text and all(c.lower().startswith("chr") for c in sample_of(chromosome))
+    if not says_so and not _could_be(roles, chromosome, start):
+        return [None] * 3
+    if roles.kinds[end] == "number" and len(columns) > 3:
+        starts, ends = roles.numbers(start), roles.numbers(end)
+        is_ordered = says_so or np.mean(starts[1:] > starts[:-1]) > 0.9
+        if is_ordered and not ((ends < starts) | (ends % 1 > 0)).any():
+            return [chromosome, start, end]
+    return [chromosome if says_so else None, start, None]
+
+
+def _could_be(roles: Roles, chromosome: Column, start: Column) -> bool:
+    names = labels_of(chromosome).value_counts()
+    usual = [bool(_USUAL_NAME.fullmatch(short_name(name))) for name in names.index]
+    if names[usual].sum() < 0.9 * names.sum():
+        return False
+    positions = roles.numbers(start)
+    return bool(np.nanmax(positions) >= _LEAST_EXTENT and not (positions % 1 > 0).any())
+
+
+def _chromosome(cell: str) -> str | None:
+    """None if missing. A column of numbers with a gap in it is often written 1.0, 2.0, …"""
+    if is_missing(cell):
+        return None
+    cell = unicodedata.normalize("NFKC", cell)
+    if re.fullmatch(r"\d+[.,]0+|\d([.,]\d+)?[eE]\+0?[01]", cell):
+        return f"{Decimal(cell.replace(',', '.')).normalize():f}"
+    return cell

@@ -1,0 +1,94 @@
+"""One sample's probes or bins along the genome."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas
+
+from recp._input.files import limits
+
+
+@dataclass(frozen=True)
+class Sample:
+    #: As the file calls it, if it does.
+    name: str | None
+    #: What `recp.read` calls its ratios.
+    column: str
+    #: ``ratio``, NaN where there is none; and, if known, ``weight``, ``baf``, ``depth`` and
+    #: ``gene``. The index is ``chromosome``, ``position`` and perhaps ``end``, in that order.
+    probes: pandas.DataFrame
+    #: Whether positions count from 0, as a BED file's starts do.
+    zero_based: bool
+    #: How many bins have lost their ratios for want of coverage.
+    uncovered: int = 0
+
+    @property
+    def gaps(self) -> int:
+        """How many had none in the file."""
+        return int(self.probes["ratio"].isna().sum()) - self.uncovered
+
+    @property
+    def ratios(self) -> pandas.Series:
+        return self.probes["ratio"].rename(self.column)
+
+    def get(self, name: str) -> Any:
+        """A column of ``probes`` as an array, or None."""
+        return self.probes[name].to_numpy() if name in self.probes else None
+
+
+def aligned(samples: Sequence[Sample]) -> list[Sample]:
+    """Each with the rows of all. A position that repeats is matched by its turn."""
+    if all(each.probes.index.equals(samples[0].probes.index) for each in samples):
+        return list(samples)
+    places = [each.probes.index.to_frame(index=False) for each in samples]
+    for each in places:
+        each["turn"] = each.groupby(list(each), observed=True).cumcount()
+    union = pandas.concat(places).drop_duplicates()
+    limits.check_shape(len(union), len(samples))
+    order = genome_order(pandas.Categorical(union["chromosome"]), union["position"].to_numpy())
+    index = pandas.MultiIndex.from_frame(union.iloc[order])
+    keyed = (
+        s.probes.set_axis(pandas.MultiIndex.from_frame(p))
+        for s, p in zip(samples, places, strict=True)
+    )
+    return [
+        replace(sample, probes=probes.reindex(index).droplevel("turn"))
+        for sample, probes in zip(samples, keyed, strict=True)
+    ]
+
+
+def side_by_side(samples: Sequence[Sample]) -> pandas.DataFrame:
+    """Their ratios, as `recp.read` gives them."""
+    samples = aligned(samples)
+    ratios = {sample.column: sample.get("ratio") for sample in samples}
+    frame = pandas.DataFrame(ratios, samples[0].probes.index)
+    frame.attrs["zero_based"] = samples[0].zero_based
+    return frame
+
+
+def genome_order(chromosomes: Any, positions: np.ndarray) -> np.ndarray:
+    """``chromosomes`` is a pandas Categorical."""
+    names = sorted(chromosomes.categories, key=_natural)
+    return np.lexsort([positions, chromosomes.reorder_categories(names).codes])
+
+
+def _natural(name: str) -> tuple[int, list[tuple[int, str]]]:
+    """1, 2, …, 22, X, Y, M, and then the rest."""
+    short = short_name(name)
+    rank = 0 if short.isdigit() else {"X": 1, "Y": 2, "M": 3, "MT": 3}.get(short, 4)
+    return rank, [(len(part) * part.isdigit(), part) for part in re.split(r"(\d+)", short)]
+
+
+def short_name(chromosome: object) -> str:
+    """The same for chrX, X and x."""
+    return re.sub(r"^chr(om(osome)?)?[_ ]?", "", str(chromosome), flags=re.IGNORECASE).upper()
+
+
+def file_stem(path: str | PathLike[str]) -> str:
+    """The name of a sample that has no other."""
+    return "stdin" if path == "-" else Path(re.sub(r"\.(gz|bgz|bz2|xz)$", "", fspath(path))).stem

@@ -1,0 +1,152 @@
+"""A copy-number profile, drawn as laboratories do."""
+
+import re
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from recp._base.types import Floats
+from recp._base.words import listed
+from recp._input.samples import short_name
+from recp._results.findings import Findings
+from recp._results.report import tables
+from recp._results.report.axis import Axis, plain
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_GAIN, _LOSS, _NEUTRAL, _PROBES = "#d1242b", "#1f63c4", "#2b2b2b", "#9a9a9a"
+#: CNVkit's thresholds for one copy more and one less, in a sample that is not pure.
+_LEAST_GAIN, _LEAST_LOSS = 0.2, -0.25
+#: The axis always reaches ±1, and grows for segments up to here: detail against extremes.
+_LOWEST, _HIGHEST = -3, 6
+_RASTER_PROBES = 5000  # More would bloat an SVG or a PDF.
+_SIZES = {"": 1, "k": 10**3, "m": 10**6}
+_PLACE = r"(\d[\d,_]*(?:\.\d+)?) ?([km]?)b?p?"
+
+
+class Region(NamedTuple):
+    chromosome: str
+    start: float = 0
+    end: float = np.inf
+
+    @classmethod
+    def of(cls, text: str) -> "Region":
+        if text and ":" not in text:
+            return cls(text)
+        if found := re.fullmatch(rf"(.+): ?{_PLACE} ?[-–] ?{_PLACE}", text, re.IGNORECASE):
+            first, last = (float(re.sub("[,_]", "", found[i])) for i in (2, 4))
+            # In 50-60M the unit is that of both.
+            units = found[3] or (found[5] if first < last else ""), found[5]
+            start, end = first * _SIZES[units[0].lower()], last * _SIZES[units[1].lower()]
+            if start < end:
+                return cls(found[1], start, end)
+        raise ValueError(f"--region must be like chr7 or chr7:50M-60M, not {text!r}.")
+
+    def holds(self, index: Any) -> np.ndarray:
+        """For each row of an index of chromosomes and positions."""
+        own = [name for name in index.levels[0] if short_name(name) == short_name(self.chromosome)]
+        starts, ends = (np.asarray(index.get_level_values(level)) for level in (1, -1))
+        return np.asarray(index.isin(own, level=0) & (ends >= self.start) & (starts <= self.end))
+
+    def absence(self, index: Any) -> str:
+        """Why it holds no row."""
+        if not (own := Region(self.chromosome).holds(index)).any():
+            names = listed(list(index.unique(0)), 30)
+            return f"--region names {self.chromosome!r}, and the chromosomes are {names}."
+        positions = index.get_level_values(1)[own]
+        return (
+            f"--region holds no probe. Those of {self.chromosome!r} lie from "
+            f"{positions.min():,} to {positions.max():,}."
+        )
+
+
+def noise(ratios: Floats) -> float:
+    """The standard deviation about the segments, from neighbouring probes."""
+    return float(np.median(np.abs(np.diff(ratios))) / 0.9539) if len(ratios) > 1 else 0.0
+
+
+def draw_genome(ax: "Axes", findings: Findings, region: Region | None = None) -> "Axes":
+    """The first column of a result of `copy_number`."""
+    series, table = findings.data("plot()"), tables.segments(findings)
+    ratios, levels = series.values[:, 0], table[f"mean_{series.columns[0]}"].to_numpy()
+    bounds = series.bounds(findings.rows)
+    # Values that are plainly no log ratios are shown about their own middle and in their own unit.
+    middle = float(np.median(ratios))
+    zero, unit = (middle if abs(middle) > 0.75 else 0.0), max(1.0, noise(ratios))
+    if region is None:
+        axis = Axis.of(series)
+        x = axis.positions
+        starts, ends = x[bounds[:-1]], x[bounds[1:] - 1]
+        axis.label(ax)
+    else:
+        index = series.labels(np.arange(len(ratios)))
+        if not (inside := region.holds(index)).any():
+            raise ValueError(region.absence(index))
+        shown = np.logical_or.reduceat(inside, bounds[:-1])
+        starts, ends = (table[name].to_numpy()[shown] for name in ("loc_start", "loc_end"))
+        x, ratios, levels = (
+            np.asarray(index.get_level_values(1))[inside],
+            ratios[inside],
+            levels[shown],
+        )
+        _label_region(
+            ax,
+            index[inside][0][0],
+            region.start,
+            min(region.end, ends.max()) if np.isinf(region.end) else region.end,
+        )
+    low, high = _limits((ratios - zero) / unit, (levels - zero) / unit) * unit + zero
+    _probes(ax, x, ratios, low, high)
+    ax.axhline(zero, color="black", lw=0.5, zorder=2.2)
+    moves = (levels - zero) / unit
+    colours = np.select([moves >= _LEAST_GAIN, moves <= _LEAST_LOSS], [_GAIN, _LOSS], _NEUTRAL)
+    drawn = levels.clip(low, high)
+    ax.hlines(drawn, starts, ends, list(colours), lw=2.6, capstyle="butt", zorder=3)
+    # A focal event would be narrower than a pixel; and one beyond the axis points the way.
+    centres, is_narrow = (starts + ends) / 2, ends - starts < np.ptp(ax.get_xlim()) / 300
+    for marker, size, own in (
+        ("s", 7, is_narrow & (drawn == levels)),
+        ("v", 30, drawn > levels),
+        ("^", 30, drawn < levels),
+    ):
+        ax.scatter(
+            centres[own], drawn[own], size, list(colours[own]), marker=marker, lw=0, zorder=3
+        )
+    name = plain(series.columns[0])
+    ax.set(
+        ylim=(low - 0.04 * (high - low), high + 0.04 * (high - low)),
+        ylabel="log ratio" if name == "V4" else name,
+    )
+    return ax
+
+
+def _limits(ratios: Floats, levels: Floats) -> Floats:
+    margin = 2.5 * noise(ratios)
+    within = levels[(levels >= _LOWEST) & (levels <= _HIGHEST)]
+    low, high = within.min(initial=0) - margin, within.max(initial=0) + margin
+    return np.array([min(low, -1), max(high, 1)])
+
+
+def _probes(ax: "Axes", x: Floats, ratios: Floats, low: float, high: float) -> None:
+    """Those beyond the axis are marked at its edge."""
+    size = float(np.clip(25 / len(x) ** 0.25, 1, 6))
+    style: dict[str, Any] = {"ls": "", "mew": 0, "rasterized": len(x) > _RASTER_PROBES}
+    style |= {"color": _PROBES, "alpha": float(np.clip(100 / len(x) ** 0.5, 0.15, 0.9))}
+    for marker, own in (
+        (".", (ratios >= low) & (ratios <= high)),
+        ("v", ratios < low),
+        ("^", ratios > high),
+    ):
+        ax.plot(x[own], ratios[own].clip(low, high), marker=marker, ms=size, **style)
+
+
+def _label_region(ax: "Axes", chromosome: str, start: float, end: float) -> None:
+    from matplotlib.ticker import FuncFormatter
+
+    size, unit = (10**6, " (millions)") if end >= 2 * 10**6 else (1, "")
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda place, _: f"{place / size:,.10g}"))
+    ax.set(
+        xlim=(start, end), xlabel=f"position on chromosome {plain(short_name(chromosome))}{unit}"
+    )
+    ax.spines[["top", "right"]].set_visible(False)
