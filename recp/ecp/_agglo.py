@@ -11,7 +11,7 @@ from recp._base.runtime.memory import require_memory
 from recp._base.types import Floats, Ints
 from recp._detectors.agglomerative.members import edges_of_members
 from recp._detectors.agglomerative.ring import BYTES_PER_PAIR, ring_merges
-from recp._input.series import as_series
+from recp.ecp._rows import complete_series
 
 
 def e_agglo(
@@ -44,7 +44,7 @@ def e_agglo(
     >>> recp.ecp.e_agglo(X, member=np.arange(200) // 10)["estimates"]
     array([  1, 101, 201])
     """
-    values, alpha = as_series(X).values, checks.alpha(alpha)
+    values, alpha = complete_series(X).values, checks.alpha(alpha)
     if penalty is not None and not callable(penalty):
         raise TypeError(
             f"penalty must be a function of the change points, not {penalty!r}. "

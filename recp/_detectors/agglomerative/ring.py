@@ -10,7 +10,7 @@ BYTES_PER_PAIR = 20  # Of clusters: their gaps, and the table of steps that ecp 
 
 
 def mean_distance(rows: Floats, others: Floats, alpha: float) -> float:
-    both, unit = _safe_units(np.vstack([rows, others]), alpha)
+    both, unit = safe_units(np.vstack([rows, others]), alpha)
     rows, others = np.split(both, [len(rows)])
     total, part = 0.0, np.empty(1)
     for start, stop in row_blocks(len(rows)):
@@ -21,7 +21,7 @@ def mean_distance(rows: Floats, others: Floats, alpha: float) -> float:
 
 def ring_merges(values: Floats, edges: Ints, alpha: float) -> tuple[Floats, Ints]:
     """The fit at each step, and the initial clusters that start the two parts of each merge."""
-    values, unit = _safe_units(values, alpha)
+    values, unit = safe_units(values, alpha)
     sizes = np.diff(edges).astype(float)
     count = len(sizes)
     gaps = np.zeros((count, count))
@@ -37,7 +37,7 @@ def ring_merges(values: Floats, edges: Ints, alpha: float) -> tuple[Floats, Ints
     return fit * unit, pairs
 
 
-def _safe_units(values: Floats, alpha: float) -> tuple[Floats, float]:
+def safe_units(values: Floats, alpha: float) -> tuple[Floats, float]:
     """Values whose squares stay in range, and the factor back. Ordinary ones keep their digits."""
     exponent = int(np.frexp(np.ptp(values / 2, axis=0).max())[1])
     if abs(exponent) < 300:

@@ -1,0 +1,1 @@
+"""The dynamic programmes that ecp offers: cp3o, and kernel change point analysis."""
