@@ -11,14 +11,20 @@ from recp._r import session as _session
 __all__ = [
     "computestatistic",
     "e_agglo",
+    "e_cp3o",
+    "e_cp3o_delta",
     "e_divisive",
     "get_between",
     "get_within",
     "install",
+    "kcpa",
+    "ks_cp3o",
+    "ks_cp3o_delta",
     "re_agglo",
     "re_divisive",
     "re_test",
     "re_window",
+    "recp_data",
 ]
 
 
@@ -35,6 +41,36 @@ def e_divisive(*arguments: _Any, **options: _Any) -> _Any:
 def e_agglo(*arguments: _Any, **options: _Any) -> _Any:
     """``e.agglo(X, member, alpha, penalty)``, with ecp's answers."""
     return _session.call("e.agglo", arguments, options)
+
+
+def e_cp3o(*arguments: _Any, **options: _Any) -> _Any:
+    """``e.cp3o(Z, K, minsize, alpha, verbose)``."""
+    return _session.call("e.cp3o", arguments, options)
+
+
+def e_cp3o_delta(*arguments: _Any, **options: _Any) -> _Any:
+    """``e.cp3o_delta(Z, K, delta, alpha, verbose)``."""
+    return _session.call("e.cp3o_delta", arguments, options)
+
+
+def ks_cp3o(*arguments: _Any, **options: _Any) -> _Any:
+    """``ks.cp3o(Z, K, minsize, verbose)``."""
+    return _session.call("ks.cp3o", arguments, options)
+
+
+def ks_cp3o_delta(*arguments: _Any, **options: _Any) -> _Any:
+    """``ks.cp3o_delta(Z, K, minsize, verbose)``."""
+    return _session.call("ks.cp3o_delta", arguments, options)
+
+
+def kcpa(*arguments: _Any, **options: _Any) -> _Any:
+    """``kcpa(X, L, C)``."""
+    return _session.call("kcpa", arguments, options)
+
+
+def recp_data(*arguments: _Any, **options: _Any) -> _Any:
+    """``recp_data(name)``: ``"ACGH"`` or ``"DJIA"``, as the list that ecp holds."""
+    return _session.call("recp_data", arguments, options)
 
 
 def get_within(*arguments: _Any, **options: _Any) -> _Any:

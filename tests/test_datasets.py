@@ -60,12 +60,12 @@ def test_a_download_is_checked_and_cached(monkeypatch, tmp_path):
     with server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
-            first = _real._path("DJIA")
+            first = _real.stored_file("DJIA")
             with pytest.raises(OSError, match="SHA-256 differs"):
-                _real._path("ACGH")
+                _real.stored_file("ACGH")
         finally:
             server.shutdown()
-    assert _real._path("DJIA").read_bytes() == b"data"
+    assert _real.stored_file("DJIA").read_bytes() == b"data"
     assert list(first.parent.iterdir()) == [first]
     with pytest.raises(OSError, match=r"could not be downloaded.*RECP_DATA_DIR"):
-        _real._path("ACGH")
+        _real.stored_file("ACGH")

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import recp
 from recp._r import codec
-from tests.support import ROOT, run_python, unavailable
+from tests.support import ROOT, SHARED, run_python, shared, unavailable
 
 
 def need_r(*packages):
@@ -48,9 +48,10 @@ def test_the_codec_reads_what_it_writes(numbers, text):
 
 
 def test_the_r_package_passes_r_cmd_check(tmp_path):
-    need_r("reticulate", "testthat", "rmarkdown", "clue", "energy", "xts")
+    need_r("reticulate", "testthat", "rmarkdown", "clue", "energy", "xts", "broom", "ggplot2")
     options = {"cwd": tmp_path, "capture_output": True, "text": True}
     options["env"] = os.environ | {"RETICULATE_PYTHON": sys.executable, "CI": "true"}
+    options["env"]["RECP_DATA_DIR"] = str(shared("data"))  # The check loads the data sets.
     built = subprocess.run(["R", "CMD", "build", ROOT / "r_bridge"], **options)
     assert built.returncode == 0, built.stdout + built.stderr
     (archive,) = tmp_path.glob("*.tar.gz")
@@ -65,7 +66,9 @@ def test_the_r_package_passes_r_cmd_check(tmp_path):
     assert "Status: OK" in check.stdout, check.stdout
 
 
-def test_the_packages_own_tests_pass_in_an_embedded_session():
+def test_the_packages_own_tests_pass_in_an_embedded_session(monkeypatch):
+    if (SHARED / "data").exists():
+        monkeypatch.setenv("RECP_DATA_DIR", str(SHARED / "data"))
     in_rpy2("""
 import recp.r
 from rpy2.robjects import r
@@ -89,6 +92,11 @@ assert recp.r.get_within(1, r("data.frame(a = c(0, 4))"))[0] == 2
 assert recp.r.get_between(1, [0, 4], [5])[0] == 6
 assert list(recp.r.re_agglo(steps, min_size=5, k=1).rx2("estimates")) == [1, 11, 21]
 assert list(recp.r.re_window(steps, 5, "ks", threshold=0.5).rx2("estimates")) == [1, 11, 21]
+for name in ("e_cp3o", "e_cp3o_delta", "ks_cp3o", "ks_cp3o_delta"):
+    assert list(getattr(recp.r, name)(steps, 1, 5).rx2("estimates")) == [11]
+assert list(recp.r.kcpa(steps, L=3, C=1)) == [1, 11, 21]
+with pytest.raises(ValueError, match="one of 'ACGH', 'DJIA'"):
+    recp.r.recp_data("DJIa")
 assert recp.r.re_test(steps[:10], steps[10:]).rx2("p.value")[0] < 0.01
 assert recp.r.computestatistic(steps[:10], steps[10:])[0] > 1
 with pytest.raises(ValueError, match="row 2"):
@@ -122,6 +130,18 @@ shell.run_cell_magic("R", "", "cat(e.divisive(matrix(rep(0:1, each = 40)))$estim
 def test_a_missing_r_or_rpy2_is_named(setup, advice):
     run = run_python("-c", f"import os, sys, recp; {setup}; recp.r.install()")
     assert advice in run.stderr.splitlines()[-1]
+
+
+@pytest.mark.parametrize(("version", "fitting"), [("4.2.2", "==3.5.17"), ("4.6.0", ">=3.6.7")])
+def test_an_rpy2_that_does_not_start_is_replaced_whole(tmp_path, version, fitting):
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin/R").write_text(f"#!/bin/sh\necho R version {version}\n")
+    (tmp_path / "bin/R").chmod(0o755)
+    (tmp_path / "rpy2.py").write_text("raise OSError('undefined symbol')")
+    setup = f"os.environ['R_HOME'] = {str(tmp_path)!r}; sys.path.insert(0, os.environ['R_HOME'])"
+    advice = run_python("-c", f"import os, sys, recp; {setup}; recp.r.install()").stderr
+    assert "uninstall -y rpy2 rpy2-rinterface rpy2-robjects && " in advice
+    assert advice.endswith(f'install "rpy2{fitting}"\n')
 
 
 def test_files_that_r_saves_are_read_with_their_dates(tmp_path):

@@ -24,3 +24,43 @@ getWithin <- function(alpha_, X_) {
 getBetween <- function(alpha_, X_, Y_) {
   request("getBetween", list(alpha = alpha_, X = numbers_of(X_), Y = numbers_of(Y_, "Y")))
 }
+
+kcpa <- function(X, L, C) {
+  request("kcpa", list(X = numbers_of(X), L = L, C = C))
+}
+
+e.cp3o <- function(Z, K = 1, minsize = 30, alpha = 1, verbose = FALSE) {
+  cp3o("e.cp3o", Z, verbose, K = K, minsize = minsize, alpha = alpha)
+}
+
+e.cp3o_delta <- function(Z, K = 1, delta = 29, alpha = 1, verbose = FALSE) {
+  cp3o("e.cp3o_delta", Z, verbose, K = K, delta = delta, alpha = alpha)
+}
+
+ks.cp3o <- function(Z, K = 1, minsize = 30, verbose = FALSE) {
+  cp3o("ks.cp3o", Z, verbose, K = K, minsize = minsize)
+}
+
+ks.cp3o_delta <- function(Z, K = 1, minsize = 30, verbose = FALSE) {
+  cp3o("ks.cp3o_delta", Z, verbose, K = K, minsize = minsize)
+}
+
+# R prints for itself: what Python prints would pass by sink() and knitr.
+cp3o <- function(.name, Z, verbose, ...) {
+  if (!isTRUE(as.logical(verbose)) && !isFALSE(as.logical(verbose))) {
+    stop("verbose must be TRUE or FALSE.", call. = FALSE)
+  }
+  found <- request(.name, list(Z = numbers_of(Z, "Z"), ...))
+  if (verbose) {
+    places <- vapply(if (is.null(found$cpLoc)) found["estimates"] else found$cpLoc, toString, "")
+    cat(sprintf("K = %d: fit %.4g with changes at %s\n", seq_along(places), found$gofM, places),
+        sep = "")
+  }
+  found
+}
+
+recp_data <- function(name) {
+  stored <- new.env()
+  load(request("recp_data", list(name = name)), stored)
+  stored[[name]]
+}

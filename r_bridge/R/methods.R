@@ -1,4 +1,7 @@
-# Printing and drawing the results of re.divisive, re.agglo and re.window.
+# Printing and summarising a result.
+
+most_columns_printed <- 3 # With a mean and a spread each, they fill a line.
+most_moves_printed <- 3
 
 heading <- function(x) {
   size <- dim(attr(x, "data"))
@@ -6,77 +9,73 @@ heading <- function(x) {
           x$method, nrow(x$changes), size[1], size[2])
 }
 
+# The times of a monthly or quarterly ts are fractions of years, which would print rounded.
+print_table <- function(table, frequency, digits = max(3, getOption("digits") - 3), ...) {
+  for (name in grep("^(.*\\.)?date$", names(table), value = TRUE)) {
+    times <- table[[name]]
+    if (!is.numeric(times) || is.object(times)) next
+    table[[name]] <- format(times)
+    if (isTRUE(frequency %in% c(4, 12))) {
+      step <- round(times * frequency)
+      parts <- if (frequency == 12) month.abb else paste0("Q", 1:4)
+      table[[name]] <- paste(step %/% frequency, parts[step %% frequency + 1])
+    }
+  }
+  rows <- intersect(c("row", "lower", "upper", "start", "end", "length"), names(table))
+  table[rows] <- lapply(table[rows], as.integer)
+  print(table, row.names = FALSE, digits = digits, ...)
+}
+
+frequency_of <- function(x) attr(x, "form")$tsp[3]
+
+having <- function(table, ...) table[intersect(c(...), names(table))]
+
 print.recp <- function(x, ...) {
   cat(heading(x), "\n", sep = "")
-  shown <- intersect(c("row", "date", "p.value", "statistic", "view"), names(x$changes))
-  if (nrow(x$changes)) print(x$changes[shown], row.names = FALSE, ...)
+  shown <- having(x$changes, "row", "date", "p.value", "statistic", "view")
+  if (nrow(shown)) print_table(shown, frequency_of(x), ...)
   cat("Block size ", x$block.size, ": ", x$block.reason, "\n", sep = "")
   invisible(x)
 }
 
 summary.recp <- function(object, ...) {
-  data <- attr(object, "data")
-  means <- vapply(split.data.frame(data, object$cluster), colMeans, numeric(ncol(data)), na.rm = TRUE)
-  means <- matrix(means, ncol = ncol(data), byrow = TRUE, dimnames = dimnames(data))
-  rows <- unname(split(seq_len(nrow(data)), object$cluster))
-  segments <- data.frame(
-    start = vapply(rows, min, 0), end = vapply(rows, max, 0), length = as.numeric(lengths(rows)),
-    mean = means
+  object <- up_to_date(object)
+  structure(
+    c(list(heading = heading(object)), unclass(object)[c("changes", "segments", "moves")],
+      list(rejected = object$rejected)),
+    class = "summary.recp", frequency = frequency_of(object),
+    empty = attr(object, "data")[0, , drop = FALSE]
   )
-  structure(list(heading = heading(object), changes = object$changes, segments = segments),
-            class = "summary.recp")
 }
 
 print.summary.recp <- function(x, ...) {
-  cat(x$heading, "\n", sep = "")
-  if (nrow(x$changes)) {
-    cat("\nChanges, with 95% intervals and the largest effect:\n")
-    print(x$changes, row.names = FALSE, ...)
+  section <- function(title, table) {
+    if (!NROW(table)) return()
+    cat("\n", title, ":\n", sep = "")
+    print_table(table, attr(x, "frequency"), ...)
   }
-  cat("\nSegments:\n")
-  print(x$segments[seq_len(min(ncol(x$segments), 8))], row.names = FALSE, ...)
+  cat(x$heading, "\n", sep = "")
+  section("Changes, with 95% intervals",
+          having(x$changes, "row", "date", "p.value", "lower", "upper", "lower.date", "upper.date"))
+  first <- sequence(rle(x$moves$row)$lengths) <= most_moves_printed
+  moves <- Filter(function(cells) !all(is.na(cells)), x$moves[first, ])
+  if (ncol(attr(x, "empty")) == 1) moves$column <- NULL
+  section("What changed (location: median, scale: standard deviation, dependence: correlation)",
+          moves)
+  if (!all(first)) cat(sum(!first), "smaller move(s) are left out here; $moves has all.\n")
+  section("Next candidate, rejected", x$rejected)
+  hidden <- least_moved(x)
+  left_out <- paste(rep(c("mean", "sd", "slope"), each = length(hidden)), hidden, sep = ".")
+  section("Segments", x$segments[!names(x$segments) %in% left_out])
+  if (length(hidden)) {
+    cat(length(hidden), "column(s) that moved less are left out here; $segments has all.\n")
+  }
   invisible(x)
 }
 
-line_colours <- c("#3b6ea5", "#e08a1e", "#3a9163", "#7d5ba6", "#8c6d4f", "#4aa8b8")
-
-plot.recp <- function(x, columns = NULL, xlab = NULL, ylab = "", ...) {
-  data <- attr(x, "data")
-  colnames(data) <- colnames(data, do.NULL = FALSE, prefix = "V")
-  if (!is.null(columns)) data <- data[, columns, drop = FALSE]
-  times <- attr(x, "times")
-  if (is.null(xlab)) xlab <- if (is.null(times)) "row" else "time"
-  if (is.null(times)) times <- seq_len(nrow(data))
-  at <- as.numeric(times)
-  if (!is.null(x$trace)) {
-    before <- graphics::par(mfrow = c(2, 1), mar = c(4, 4, 2, 1))
-    on.exit(graphics::par(before))
-  }
-  many <- ncol(data) > length(line_colours)
-  span <- if (many) c(0.5, ncol(data) + 0.5) else range(data, finite = TRUE)
-  plot(times[c(1, length(times))], span, type = "n", xlab = xlab, ylab = ylab, ...)
-  if (many) {
-    ranked <- apply(data, 2, rank, na.last = "keep")
-    spaced <- if (is.unsorted(at, strictly = TRUE)) seq(min(at), max(at), along.with = at) else at
-    graphics::image(spaced, seq_len(ncol(data)), ranked, add = TRUE,
-                    col = grDevices::hcl.colors(51, "Blue-Red 3"))
-  } else {
-    graphics::matlines(at, data, lty = 1, col = line_colours)
-    if (ncol(data) > 1) {
-      graphics::legend("bottom", colnames(data), col = line_colours, lwd = 2,
-                       horiz = TRUE, bty = "n", inset = 1, xpd = NA)
-    }
-  }
-  if (nrow(x$changes)) {
-    box <- graphics::par("usr")
-    graphics::rect(at[x$changes$lower], box[3], at[x$changes$upper], box[4], col = "#00000022", border = NA)
-  }
-  graphics::abline(v = at[x$changes$row], lwd = if (many) 2 else 1)
-  if (!is.null(x$trace)) {
-    span <- range(x$trace, x$filtered.trace, x$threshold, finite = TRUE)
-    plot(times, x$trace, type = "l", col = "grey60", xlab = xlab, ylab = "statistic", ylim = span)
-    if (!is.null(x$filtered.trace)) graphics::lines(at, x$filtered.trace)
-    graphics::abline(h = x$threshold, lty = 2)
-  }
-  invisible(x)
+least_moved <- function(x) {
+  empty <- attr(x, "empty")
+  moved <- x$moves$column[order(-abs(x$moves$effect))]
+  if (is.character(moved)) moved <- match(moved, colnames(empty))
+  column_names(empty)[unique(c(moved, seq_len(ncol(empty))))[-seq_len(most_columns_printed)]]
 }

@@ -65,8 +65,10 @@ recp_setup <- function(source, python = "python3") {
            "name one with python = \"...\".", call. = FALSE)
     }
   }
+  message("Step 1 of 2: making a Python environment in ", own_environment(), ".")
   run(python, "-m", "venv", own_environment())
-  run(own_python(), "-m", "pip", "install", "--quiet", "--upgrade", source)
-  message("recp is set up in ", own_environment(), ".")
+  message("Step 2 of 2: installing recp and what it needs there. This can take a few minutes.")
+  run(own_python(), "-u", "-m", "pip", "install", "--upgrade", source)
+  message("recp is set up. The first call compiles its code, which takes some seconds.")
   invisible(own_python())
 }

@@ -49,16 +49,3 @@ computestatistic <- function(x, y, m = NROW(x), n = NROW(y), dim = NCOL(x), grid
     gridch = if (!is.null(gridch)) numbers_of(gridch, "gridch")
   ))
 }
-
-as_result <- function(X, fields) {
-  data <- numbers_of(X)
-  times <- times_of(X)
-  changes <- as.data.frame(fields$changes)
-  if (!is.null(colnames(data))) changes$column <- colnames(data)[changes$column]
-  if (!is.null(times)) {
-    fields$dates <- times[changes$row]
-    changes <- cbind(changes[1], date = fields$dates, changes[-1])
-  }
-  fields$changes <- changes
-  structure(fields, class = "recp", data = data, times = times)
-}

@@ -27,36 +27,6 @@ draw_seed <- function(seed = NULL) {
   if (is.null(seed)) sample.int(.Machine$integer.max, 1) else seed
 }
 
-is_time <- function(column) inherits(column, c("Date", "POSIXt"))
-
-# A numeric matrix; a data frame's column of dates is left to times_of().
-numbers_of <- function(X, name = "X") {
-  if (is.data.frame(X)) {
-    X <- as.data.frame(X)
-    X <- X[!vapply(X, is_time, TRUE)]
-    text <- !vapply(X, function(column) is.numeric(column) || is.logical(column), TRUE)
-    if (any(text)) {
-      stop("Column '", names(X)[text][1], "' of ", name, " is not numeric. ",
-           "Convert it, or leave it out.", call. = FALSE)
-    }
-    X <- as.matrix(X)
-  }
-  if (!(is.numeric(X) || is.logical(X)) || length(dim(X)) > 2) {
-    stop(name, " must be a numeric vector, matrix, data frame or time series, not ",
-         if (is.matrix(X)) typeof(X) else class(X)[1], ".", call. = FALSE)
-  }
-  matrix(as.double(unclass(X)), NROW(X), NCOL(X), dimnames = list(NULL, colnames(X)))
-}
-
-times_of <- function(X) {
-  if (inherits(X, "zoo")) {
-    loadNamespace(if (inherits(X, "xts")) "xts" else "zoo")
-    return(zoo::index(X))
-  }
-  if (stats::is.ts(X)) return(as.vector(stats::time(X)))
-  if (is.data.frame(X)) Find(is_time, X)
-}
-
 # An R function cannot cross to Python, so its value at each step does.
 with_penalty <- function(.name, arguments, penalty) {
   steps <- suppressWarnings(request(.name, c(arguments, steps.only = TRUE)))

@@ -16,7 +16,8 @@ getWithin(alpha_, X_)
 getBetween(alpha_, X_, Y_)
 }
 \arguments{
-  \item{X, X_, Y_}{A numeric vector, matrix, data frame or time series, one row per observation.}
+  \item{X, X_, Y_}{A numeric vector, table, matrix, \code{Matrix}, data frame or time series, one
+    row per observation.}
   \item{sig.lvl}{Splitting stops at the first p-value above this.}
   \item{R}{The number of permutations. \code{set.seed} fixes them.}
   \item{k}{Find this many changes, without tests.}
@@ -38,7 +39,7 @@ getBetween(alpha_, X_, Y_)
   \code{getWithin} is the mean distance over all pairs of rows, and \code{getBetween} twice the
   mean distance between two samples.
 }
-\seealso{\code{\link{re.divisive}}, \code{\link{recp_setup}}}
+\seealso{\code{\link{e.cp3o}}, \code{\link{re.divisive}}, \code{\link{recp_setup}}}
 \examples{
 if (recp_available()) {
   set.seed(1)

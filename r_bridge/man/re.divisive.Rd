@@ -49,11 +49,16 @@ re.window(X, window, statistic = "soft_rank_energy", epsilon = 1,
   \item{changes}{A data frame with each change's first \code{row}, \code{p.value},
     \code{statistic}, \code{view}, 95\% interval from \code{lower} to \code{upper}, and the
     \code{column}, \code{kind} and size of its largest \code{effect}.}
-  \item{dates}{The time of each change, if \code{X} has times.}
+  \item{moves}{Every column that clearly moved at each change: the \code{kind} of move, its
+    \code{effect}, and the median, standard deviation or correlation \code{before} and \code{after}.}
+  \item{rejected}{The candidate whose test ended the search, if there was one.}
+  \item{segments}{The first and last row of each, with each column's mean and standard deviation.}
+  \item{fitted.values}{A matrix: see \code{\link{fitted.recp}}.}
+  \item{dates}{The time of each change, if \code{X} has times. The tables then have dates too.}
   \item{block.size, block.reason}{The length of the permuted blocks, and why.}
   \item{method, seed}{What was run.}
 }
-\seealso{\code{\link{plot.recp}}, \code{\link{re.test}}}
+\seealso{\code{\link{plot.recp}}, \code{\link{fitted.recp}}, \code{\link{re.test}}}
 \examples{
 if (recp_available()) {
   print(re.divisive(Nile, min.size = 10))

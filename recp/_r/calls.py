@@ -1,20 +1,22 @@
 """What R can ask for. Each gives the fields of an R list, with rows counted from 1."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import recp
 from recp import ecp
+from recp._base import checks
 from recp._base.types import Floats, Ints
 from recp._detectors.windows.listing import computestatistic
 from recp._r.codec import NA_INTEGER
-from recp._results.result import Result, findings_of
+from recp._r.described import Fields, described, intervals
+from recp._results.result import findings_of
+from recp.datasets._real import DATA_SETS, stored_file
 from recp.ecp._agglo import merged_names, progression_of
 from recp.ecp._divisive import divisive_fields
-
-Fields = dict[str, Any]
 
 _MOST_PROGRESSION_ROWS = 5000  # The table is quadratic: 200 MB at this size.
 
@@ -58,7 +60,7 @@ def re_divisive(X: Floats, **options: Any) -> Fields:
         segments = result.membership + 1
         fields["k.hat"] = segments.max()
         fields["cluster"] = np.where(segments, segments, NA_INTEGER).astype(np.int32)
-    return fields | _described(result)
+    return fields | described(result)
 
 
 def re_agglo(
@@ -83,7 +85,7 @@ def re_agglo(
         if len(edges) <= _MOST_PROGRESSION_ROWS + 1
         else None,
     }
-    return fields | _segmentation(result.change_points, len(X)) | _described(result)
+    return fields | _segmentation(result.change_points, len(X)) | described(result)
 
 
 def re_window(X: Floats, **options: Any) -> Fields:
@@ -93,7 +95,7 @@ def re_window(X: Floats, **options: Any) -> Fields:
         "filtered.trace": result.filtered_trace,
         "threshold": result.threshold,
     }
-    return _segmentation(result.change_points, len(X)) | traces | _described(result)
+    return _segmentation(result.change_points, len(X)) | traces | described(result)
 
 
 def _segmentation(changes: Ints, n: int) -> Fields:
@@ -101,30 +103,30 @@ def _segmentation(changes: Ints, n: int) -> Fields:
     return {key: fields[key] for key in ("estimates", "cluster")}
 
 
-def _described(result: Result) -> Fields:
-    first, last = result.confidence_intervals().T + 1
-    findings = findings_of(result)
-    largest = [
-        moves[0] for moves in findings.moves(range(1, len(findings.series.columns) + 1), None)
-    ]
-    changes = {
-        "row": result.change_points + 1,
-        "p.value": result.p_values,
-        "statistic": result.statistics,
-        "view": result.views,
-        "lower": first,
-        "upper": last,
-        "column": np.array([move.column for move in largest]),
-        "kind": [move.kind for move in largest],
-        "effect": np.array([move.effect for move in largest]),
-    }
-    blocks = {"block.size": result.block_size, "block.reason": result.block_reason}
-    return {"changes": changes, **blocks, "method": result.method, "seed": result.settings["seed"]}
+def cp3o(function: Callable[..., Fields], **arguments: Any) -> Fields:
+    """With ecp's types, which depend on whether K is 1."""
+    fields = function(**arguments)
+    fields["number"] = np.int32(fields["number"])
+    if not fields["cpLoc"]:
+        return {key: value for key, value in fields.items() if key != "cpLoc"}
+    fields["estimates"] = fields["estimates"].astype(np.int32)
+    return fields | {"cpLoc": tuple(each.astype(np.int32) for each in fields["cpLoc"])}
 
 
+def data_file(name: str) -> str:
+    return str(stored_file(checks.choice("name", name, DATA_SETS)))
+
+
+#: One for each exported function.
 CALLS: dict[str, Callable[..., Any]] = {
     "e.divisive": e_divisive,
     "e.agglo": e_agglo,
+    "e.cp3o": partial(cp3o, ecp.e_cp3o),
+    "e.cp3o_delta": partial(cp3o, ecp.e_cp3o_delta),
+    "ks.cp3o": partial(cp3o, ecp.ks_cp3o),
+    "ks.cp3o_delta": partial(cp3o, ecp.ks_cp3o_delta),
+    "kcpa": ecp.kcpa,
+    "recp_data": data_file,
     "getWithin": ecp.get_within,
     "getBetween": ecp.get_between,
     "re.divisive": re_divisive,
@@ -133,3 +135,5 @@ CALLS: dict[str, Callable[..., Any]] = {
     "re.test": lambda **arguments: recp.two_sample_test(**arguments)._asdict(),
     "computestatistic": computestatistic,
 }
+#: What the methods of a result ask for.
+METHODS: dict[str, Callable[..., Any]] = {"confint": intervals}

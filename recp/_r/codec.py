@@ -70,7 +70,7 @@ class _Reader:
 
 
 def encode(value: Any) -> bytes:
-    """Numbers become doubles, with NaN as NA, except that int32 arrays become integers."""
+    """Numbers become doubles, with NaN as NA, but int32 integers. A tuple is an unnamed list."""
     return _HEADER + _item(value)
 
 
@@ -84,6 +84,8 @@ def _item(value: Any) -> bytes:
             + items
             + _attribute("names", list(value))
         )
+    if isinstance(value, tuple):
+        return _integers(_LIST, len(value)) + b"".join(map(_item, value))
     cells = np.atleast_1d(value)
     if cells.dtype.kind == "U" or (isinstance(value, list) and not value):
         return _integers(_STRINGS, len(cells)) + b"".join(map(_characters, cells))

@@ -6,16 +6,27 @@ send <- function(request) {
   writeBin(send_words(words), raw())
 }
 
+# A method waits for the package of its generic to be loaded.
 register_methods <- function() {
-  registerS3method("print", "recp", print.recp)
+  generics <- list(
+    base = c("as.data.frame", "plot", "print", "summary"), graphics = "lines",
+    stats = c("coef", "confint", "fitted", "nobs", "residuals"),
+    generics = c("augment", "glance", "tidy"), ggplot2 = "autoplot"
+  )
+  Map(function(package, names) {
+    register <- function(...) for (name in names) {
+      registerS3method(name, "recp", get(paste0(name, ".recp")), asNamespace(package))
+    }
+    setHook(packageEvent(package, "onLoad"), register)
+    if (isNamespaceLoaded(package)) register()
+  }, names(generics), generics)
   registerS3method("print", "summary.recp", print.summary.recp)
-  registerS3method("summary", "recp", summary.recp)
-  registerS3method("plot", "recp", plot.recp)
 }
 
 attach_functions <- function() {
-  exported <- c("computestatistic", "e.agglo", "e.divisive", "getBetween", "getWithin",
-                "re.agglo", "re.divisive", "re.test", "re.window")
+  exported <- c("computestatistic", "e.agglo", "e.cp3o", "e.cp3o_delta", "e.divisive", "getBetween",
+                "getWithin", "kcpa", "ks.cp3o", "ks.cp3o_delta", "re.agglo", "re.divisive",
+                "re.test", "re.window", "recp_data")
   if ("recp" %in% search()) detach("recp")
   attach(mget(exported, parent.env(environment())), name = "recp", warn.conflicts = FALSE)
   invisible()

@@ -1,7 +1,11 @@
 """The R package's own code, run in rpy2's embedded R."""
 
 import atexit
+import re
+import shlex
 import shutil
+import subprocess
+import sys
 from functools import cache
 from os import environ
 from pathlib import Path
@@ -13,9 +17,6 @@ from recp._base.runtime.notices import warn
 from recp._input.containers import is_instance
 from recp._r.entry import answer
 
-_VERSIONS = (
-    "The versions must fit: for R 4.2, pip install 'rpy2==3.5.17'; for R 4.6, 'rpy2>=3.6.7'."
-)
 #: R holds only a pointer to a Python function, and crashes if it has been collected.
 _callbacks: list[Any] = []
 
@@ -24,17 +25,37 @@ def _rpy2() -> Any:
     if not (environ.get("R_HOME") or shutil.which("R")):
         raise ImportError(
             "recp.r needs R, which was not found. Install it (Debian: apt install r-base-dev), "
-            "or set R_HOME; then install the extra 'r': pip install 'recp-changepoints[r]'."
+            "or set R_HOME."
         )
     try:
         import rpy2.robjects
     except Exception as error:  # A mismatch with R surfaces as almost anything.
-        if isinstance(error, ModuleNotFoundError) and error.name in ("rpy2", "rpy2.robjects"):
-            mend = "recp.r needs the extra 'r': pip install 'recp-changepoints[r]'."
-        else:
-            mend = f"The installed rpy2 does not start with this R ({error})."
-        raise ImportError(f"{mend} {_VERSIONS}") from None
+        raise ImportError(_advice(error)) from None
     return rpy2
+
+
+def _advice(error: Exception) -> str:
+    pip = f"{shlex.quote(sys.executable)} -m pip"
+    extra, version = ("r-new", ">=3.6.7") if _r_version() >= (4, 5) else ("r", "==3.5.17")
+    install = f'{pip} install "rpy2{version}"'
+    if isinstance(error, ModuleNotFoundError) and error.name in ("rpy2", "rpy2.robjects"):
+        cause = f"recp.r needs rpy2, which the extra recp-changepoints[{extra}] holds."
+    else:
+        cause = f"The installed rpy2 does not start with this R ({error})."
+    # From 3.6 on rpy2 is three packages. pip leaves two behind, and they break an older one.
+    uninstall = f"{pip} uninstall -y rpy2 rpy2-rinterface rpy2-robjects"
+    return f"{cause} Run this, and restart Python: {uninstall} && {install}"
+
+
+def _r_version() -> tuple[int, ...]:
+    """Empty if R does not say."""
+    program = Path(environ["R_HOME"], "bin", "R") if environ.get("R_HOME") else "R"
+    try:
+        said = subprocess.check_output([program, "--version"], stderr=subprocess.STDOUT, text=True)
+    except (OSError, subprocess.CalledProcessError):
+        return ()
+    found = re.search(r"R version (\d+)\.(\d+)", said)
+    return tuple(map(int, found.groups())) if found else ()
 
 
 @cache

@@ -16,6 +16,7 @@ _SHA256 = {
     "ACGH": "b82da97ffe6b5c431a60c3f811ee5c339708562126ed4a3d0b0344f2f2e09a63",
     "DJIA": "4202b14a564a9fc13d45d75c5d5f55ab3124cf19e2d47373376c10f115fa8533",
 }
+DATA_SETS = tuple(_SHA256)
 
 
 def load_acgh() -> "pandas.DataFrame":
@@ -51,10 +52,11 @@ def _stored(name: str) -> Any:
     import rdata
 
     with warnings.catch_warnings(action="ignore"):  # The files declare no encoding.
-        return rdata.read_rda(_path(name))[name]
+        return rdata.read_rda(stored_file(name))[name]
 
 
-def _path(name: str) -> Path:
+def stored_file(name: str) -> Path:
+    """The checked ``.RData`` file, from ``RECP_DATA_DIR`` or else the cache."""
     file = f"{name}.RData"
     mend = f"Save {_SOURCE}{file} in a folder, and set RECP_DATA_DIR to that folder."
     if folder := os.environ.get("RECP_DATA_DIR"):

@@ -6,7 +6,8 @@ from recp._base import checks
 from recp._base.runtime.job import Job
 from recp._base.types import Floats
 from recp._detectors.agglomerative.ring import mean_distance
-from recp._input.series import as_samples, as_series
+from recp._input.series import as_samples
+from recp.ecp._rows import complete_series, without_advice_on_missing
 
 
 def get_within(alpha: float, X: Any) -> float:
@@ -17,7 +18,7 @@ def get_within(alpha: float, X: Any) -> float:
     >>> recp.ecp.get_within(1, [0, 4])
     2.0
     """
-    values = as_series(X).values
+    values = complete_series(X).values
     return _mean_distance(values, values, checks.alpha(alpha))
 
 
@@ -29,7 +30,9 @@ def get_between(alpha: float, X: Any, Y: Any) -> float:
     >>> recp.ecp.get_between(1, [0, 4], [5])
     6.0
     """
-    return 2 * _mean_distance(*as_samples(X, Y, ("X", "Y")), checks.alpha(alpha))
+    with without_advice_on_missing():
+        rows, others = as_samples(X, Y, ("X", "Y"))
+    return 2 * _mean_distance(rows, others, checks.alpha(alpha))
 
 
 def _mean_distance(rows: Floats, others: Floats, alpha: float) -> float:

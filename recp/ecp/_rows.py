@@ -1,14 +1,22 @@
-"""The rows that ecp's functions take."""
+"""The rows that ecp's functions take. They have no option ``missing``, so no error advises it."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from recp._input.series import Series, as_series
 
 
-def complete_series(data: Any, name: str = "X") -> Series:
-    """`as_series`, without its advice to use ``missing``: ecp's functions have no such option."""
+@contextmanager
+def without_advice_on_missing() -> Iterator[None]:
     try:
-        return as_series(data, name)
+        yield
     except ValueError as error:
-        raise ValueError(re.sub(r", as a detector's missing=.*", ".", str(error))) from None
+        error.args = (re.sub(r",[^,.]*\bmissing=.*", ".", str(error)),)
+        raise
+
+
+def complete_series(data: Any, name: str = "X") -> Series:
+    with without_advice_on_missing():
+        return as_series(data, name)

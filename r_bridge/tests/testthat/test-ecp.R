@@ -57,3 +57,47 @@ test_that("mistakes are plain R conditions in R's words", {
   X[7, 2] <- NA
   expect_error(e.divisive(X), "(NA) at row 7, column 2", fixed = TRUE)
 })
+
+test_that("the dynamic programmes have ecp's fields and types", {
+  need()
+  Z <- matrix(c(1, 2, 1.5, 9, 10, 9.4, 3, 2.2, 2.9))
+  timeless <- function(found) found[names(found) != "time"]
+  expect_identical(timeless(ks.cp3o(Z, 2, 3)), list(
+    number = 1L, estimates = 4L, gofM = c(18 / 81, 0.5), cpLoc = list(4L, c(4L, 7L))
+  ))
+  expect_identical(timeless(ks.cp3o_delta(Z, 1, 3)), list(number = 1L, estimates = 4, gofM = 0.25))
+  expect_named(e.cp3o(Z, 2, 3), c("number", "estimates", "gofM", "cpLoc", "time"))
+  expect_output(e.cp3o_delta(Z, 2, 2, verbose = TRUE), "K = 2: .* at 4, 7")
+  expect_identical(kcpa(Z, 2, 0.1), c(1, 4, 7, 10))
+  expect_error(e.cp3o(t(steps())), "t(Z)", fixed = TRUE)
+})
+
+test_that("what ecp takes is taken", {
+  need("Matrix")
+  y <- steps()[1:120, 1]
+  expected <- e.divisive(y, k = 1, min.size = 14)
+  for (X in list(array(y), tapply(y, seq_along(y), mean), as.table(y), Matrix::Matrix(y),
+                 Matrix::Matrix(y, sparse = TRUE))) {
+    expect_identical(e.divisive(X, k = 1, min.size = 0.07 * 200), expected)
+    expect_equal(as.vector(residuals(re.divisive(X, k = 1))), y - ave(y, rep(1:2, each = 60)))
+  }
+  expect_error(e.divisive(y, min.size = 14.5), "whole number")
+})
+
+test_that("an error suggests only what the function can do", {
+  need()
+  X <- replace(steps(), 7, NA)
+  for (call in list(e.agglo, e.cp3o, function(X) getWithin(1, X), function(X) getBetween(1, X, X))) {
+    expect_error(call(X), "fill them in\\.$")
+  }
+  expect_error(re.divisive(X, missing = "error"), "missing=")
+})
+
+test_that("the data sets have ecp's shape", {
+  need()
+  skip_if(!nzchar(Sys.getenv("RECP_DATA_DIR")), "needs RECP_DATA_DIR, so that nothing is fetched")
+  expect_identical(lapply(recp_data("ACGH"), NROW), list(data = 2215L, individual = 43L))
+  if (exists("recp_available")) data("DJIA", package = "recp", envir = environment()) else
+    DJIA <- recp_data("DJIA")
+  expect_identical(DJIA$dates[1], "2012-01-30")
+})

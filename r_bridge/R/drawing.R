@@ -1,0 +1,40 @@
+# What plot(), lines() and autoplot() draw.
+
+most_panels <- 6 # More would be too flat to read, so they become a heat map.
+colours <- list(series = "#3b6ea5", fit = "#d1495b", band = "#d1495b26", interval = "#0000001a")
+heat_colours <- function() grDevices::hcl.colors(51, "Blue-Red 3")
+
+times_or_rows <- function(x) {
+  times <- attr(x, "times")
+  if (is.null(times)) seq_len(nrow(attr(x, "data"))) else times
+}
+
+positions <- function(x) as.numeric(times_or_rows(x))
+
+# Cells cannot overlap, so times that repeat or run backwards give way to row numbers.
+for_heat_map <- function(x) {
+  if (!isFALSE(is.unsorted(positions(x), strictly = TRUE))) attr(x, "times") <- NULL
+  x
+}
+
+time_label <- function(x) if (is.null(attr(x, "times"))) "row" else "time"
+
+# Each row's segment, as runs of adjacent rows: a line is drawn through each.
+pieces_of <- function(x) {
+  segment <- ifelse(is.na(x$cluster), 0, x$cluster)
+  cumsum(c(TRUE, diff(segment) != 0))
+}
+
+# Two standard deviations of each row's segment, if this column's scale changed; otherwise NA.
+spread_of <- function(x, column) {
+  data <- attr(x, "data")
+  name <- if (is.null(colnames(data))) column else colnames(data)[column]
+  if (!any(x$moves$kind == "scale" & x$moves$column == name)) return(rep(NA_real_, nrow(data)))
+  2 * segment_summary(x, "sd")[x$cluster, column]
+}
+
+# Between 0 and 1, so that columns in different units share one key.
+ranks_of <- function(x, columns) {
+  ranks <- apply(attr(x, "data")[, columns, drop = FALSE], 2, rank, na.last = "keep")
+  sweep(ranks - 0.5, 2, colSums(!is.na(ranks)), "/")
+}

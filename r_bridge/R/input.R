@@ -1,0 +1,33 @@
+# The numbers and the times in what the caller passed.
+
+is_time <- function(column) inherits(column, c("Date", "POSIXt"))
+
+# A numeric matrix; a data frame's column of dates is left to times_of().
+numbers_of <- function(X, name = "X") {
+  if (isS4(X) && inherits(X, "Matrix")) X <- as.matrix(X)
+  if (is.data.frame(X)) {
+    X <- as.data.frame(X)
+    X <- X[!vapply(X, is_time, TRUE)]
+    text <- !vapply(X, function(column) is.numeric(column) || is.logical(column), TRUE)
+    if (any(text)) {
+      stop("Column '", names(X)[text][1], "' of ", name, " is not numeric. ",
+           "Convert it, or leave it out.", call. = FALSE)
+    }
+    X <- as.matrix(X)
+  }
+  if (!(is.numeric(X) || is.logical(X)) || length(dim(X)) > 2) {
+    stop(name, " must be a numeric vector, matrix, data frame or time series, not ",
+         if (is.matrix(X)) typeof(X) else class(X)[1], ".", call. = FALSE)
+  }
+  columns <- if (is.matrix(X)) colnames(X)
+  matrix(as.double(unclass(X)), NROW(X), NCOL(X), dimnames = list(NULL, columns))
+}
+
+times_of <- function(X) {
+  if (inherits(X, "zoo")) {
+    loadNamespace(if (inherits(X, "xts")) "xts" else "zoo")
+    return(zoo::index(X))
+  }
+  if (stats::is.ts(X)) return(as.vector(stats::time(X)))
+  if (is.data.frame(X)) Find(is_time, X)
+}

@@ -1,0 +1,52 @@
+# What R expects of a fitted model.
+
+in_form_of_data <- function(x, values) `attributes<-`(values, attr(x, "form"))
+
+fitted.recp <- function(object, ...) {
+  object <- up_to_date(object)
+  in_form_of_data(object, object$fitted.values)
+}
+
+residuals.recp <- function(object, ...) {
+  object <- up_to_date(object)
+  in_form_of_data(object, attr(object, "data") - object$fitted.values)
+}
+
+coef.recp <- function(object, ...) {
+  object <- up_to_date(object)
+  segments <- object$segments
+  levels <- segment_summary(object, "mean")
+  dimnames(levels) <- list(sprintf("%d-%d", segments$start, segments$end),
+                           column_names(attr(object, "data")))
+  levels
+}
+
+nobs.recp <- function(object, ...) sum(up_to_date(object)$segments$length)
+
+confint.recp <- function(object, parm, level = 0.95, ...) {
+  if (!is.numeric(level) || !isTRUE(level > 0 & level < 1)) {
+    stop("level must be one number between 0 and 1, such as 0.95.", call. = FALSE)
+  }
+  rows <- object$changes[c("lower", "upper")]
+  if (level != 0.95 && nrow(rows)) {
+    if (is.null(attr(object, "stored"))) {
+      stop("This result has only its 95% intervals. Run the detector again.", call. = FALSE)
+    }
+    rows[] <- as.data.frame(request("confint", list(
+      X = attr(object, "data"), stored = attr(object, "stored"), level = level
+    )))
+  }
+  times <- attr(object, "times")
+  if (!is.null(times)) rows[c("lower.date", "upper.date")] <- lapply(rows, function(i) times[i])
+  names(rows)[1:2] <- paste(signif(50 + c(-50, 50) * level, 6), "%")
+  rownames(rows) <- as.integer(object$changes$row)
+  if (missing(parm)) return(rows)
+  chosen <- stats::setNames(seq_len(nrow(rows)), rownames(rows))[parm]
+  if (anyNA(chosen)) stop("parm must count the changes, of which there are ", nrow(rows), ".",
+                          call. = FALSE)
+  rows[chosen, ]
+}
+
+as.data.frame.recp <- function(x, row.names = NULL, optional = FALSE, ...) {
+  as.data.frame(x$changes, row.names = row.names, optional = optional, ...)
+}

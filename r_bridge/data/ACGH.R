@@ -1,0 +1,2 @@
+# The data are not in this package: data() fetches them.
+ACGH <- recp::recp_data("ACGH")

@@ -1,0 +1,50 @@
+\name{fitted.recp}
+\alias{fitted.recp}
+\alias{residuals.recp}
+\alias{coef.recp}
+\alias{confint.recp}
+\alias{nobs.recp}
+\alias{as.data.frame.recp}
+\alias{tidy.recp}
+\alias{glance.recp}
+\alias{augment.recp}
+\title{A Result as a Fitted Model}
+\description{R's usual accessors, and those of \pkg{broom}.}
+\usage{
+\method{fitted}{recp}(object, ...)
+\method{residuals}{recp}(object, ...)
+\method{coef}{recp}(object, ...)
+\method{confint}{recp}(object, parm, level = 0.95, ...)
+\method{nobs}{recp}(object, ...)
+\method{as.data.frame}{recp}(x, row.names = NULL, optional = FALSE, ...)
+\method{tidy}{recp}(x, conf.level = 0.95, ...)
+\method{glance}{recp}(x, ...)
+\method{augment}{recp}(x, data = NULL, ...)
+}
+\arguments{
+  \item{object, x}{A result of \code{\link{re.divisive}}, \code{re.agglo} or \code{re.window}.}
+  \item{parm}{Which changes, counted from 1; by default all.}
+  \item{level, conf.level}{The coverage of the intervals. It is approximate, and supposes that the
+    change and its neighbours are real.}
+  \item{data}{The table to add to; by default the analysed columns and their times.}
+  \item{row.names, optional, ...}{As for the generic.}
+}
+\value{
+  \item{fitted, residuals}{Each row's segment mean, and the data less that, in the form of the
+    data: a \code{ts} gives a \code{ts}, and a data frame a matrix. A dropped row has \code{NA}.}
+  \item{coef}{A matrix of means, with a row for each segment.}
+  \item{confint}{A data frame of the first and last row at which each change may lie, and their
+    dates.}
+  \item{as.data.frame, tidy}{One row for each change.}
+  \item{glance}{One row for the whole.}
+  \item{augment}{One row for each observation, with \code{.segment}, \code{.fitted} and
+    \code{.resid}. With several columns, the last two end in each one's name.}
+}
+\examples{
+if (recp_available()) {
+  found <- re.divisive(Nile, k = 1, min.size = 10)
+  print(coef(found))
+  print(confint(found, level = 0.9))
+  acf(residuals(found))
+}
+}
