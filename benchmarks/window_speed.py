@@ -1,4 +1,4 @@
-"""Sliding statistics beside a fresh call per window: python -m benchmarks.window_speed"""
+"""Windows and transport beside POT and SciPy: python -m benchmarks.window_speed [PART]"""
 
 from functools import partial
 
@@ -6,13 +6,15 @@ import numpy as np
 from scipy.io import loadmat
 
 import recp
-from benchmarks.common import data_folder, print_header, print_row, seconds
+from benchmarks.common import data_folder, print_header, print_row, run_parts, seconds
+from benchmarks.ecp_speed import processor_seconds
 from benchmarks.window_baselines import BASELINES, halton, trace
+from recp._ranks.assignment import cost_matrix, solve
 
 WINDOW, ROWS = 250, 12_500
 
 
-def main() -> None:
+def windows() -> None:
     values = loadmat(min((data_folder() / "activity/HASC2011").glob("*.mat")))["Y"][:ROWS].astype(
         float
     )
@@ -32,5 +34,33 @@ def main() -> None:
         )
 
 
+def transport() -> None:
+    """In processor time, with POT already imported."""
+    import ot
+
+    rng, n = np.random.default_rng(0), 3000
+    samples = {
+        "4 binary columns": rng.integers(2, size=(n, 4)),
+        "3 Poisson counts": rng.poisson(2, (n, 3)),
+        "3 digits": rng.integers(10, size=(n, 3)),
+        "3 normal columns": rng.normal(size=(n, 3)),
+    }
+
+    def own(X, grid):
+        return solve(cost_matrix(X, grid))
+
+    def pot(X, grid):
+        kinds, counts = np.unique(X, axis=0, return_counts=True)
+        return ot.emd(counts / 1.0, np.ones(n), cost_matrix(kinds, grid), numItermax=10**9)
+
+    recp.rank_transform(rng.normal(size=(100, 2)))
+    print_header("3000 rows", "distinct", "own solver, s", "POT, s", "rank_transform, s")
+    for name, X in samples.items():
+        given = X.astype(float), halton(*X.shape)
+        times = [processor_seconds(solver, *given, repeats=1) for solver in (own, pot)]
+        times.append(processor_seconds(recp.rank_transform, X, repeats=1))
+        print_row(name, [str(len(np.unique(X, axis=0))), *times])
+
+
 if __name__ == "__main__":
-    main()
+    run_parts(windows, transport)

@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 import recp
 from recp._base.options import Asked
 from recp._detectors.windows.statistics import prepare
+from recp._ranks import assignment
 from recp._ranks.grids import ball_grid, halton_grid
 from recp._ranks.views import build_view
 
@@ -56,6 +57,18 @@ def test_tied_rows_still_reach_the_least_cost(rng):
     X, grid = rng.poisson(1, (200, 3)).astype(float), halton_grid(200, 3)
     best = -ot.emd2([], [], 50 - X @ grid.T) + 50
     assert (X * recp.rank_transform(X)).sum() / 200 == pytest.approx(best)
+
+
+@pytest.mark.parametrize(("odd", "solved_by_pot"), [(5, True), (1e5, True), (1e30, False)])
+def test_pot_gives_few_distinct_rows_the_same_ranks(rng, monkeypatch, odd, solved_by_pot):
+    X = rng.integers(4, size=(300, 2)) * [1, 2**0.5]
+    X[7, 0] = odd
+    expected, solve, used = recp.rank_transform(X), assignment._solve_tied, []
+    monkeypatch.setattr(assignment, "_POT_FROM", 0)
+    monkeypatch.setattr(assignment, "_solve_tied", lambda *given: used.append(1) or solve(*given))
+    np.testing.assert_allclose(recp.rank_transform(X), expected)
+    assert bool(used) == solved_by_pot
+    assert len(np.unique(recp.rank_transform(np.ones((300, 2))), axis=0)) == 1
 
 
 def test_a_sentinel_value_does_not_disturb_the_other_ranks(rng):

@@ -1,4 +1,8 @@
-"""Exact optimal assignment of rows to grid points."""
+"""Exact optimal assignment of rows to grid points.
+
+POT's network simplex is the quicker when few rows are distinct. On distinct rows the solver here
+is, which is why it exists: see ``python -m benchmarks.window_speed transport``.
+"""
 
 import numpy as np
 
@@ -15,6 +19,14 @@ _AUCTION_FROM = 64  # Rows; below this the solver needs no help.
 _AUCTION_STEPS = 0.1 / 5.0 ** np.arange(6)
 _BIDS_PER_ROW = 100  # Ends a price war among tied rows.
 
+#: POT stops winning at about one distinct row in six.
+_POT_ROWS_PER_KIND = 8
+#: Rows; below this it saves a few milliseconds, and takes over a second to import.
+_POT_FROM = 1000
+#: The least step in a column over the widest range. POT's tolerance is of the largest cost, so a
+#: sentinel value would hide the others' differences.
+_POT_LEAST_STEP = 1e-7
+
 
 def transport(points: Floats, grid: Floats) -> Floats:
     """The grid point of each row under squared Euclidean cost; equal rows share their mean.
@@ -24,12 +36,34 @@ def transport(points: Floats, grid: Floats) -> Floats:
     """
     order = sorted_order(points)
     ordered = points[order]
-    assigned = grid if points.shape[1] == 1 else grid[solve(cost_matrix(ordered, grid))]
     starts = np.flatnonzero(np.r_[True, (ordered[1:] != ordered[:-1]).any(axis=1)])
     counts = np.diff(starts, append=len(points))
+    if points.shape[1] == 1:
+        assigned = grid
+    elif _suits_pot(ordered[starts], len(points)):
+        assigned = grid[_solve_tied(cost_matrix(ordered[starts], grid), counts)]
+    else:
+        assigned = grid[solve(cost_matrix(ordered, grid))]
     ranks = np.empty(grid.shape)
     ranks[order] = np.repeat(np.add.reduceat(assigned, starts) / counts[:, None], counts, axis=0)
     return ranks
+
+
+def _suits_pot(kinds: Floats, n: int) -> bool:
+    if n < max(_POT_FROM, _POT_ROWS_PER_KIND * len(kinds)):
+        return False
+    steps = np.diff(np.sort(kinds, axis=0), axis=0)
+    return bool((steps[steps > 0] >= _POT_LEAST_STEP * np.ptp(kinds, axis=0).max()).all())
+
+
+def _solve_tied(cost: Floats, counts: Ints) -> Ints:
+    """`solve`, where each row of ``cost`` stands for ``counts`` equal rows."""
+    import ot
+
+    # With whole weights the plan holds only zeros and ones.
+    weights = counts.astype(float), np.ones(cost.shape[1])
+    plan = ot.emd(*weights, cost / (cost.max() or 1), numItermax=2**31 - 1)
+    return np.argsort(plan.argmax(axis=0), kind="stable")
 
 
 def cost_matrix(points: Floats, grid: Floats) -> Floats:
