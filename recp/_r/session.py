@@ -28,7 +28,8 @@ def _rpy2() -> Any:
             "or set R_HOME."
         )
     try:
-        import rpy2.robjects
+        import rpy2
+        from rpy2.robjects import r  # noqa: F401  (A broken upgrade leaves an empty package.)
     except Exception as error:  # A mismatch with R surfaces as almost anything.
         raise ImportError(_advice(error)) from None
     return rpy2
