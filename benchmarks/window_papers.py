@@ -1,8 +1,7 @@
 """The window papers' tables and figure, run again: python -m benchmarks.window_papers [PART]
 
 Scoring. A peak is right if a true change lies within the margin, and a change is found if a
-peak does. For Cheng's tables one threshold serves all 40 series. For the activity data, each
-series has its own curve and best threshold, and the scores are averaged.
+peak does. docs/window-benchmarks.md says how the series are combined.
 """
 
 import numpy as np
@@ -28,8 +27,13 @@ TABLE_III = {
     ("swqt", False): ".52 .95 .97 .56 .95 1.0",
     ("swqt", True): ".73 1.0 1.0 .72 1.0 1.0",
 }
-# Window, ε, and the margin and δ.
-ACTIVITY = {"HASC-PAC2016": (500, 1, 250), "HASC2011": (500, 2, 250), "beedance": (50, 1, 10)}
+DRAWS = 5  # Of the paper's 40 series: time against a standard error of 0.06 for each.
+# Window, ε, the margin and δ, and the padding.
+ACTIVITY = {
+    "HASC-PAC2016": (500, 1, 250, None),
+    "HASC2011": (500, 2, 250, None),
+    "beedance": (50, 1, 10, "zeros"),
+}
 # Published area and F1 on each of those. Their W2T is our WQT; their M-statistic a variant of MMD².
 TABLE_1 = {
     "wqt": ".689 .576 .721 .748 .824 .742",
@@ -43,42 +47,54 @@ def every_peak(X, window, **options):
     return recp.sliding_window(X, window, threshold=-1e300, bandwidth=1.0, **options)
 
 
-def scores(results, truths, margin):
-    """(area under the precision-recall curve, best F1) under one common threshold."""
-    heights, right, reached = [], [], []
-    for result, truth in zip(results, truths, strict=True):
-        close = np.abs(result.change_points[:, None] - truth) <= margin
-        heights.append(result.statistics)
-        right.append(close.any(axis=1))
-        reached.append(np.where(close, result.statistics[:, None], -np.inf).max(axis=0))
-    heights, right, reached = map(np.concatenate, (heights, right, reached))
-    kept = heights >= np.unique(heights)[::-1, None]
-    precision = (kept & right).sum(axis=1) / kept.sum(axis=1)
-    recall = (reached >= np.unique(heights)[::-1, None]).mean(axis=1)
+def counts(result, truth, margin, thresholds):
+    """At each threshold: the peaks kept, those that are right, and the changes found.
+
+    A maximum at the first or the last row is the step from the padding to the data, and no peak.
+    """
+    inside = (result.change_points > 1) & (result.change_points < len(result.trace) - 1)
+    close = np.abs(result.change_points[inside, None] - truth) <= margin
+    kept = result.statistics[inside] >= thresholds[:, None]
+    return kept.sum(axis=1), (kept & close.any(axis=1)).sum(axis=1), (kept @ close).sum(axis=1)
+
+
+def scores(results, truths, margin, *, pooled=True):
+    """(area under the precision-recall curve, best F1, most recall) under one common threshold.
+
+    Unless they are ``pooled``, the series' precisions are averaged, with 1 for no peak.
+    """
+    thresholds = np.unique(np.concatenate([result.statistics for result in results]))[::-1]
+    each = [counts(*pair, margin, thresholds) for pair in zip(results, truths, strict=True)]
+    kept, right, found = np.transpose(each, (1, 0, 2))
+    if pooled:
+        kept, right = kept.sum(axis=0, keepdims=True), right.sum(axis=0, keepdims=True)
+    precision = np.where(kept, right / np.maximum(kept, 1), 1).mean(axis=0)
+    recall = found.sum(axis=0) / sum(map(len, truths))
     f1 = 2 * precision * recall / np.maximum(precision + recall, 1e-12)
-    return (precision * np.diff(recall, prepend=0)).sum(), f1.max()
+    return precision @ np.diff(recall, prepend=0), f1.max(), recall[-1]
 
 
-def beside(found, published):
-    ours = np.transpose(found).ravel()
-    return [f"{a:.2f} ({float(b):.2f})" for a, b in zip(ours, published.split(), strict=True)]
+def mean_scores(results, truths, margin):
+    """Each series has its own curve and best threshold."""
+    return np.mean([scores([r], [t], margin) for r, t in zip(results, truths, strict=True)], axis=0)
 
 
 def cheng_table(published, noise, shift) -> None:
     rng = np.random.default_rng(0)
-    truths = rng.integers(300, 501, (40, 1))
-    series = [noise(rng) + np.outer(np.arange(800) >= change, shift) for change in truths]
+    truths = rng.integers(300, 501, (DRAWS, 40, 1))
+    draws = [[noise(rng) + np.outer(np.arange(800) >= t, shift) for t in each] for each in truths]
     print_header("statistic", *(f"{what} {n}" for what in ("area", "F1") for n in (50, 100, 150)))
     for (name, filtered), theirs in published.items():
-        found = []
-        for n in (50, 100, 150):
-            options = {
-                "statistic": name,
-                "matched_filter": filtered,
-                "min_distance": 1 if filtered else n,
-            }
-            found.append(scores([every_peak(X, n, **options) for X in series], truths, n))
-        print_row(f"{name}, {'filtered' if filtered else 'δ'}", beside(found, theirs))
+        found = np.zeros((2, 3, 2))  # Area or F1, window, pooled or by series.
+        for i, n in enumerate((50, 100, 150)):
+            options = {"matched_filter": filtered, "min_distance": 1 if filtered else n}
+            for series, truth in zip(draws, truths, strict=True):
+                run = [every_peak(X, n, statistic=name, **options) for X in series], truth, n
+                found[:, i, 0] += scores(*run)[:2]
+                found[:, i, 1] += mean_scores(*run)[0], scores(*run, pooled=False)[1]
+        cells = zip(found.reshape(-1, 2) / DRAWS, theirs.split(), strict=True)
+        shown = [f"{a:.2f} / {b:.2f} ({float(c):.2f})" for (a, b), c in cells]
+        print_row(f"{name}, {'filtered' if filtered else 'δ'}", shown)
 
 
 def cheng() -> None:
@@ -90,28 +106,34 @@ def cheng() -> None:
     )
 
 
-def activity_scores(folder, window, margin, **options):
-    found = []
-    for path in sorted((data_folder() / "activity" / folder).glob("*.mat")):
-        stored = loadmat(path)
-        result = every_peak(stored["Y"], window, min_distance=margin, **options)
-        found.append(scores([result], [np.flatnonzero(stored["L"])], margin))
-    return np.mean(found, axis=0)
+def activity_scores(folder, statistic, filtered, rows=lambda X: X):
+    window, epsilon, margin, pad = ACTIVITY[folder]
+    options = {"statistic": statistic, "matched_filter": filtered, "epsilon": epsilon, "pad": pad}
+    files = list(map(loadmat, sorted((data_folder() / "activity" / folder).glob("*.mat"))))
+    results = [
+        every_peak(rows(each["Y"]), window, min_distance=margin, **options) for each in files
+    ]
+    return mean_scores(results, [np.flatnonzero(each["L"]) for each in files], margin)
 
 
 def activity() -> None:
     print_header("statistic", *(f"{what} {name}" for what in ("area", "F1") for name in ACTIVITY))
     for name, theirs in TABLE_1.items():
-        options = {"statistic": name, "matched_filter": "energy" not in name}
-        found = [
-            activity_scores(
-                folder, n, margin, epsilon=epsilon, pad="zeros" if n == 50 else None, **options
+        for filtered in (False,) if "energy" in name else (False, True):
+            found = np.transpose([activity_scores(folder, name, filtered) for folder in ACTIVITY])
+            cells = zip(found[:2].ravel(), theirs.split(), strict=True)
+            print_row(
+                name + ", filtered" * filtered, [f"{a:.2f} ({float(b):.2f})" for a, b in cells]
             )
-            for folder, (n, epsilon, margin) in ACTIVITY.items()
-        ]
-        print_row(name, beside(found, theirs))
-    check = activity_scores("beedance", 20, 10, matched_filter=False)[1]
-    print(f"\nBeedance, window 20, ε = 1, margin and δ of 10: F1 {check:.2f}")
+
+
+def filtering() -> None:
+    print_header("WQT", *(f"{name}: area, F1, most recall" for name in ACTIVITY))
+    shuffled = np.random.default_rng(0).permutation
+    runs = {"filtered": (True,), "unfiltered": (False,), "rows shuffled": (False, shuffled)}
+    for label, arguments in runs.items():
+        found = [activity_scores(folder, "wqt", *arguments) for folder in ACTIVITY]
+        print_row(label, [", ".join(f"{score:.2f}" for score in each) for each in found])
 
 
 def figure() -> None:
@@ -136,4 +158,4 @@ def figure() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(cheng, activity, figure)
+    run_parts(cheng, activity, filtering, figure)
