@@ -74,6 +74,13 @@ LAYOUTS = {
         BINS,
     ),
     "bedgraph": (tabs(BEDGRAPH, header=False), "file", BINS),
+    "titled": ("My bins\nMade by\tme\n" + tabs(BEDGRAPH, header=False), "file", BINS),
+    "other names": (tabs(BEDGRAPH, header=["Seq", "From", "To", "T"]), "T", BINS),
+    "gatk saved as csv": (
+        '"@HD",VN:1.6,,\n@RG,ID:x,SM:case,\n' + ONE_BASED.to_csv(index=False),
+        "case",
+        BINS,
+    ),
     "ensembl bedgraph": (tabs(BEDGRAPH.assign(chromosome=NUMBERS), header=False), "file", BINS),
     "track": (
         'browser hide all\n# x\ntrack type=bedGraph name="a b"\n' + tabs(BEDGRAPH, header=False),
@@ -317,6 +324,7 @@ def test_a_wrong_region_is_refused_before_the_work(command, arguments, message):
     [
         (LOG2, {}, "path or a data frame"),
         (CNR[["log2"]], {}, "No chromosomes and positions"),
+        (io.StringIO(LAYOUTS["track"][0] * 2), {}, "several tracks"),
         (CNR, {"min_sise": 3}, "no option 'min_sise'"),
         (CNR, {"level": 5}, "level must be"),
         (CNR.assign(weight=0), {}, "no ratio with coverage"),

@@ -259,6 +259,7 @@ def test_tables_without_dates(content, rows):
         ("Date,Close\n", "header and no rows", None),
         (b"", "empty", None),
         (gzip.compress(table().encode())[:-20], "cannot be unpacked", None),
+        (b"X\n\0\0\0\2" + bytes(11) + b"\x0e\0\0\0\x09", "cannot be read as rds", None),
         (b"PAR1 and no more", "cannot be read as parquet", None),
         (bytes(range(256)) * 9, "neither text", None),
     ],
@@ -485,6 +486,7 @@ def test_a_workspace_gives_its_data_frame_among_functions_and_models():
     assert "'ward' (categories)" in frame.attrs["notes"][1]
     assert list(r_object(columns="ward")["ward=20"]) == [0, 1, 1, 0]
     assert len(r_object("fit$residuals")) == 4
+    assert list(r_object("counted$counted")["x"]) == [5, 7, 9]
 
 
 @pytest.mark.parametrize(
@@ -498,7 +500,8 @@ def test_rs_series_keep_their_dates(part, first):
 
 
 def test_an_rds_in_ascii():
-    assert list(r_object(file="ascii.rds")["x"]) == [1.5, 2.5, 0.5, 4.5]
+    frame = r_object(file="ascii.rds").fillna(-1)
+    assert frame.to_dict("list") == {"x é?": [1.5, 2.5, 0.5, 4.5], "n": [-1, 3, 1, 7]}
 
 
 @pytest.mark.parametrize(

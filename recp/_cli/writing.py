@@ -65,7 +65,10 @@ def write(target: str, content: bytes) -> None:
 def picture(found: Found, kind: str, region: Region | None) -> bytes:
     from matplotlib.figure import Figure
 
-    heights = [5.0 if task.detector == "sliding_window" else 3.6 for task, _ in found]
+    heights = [
+        5.0 if task.detector == "sliding_window" and len(task.samples) != 1 else 3.6
+        for task, _ in found
+    ]
     figure = Figure((10, sum(heights)), layout="constrained")
     panels = figure.subplots(len(found), squeeze=False, height_ratios=heights)[:, 0]
     for ax, (task, result) in zip(panels, found, strict=True):

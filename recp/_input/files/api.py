@@ -1,6 +1,5 @@
 """`recp.read`."""
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,7 +15,9 @@ from recp._input.files.encoding import as_utf8
 from recp._input.files.genome import samples_of
 from recp._input.files.json_tables import is_json, json_frame
 from recp._input.files.layout import find_table
+from recp._input.files.measurements import measurements, values_of
 from recp._input.files.order import in_time_order, price_like, runs_in_time, to_returns
+from recp._input.files.r_objects import r_frame
 from recp._input.files.roles import Roles, as_texts, one_named
 from recp._input.files.source import opened
 from recp._input.files.table import Column, Table
@@ -147,14 +148,10 @@ def _table(
         if part is not None and kind not in ("xlsx", "rds", "rdata", "JSON"):
             raise ValueError("--part chooses from a workbook or an R file, or JSON; this is none.")
         if kind == "text":
-            above = text.preamble(file)
-            blocks, separator = text.split(file, len(above) + 1, sep, decimal)
-            table = find_table(blocks, header, notes, len(above))
-            table.separator = separator
-            if sample := re.search(
-                rb"^@RG\t(?:.*\t)?SM:([^\t\r\n]+)", b"".join(above), re.MULTILINE
-            ):
-                table.sample = sample[1].decode()
+            passed, sample = text.preamble(file)
+            blocks, separator = text.split(file, passed + 1, sep, decimal)
+            table = find_table(blocks, header, notes, passed)
+            table.separator, table.sample = separator, sample
             return table
         with _named_if_damaged(kind):
             if kind == "JSON":
@@ -162,9 +159,7 @@ def _table(
             if kind in typed.READERS:
                 return typed.table_of(typed.READERS[kind](file), notes)
             if kind != "xlsx":
-                from recp._input.files.r_objects import r_frame
-
-                return typed.table_of(r_frame(file, kind, part, notes), notes)
+                return typed.table_of(r_frame(file, part, notes), notes)
             sheet = workbooks.sheet_of(file, part, notes)
     return find_table([sheet], header, notes)
 
@@ -197,7 +192,7 @@ def _frame(roles: Roles, name: str | None, group: Column | None) -> pandas.DataF
             place = table.place(int(groups.isna().argmax()))
             raise ValueError(f"Column {groups.name!r} is empty on {place}. Give every row a group.")
         index = pandas.MultiIndex.from_arrays([groups, index])
-    data = roles.data(roles.wanted or roles.measurements(runs=runs_in_time(index, is_time)))
+    data = values_of(roles, roles.wanted or measurements(roles, runs=runs_in_time(index, is_time)))
     roles.release()
     frame = pandas.DataFrame(data, index)
     return in_time_order(frame, table.notes) if is_time else frame

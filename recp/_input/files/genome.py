@@ -11,6 +11,7 @@ import pandas
 
 from recp._base.types import Ints
 from recp._base.words import counted, listed
+from recp._input.files.measurements import measurements
 from recp._input.files.places import Places, take_places
 from recp._input.files.roles import Roles, as_index, unique_names
 from recp._input.files.table import Column
@@ -172,7 +173,7 @@ def _ratios(roles: Roles, companions: list[Column]) -> list[Column]:
         if companions:
             names = listed([each.name for each in companions], 5)
             roles.table.notes.append(f"Columns that go with the ratios: {names}.")
-    return roles.measurements(ratios)
+    return measurements(roles, ratios)
 
 
 def _covered(sample: Sample) -> Sample:

@@ -133,7 +133,7 @@ def find_table(
     }
     if reasons := [f"{count} {where}" for where, count in left_out.items() if count]:
         notes.append(f"Lines left out: {'; '.join(reasons)}.")
-    return Table(_columns(body, heads), body.lines(), notes=notes, has_header=bool(heads))
+    return Table(_columns(body, heads), body.lines(), notes=notes)
 
 
 def _first_data_row(rows: Rows, shape: _Shape, header: bool | None) -> int:

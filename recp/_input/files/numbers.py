@@ -36,6 +36,8 @@ _TIDY = str.maketrans(
 _GROUPED = {
     mark: re.compile(rf"[1-9]\d{{0,2}}(?:(?:\{mark}\d\d)*\{mark}\d{{3}})+") for mark in ".,"
 }
+_PLAIN = re.compile(r"-?[0-9]+(?:([.,])[0-9]+)?")
+_MOST_SETBACKS = 0.02  # For each rise of a counter: entries made late, against a noisy trend.
 _OTHER = {".": ",", ",": "."}
 
 
@@ -59,6 +61,11 @@ def is_number(cell: str) -> bool:
 
 
 def _value(cell: str, decimal: str) -> float | None:
+    if plain := _PLAIN.fullmatch(cell):  # Ten times as fast, which a wide table needs.
+        if plain[1] in (None, decimal):
+            return float(cell.replace(",", "."))
+        if not _GROUPED[plain[1]].fullmatch(cell.lstrip("-")):
+            return None
     if (found := _match(cell)) is None:
         return float(cell) if re.fullmatch(r"[-+]?inf(inity)?", cell, re.IGNORECASE) else None
     whole, _, fraction = re.sub("[ ']", "", found["digits"]).partition(decimal)
@@ -103,3 +110,20 @@ def to_numbers(cells: Text, decimal: str) -> tuple[Floats, int | None]:
         part[rows] = np.array(read, float)[codes]
         gaps.update(filter(is_missing, distinct))
     return values, None
+
+
+def without_gaps(values: Floats) -> Floats:
+    return values[~gaps] if (gaps := np.isnan(values)).any() else values
+
+
+def is_whole(values: Floats) -> bool:
+    """The first few nearly always settle it."""
+    parts = map(without_gaps, (values[:99], values))
+    return all(np.isfinite(part).all() and (np.rint(part) == part).all() for part in parts)
+
+
+def only_rises(runs: Iterable[Floats], least: int) -> bool:
+    """Within each run, at ``least`` so many times, and but for a few setbacks."""
+    steps = np.concatenate([np.diff(without_gaps(values)) for values in runs])
+    rises = (steps > 0).sum()
+    return bool(rises >= least and (steps < 0).sum() <= _MOST_SETBACKS * rises)

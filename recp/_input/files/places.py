@@ -26,6 +26,7 @@ _START = (
 )
 _END = (rf"({_OF})?(end|stop)( ?(pos|position))?{_UNIT}",)
 _USUAL_NAME = re.compile(r"\d\d?|[XYZWM]|MT")
+_PREFIXED = re.compile(r"[Cc]hr(\d\d?[LRAB]?|[IVXYZWM]+)")
 _LEAST_EXTENT = 10_000  # Smaller numbers beside a "CH" or no name could be anything.
 
 
@@ -40,10 +41,14 @@ class Places(NamedTuple):
 
 def take_places(roles: Roles) -> Places | None:
     """None if the table has no chromosomes and positions."""
-    chromosome, start, end = _named(roles) if roles.table.has_header else _unnamed(roles)
+    chromosome, start, end = _named(roles)
+    if chromosome is None or start is None:
+        chromosome, start, end = _by_content(roles)
     if chromosome is None or start is None:
         return None
     labels = labels_of(roles.take(chromosome))
+    if any(name.startswith("track ") for name in labels.categories):
+        raise ValueError("It holds several tracks. Save each as a file of its own.")
     codes, names = pandas.factorize(np.array([*map(_chromosome, labels.categories), None], object))
     positions = roles.numbers(roles.take(start))
     ends = None if end is None else roles.numbers(roles.take(end))
@@ -71,7 +76,7 @@ def _named(roles: Roles) -> list[Column | None]:
     return [chromosome, start, first(_END, "number")]
 
 
-def _unnamed(roles: Roles) -> list[Column | None]:
+def _by_content(roles: Roles) -> list[Column | None]:
     """A bedGraph, or any table that begins as one; or chr1, a position and values."""
     columns = roles.free()
     if len(columns) < 3 or columns[:3] != roles.table.columns[:3]:
@@ -79,15 +84,15 @@ def _unnamed(roles: Roles) -> list[Column | None]:
     chromosome, start, end = columns[:3]
     if roles.kinds[start] != "number" or roles.kinds[chromosome] not in ("number", "text"):
         return [None] * 3
-    says_so = chromosome.is_text and all(c.lower().startswith("chr") for c in sample_of(chromosome))
-    if not says_so and not _could_be(roles, chromosome, start):
+    says_so = chromosome.is_text and any(map(_PREFIXED.fullmatch, sample_of(chromosome)))
+    if not says_so and (roles.table.has_header or not _could_be(roles, chromosome, start)):
         return [None] * 3
     if roles.kinds[end] == "number" and len(columns) > 3:
         starts, ends = roles.numbers(start), roles.numbers(end)
         is_ordered = says_so or np.mean(starts[1:] > starts[:-1]) > 0.9
         if is_ordered and not ((ends < starts) | (ends % 1 > 0)).any():
             return [chromosome, start, end]
-    return [chromosome if says_so else None, start, None]
+    return [chromosome if says_so and not roles.table.has_header else None, start, None]
 
 
 def _could_be(roles: Roles, chromosome: Column, start: Column) -> bool:

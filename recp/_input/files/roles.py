@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any
 
@@ -10,30 +10,23 @@ import numpy as np
 import pandas
 import pyarrow
 
-from recp._base.types import Floats, Ints
+from recp._base.types import Floats
 from recp._base.words import listed
-from recp._input import categories, durations
+from recp._input import durations
 from recp._input.files import dates
-from recp._input.files.numbers import is_missing
+from recp._input.files.numbers import is_missing, is_whole, only_rises, without_gaps
 from recp._input.files.table import Column, Table
 from recp._input.files.values import Values, kind_of, labels_of, sample_of
 
-_DATE_NAME = re.compile(r"(.* )?(date|datetime|timestamp|datum|fecha|day|month|period|yyyymm(dd)?)")
+DATE_NAME = re.compile(r"(.* )?(date|datetime|timestamp|datum|fecha|day|month|period|yyyymm(dd)?)")
 _TIME_NAME = re.compile(
     r"(.* )?(time|year|yr|week|quarter|jahr|epoch|unix|ts|t|secs?|seconds)( ?[(\[].*| m?s)?"
-)
-_ID_NAME = re.compile(
-    r"(.* )?(id|idx|index|key|code|no|nr|number|zip|row|rowid|obs|probe|clone|permno|gvkey|"
-    r"cusip|account)"
-    r"|(id|unnamed:) .*|"
 )
 _DURATION_NAME = re.compile(
     r"(.* )?(elapsed|duration|dauer|dur[ée]e|took|latency|delay|pace|lap|"
     r"(run|wall|cpu|build|wait|response|up|down|moving) ?time)( .*)?"
 )
-_MEASURED = ("number", "answer", "duration")
-#: A counter moves this often, and nearly always one way. Fewer moves could be steps in a level.
-_LEAST_COUNTS, _MOST_SETBACKS = 10, 0.02
+MEASURED = ("number", "answer", "duration")
 
 
 def _named(table: Table, name: object, flag: str) -> list[Column]:
@@ -114,7 +107,7 @@ class Roles:
         """By a spread sample, if it is text: a column that is left out need not be readable."""
         if column.is_text:
             return all(re.fullmatch(r"-?\d+(\.0*)?", cell) for cell in sample_of(column, 1000))
-        return _is_whole(self.numbers(column))
+        return is_whole(self.numbers(column))
 
     def labels(self, name: str | None, *, grouped: bool) -> tuple[pandas.Index | None, bool]:
         """The rows' labels, and whether they tell the time."""
@@ -152,13 +145,13 @@ class Roles:
                 c.startswith(("0:", "00:")) for c in sample_of(column)
             )
             is_length = is_brief or _DURATION_NAME.fullmatch(column.key)
-            is_axis = _only_rises([lengths], 2) or _only_rises([-lengths], 2)
+            is_axis = only_rises([lengths], 2) or only_rises([-lengths], 2)
             if column in self._taken or (is_length and not is_axis):
                 self.kinds[column] = "duration"
             else:
                 self.kinds[column] = kind if kind == "clock" else "text"
                 doubtful.append(column)
-        if doubtful and not self.wanted and not self.free(*_MEASURED):
+        if doubtful and not self.wanted and not self.free(*MEASURED):
             self.kinds[doubtful[-1]] = "duration"  # It is all there is to analyse.
 
     def _as_time(self, column: Column, *, forced: bool, grouped: bool) -> pandas.Index | None:
@@ -172,12 +165,12 @@ class Roles:
                 column, self.take(clocks[0]) if clocks and not has_clock else None
             )
         is_first = column is self.table.columns[0]
-        says_date = bool(_DATE_NAME.fullmatch(column.key))
+        says_date = bool(DATE_NAME.fullmatch(column.key))
         says_time = says_date or bool(_TIME_NAME.fullmatch(column.key))
         if kind != "number" or not (forced or says_time or is_first):
             return None
         values = self.numbers(column)
-        steps = np.diff(_known(values))
+        steps = np.diff(without_gaps(values))
         orderly = steps.any() and min((steps > 0).mean(), (steps < 0).mean()) < 0.05
         if not (forced or says_date or orderly):
             return None
@@ -203,117 +196,3 @@ class Roles:
                     f"Dates repeat, once for each value of {column.name!r}, so it holds several "
                     f"series. Add --by {column.name!r}."
                 )
-
-    def measurements(
-        self, only: Container[Column] | None = None, runs: Sequence[Ints] = ()
-    ) -> list[Column]:
-        """The free columns that hold some. ``runs`` has each series' rows, in order of time."""
-        free = self.free()
-        is_alone = sum(self.kinds[column] in _MEASURED for column in free) == 1
-        reasons = {
-            column: self._why_not_data(column, is_alone=is_alone)
-            if only is None or column in only or self.kinds[column] not in _MEASURED
-            else "not a sample"
-            for column in free
-        }
-        chosen = [column for column in free if not reasons[column]]
-        counters = {column for column in chosen if self._is_counter(column, runs)}
-        if len(counters) < len(chosen):
-            chosen = [column for column in chosen if column not in counters]
-            reasons |= dict.fromkeys(counters, "counters")
-        named: dict[str, list[str]] = {}
-        for column, reason in reasons.items():
-            if reason:
-                named.setdefault(reason, []).append(column.name)
-        left_out = "; ".join(f"{listed(names, 5)} ({reason})" for reason, names in named.items())
-        if not chosen:
-            raise ValueError(
-                f"It has no column of measurements{left_out and ': ' + left_out}. "
-                "Name one with --columns, or check --sep and --decimal."
-            )
-        if left_out:
-            self.table.notes.append(f"Columns left out: {left_out}.")
-        return chosen
-
-    def _is_counter(self, column: Column, runs: Sequence[Ints]) -> bool:
-        """Such as a build or an invoice number."""
-        if (
-            not runs
-            or self.kinds[column] != "number"
-            or not _is_whole(values := self.numbers(column))
-        ):
-            return False
-        if (np.diff(values[runs[0][:1000]]) < 0).sum() > 100:  # No need to look further.
-            return False
-        return _only_rises((values[rows] for rows in runs), _LEAST_COUNTS)
-
-    def _why_not_data(self, column: Column, *, is_alone: bool) -> str | None:
-        if (kind := self.kinds[column]) != "number":
-            return (
-                None if kind in _MEASURED else {"date": "dates", "clock": "times"}.get(kind, kind)
-            )
-        if column.categories is not None:
-            return "categories"
-        values = self.numbers(column)
-        if not _is_whole(values):
-            return None
-        steps = np.diff(_known(values))
-        is_first = column is self.table.columns[0] and len(self.kinds) > 1
-        if (
-            len(steps) > 1
-            and (abs(steps[0]) == 1 or (is_first and steps[0]))
-            and (steps == steps[0]).all()
-        ):
-            return "row numbers"
-        if is_first and (column.unnamed or ((steps > 0).all() and np.mean(steps == 1) > 0.5)):
-            return "row numbers"
-        if _DATE_NAME.fullmatch(column.key) or column.key in ("year", "hour", "minute", "weekday"):
-            return "dates"
-        padded = column.is_text and any(re.match(r"0\d", cell) for cell in column.cells[:200])
-        is_named_id = _ID_NAME.fullmatch(column.key) or re.search(r"[a-z]I[dD]$", column.name)
-        # A stock index or a count may have such a name, but it is then all there is to analyse.
-        return "identifiers" if padded or (is_named_id and not is_alone) else None
-
-    def data(self, columns: list[Column]) -> dict[str, Floats]:
-        parts = [part for column in columns for part in self._measured(column).items()]
-        if timed := [column.name for column in columns if self.kinds[column] == "duration"]:
-            self.table.notes.append(f"Read {listed(timed, 5)} as durations, in seconds.")
-        names = unique_names(str(name) for name, _ in parts)
-        return dict(zip(names, (values for _, values in parts), strict=True))
-
-    def _measured(self, column: Column) -> dict[Any, Floats]:
-        kind, known = self.kinds[column], column.categories
-        if kind == "text" or (
-            kind == "number"
-            and known is not None
-            and len(known.categories) <= categories.MOST_CATEGORIES
-        ):
-            if known is None:
-                known = labels_of(column)
-                known = known.set_categories(
-                    sorted(c for c in known.categories if not is_missing(c))
-                )
-            found = categories.indicators(column.name, known)
-            self.table.notes.append(f"Read {column.name!r} as categories.")
-            return found
-        if kind not in _MEASURED:
-            what = "is empty" if kind == "empty" else "holds dates or times"
-            raise ValueError(f"Column {column.name!r} {what}. --columns takes measurements.")
-        return {column.name: self.numbers(column)}
-
-
-def _known(values: Floats) -> Floats:
-    return values[~gaps] if (gaps := np.isnan(values)).any() else values
-
-
-def _is_whole(values: Floats) -> bool:
-    """The first few nearly always settle it."""
-    parts = map(_known, (values[:99], values))
-    return all(np.isfinite(part).all() and (np.rint(part) == part).all() for part in parts)
-
-
-def _only_rises(runs: Iterable[Floats], least: int) -> bool:
-    """Within each run, at ``least`` so many times, and but for a few setbacks."""
-    steps = np.concatenate([np.diff(_known(values)) for values in runs])
-    rises = (steps > 0).sum()
-    return bool(rises >= least and (steps < 0).sum() <= _MOST_SETBACKS * rises)

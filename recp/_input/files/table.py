@@ -52,9 +52,13 @@ class Table:
     lines: Ints | None = None
     separator: str | None = None
     notes: list[str] = field(default_factory=list)
-    has_header: bool = True
     #: What the lines above the table call its one sample.
     sample: str | None = None
+
+    @property
+    def has_header(self) -> bool:
+        """A title above the first column or two is none."""
+        return any(each.name != f"V{i}" for i, each in enumerate(self.columns[2:], 3))
 
     def place(self, row: int) -> str:
         return f"row {row}" if self.lines is None else f"line {self.lines[row]}"

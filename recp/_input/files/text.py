@@ -26,8 +26,11 @@ _BLOCK_LINES = 64  # At least, or a wide table would cost a call for every few c
 _SAMPLE_BYTES = 2_000_000  # For the separator: time against getting past a title.
 _MOST_LINES_IN_A_CELL = 12  # More is taken for an unclosed quote.
 _LONGEST_LINE = 100 * limits.MOST_COLUMNS
+_MOST_PREAMBLE = 10**6  # It has a line for each contig of the assembly.
 #: SAM's header, as GATK writes it; and the lines for a genome browser above a bedGraph.
-_PREAMBLE = re.compile(rb"@(HD|SQ|RG|PG|CO)\t|track\s.*\w=|browser (position|hide|pack|dense|full)")
+_PREAMBLE = re.compile(
+    rb'"?(@(HD|SQ|RG|PG|CO)"?[\t,; ]|track\s.*\w=|browser (position|hide|pack|dense|full))'
+)
 
 
 @dataclass
@@ -104,17 +107,18 @@ def _unclosed(previous_line: int) -> ValueError:
     return ValueError(f'A quote (") on line {previous_line + 1} is never closed. Mend that line.')
 
 
-def preamble(file: File) -> list[bytes]:
-    """The first lines, if they are no part of a table however they are split. They are passed."""
-    lines: list[bytes] = []
-    end, count = file.tell(), 0
-    while (line := file.readline(_LONGEST_LINE)).startswith(b"#") or _PREAMBLE.match(line):
-        lines.append(line)
-        limits.check_shape(len(lines), 1)
-        if not line.startswith(b"#"):
-            end, count = file.tell(), len(lines)
+def preamble(file: File) -> tuple[int, str | None]:
+    """Pass the first lines, if they are no part of a table. How many, and the sample they name."""
+    end, count, sample = file.tell(), 0, None
+    for number in range(1, _MOST_PREAMBLE):
+        if _PREAMBLE.match(line := file.readline(_LONGEST_LINE)):
+            end, count = file.tell(), number
+            if named := re.match(rb'"?@RG.*\WSM:([^\t\r\n",;]+)', line):
+                sample = named[1].decode()
+        elif not line.startswith(b"#"):
+            break
     file.seek(end)
-    return lines[:count]
+    return count, sample
 
 
 def split(

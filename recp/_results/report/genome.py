@@ -20,6 +20,7 @@ _GAIN, _LOSS, _NEUTRAL, _PROBES = "#d1242b", "#1f63c4", "#2b2b2b", "#9a9a9a"
 _LEAST_GAIN, _LEAST_LOSS = 0.2, -0.25
 #: The axis always reaches ±1, and grows for segments up to here: detail against extremes.
 _LOWEST, _HIGHEST = -3, 6
+_MOST_MIDDLE, _MOST_NOISE = 0.9, 3  # Plain ratios lie about 1, and the noisiest panels reach 1.5.
 _RASTER_PROBES = 5000  # More would bloat an SVG or a PDF.
 _SIZES = {"": 1, "k": 10**3, "m": 10**6}
 _PLACE = r"(\d[\d,_]*(?:\.\d+)?) ?([km]?)b?p?"
@@ -72,8 +73,9 @@ def draw_genome(ax: "Axes", findings: Findings, region: Region | None = None) ->
     ratios, levels = series.values[:, 0], table[f"mean_{series.columns[0]}"].to_numpy()
     bounds = series.bounds(findings.rows)
     # Values that are plainly no log ratios are shown about their own middle and in their own unit.
-    middle = float(np.median(ratios))
-    zero, unit = (middle if abs(middle) > 0.75 else 0.0), max(1.0, noise(ratios))
+    middle, spread = float(np.median(ratios)), noise(ratios)
+    is_log_ratio = abs(middle) < _MOST_MIDDLE and spread < _MOST_NOISE
+    zero, unit = (0.0, 1.0) if is_log_ratio else (middle, max(1.0, 4 * spread))
     if region is None:
         axis = Axis.of(series)
         x = axis.positions
@@ -113,11 +115,8 @@ def draw_genome(ax: "Axes", findings: Findings, region: Region | None = None) ->
         ax.scatter(
             centres[own], drawn[own], size, list(colours[own]), marker=marker, lw=0, zorder=3
         )
-    name = plain(series.columns[0])
-    ax.set(
-        ylim=(low - 0.04 * (high - low), high + 0.04 * (high - low)),
-        ylabel="log ratio" if name == "V4" else name,
-    )
+    ax.set_ylim(low - 0.04 * (high - low), high + 0.04 * (high - low))
+    ax.set_ylabel("log ratio" if is_log_ratio else plain(series.columns[0]))
     return ax
 
 

@@ -1,0 +1,116 @@
+"""Which of the columns that have no other role are data, and their values."""
+
+import re
+from collections.abc import Container, Sequence
+from typing import Any
+
+import numpy as np
+
+from recp._base.types import Floats, Ints
+from recp._base.words import listed
+from recp._input import categories
+from recp._input.files.numbers import is_missing, is_whole, only_rises, without_gaps
+from recp._input.files.roles import DATE_NAME, MEASURED, Roles, unique_names
+from recp._input.files.table import Column
+from recp._input.files.values import labels_of
+
+_ID_NAME = re.compile(
+    r"(.* )?(id|idx|index|key|code|no|nr|number|zip|row|rowid|obs|probe|clone|permno|gvkey|"
+    r"cusip|account)"
+    r"|(id|unnamed:) .*|"
+)
+_LEAST_COUNTS = 10  # A column that rises fewer times could be steps in a level.
+
+
+def measurements(
+    roles: Roles, only: Container[Column] | None = None, runs: Sequence[Ints] = ()
+) -> list[Column]:
+    """The free columns that hold some. ``runs`` has each series' rows, in order of time."""
+    free = roles.free()
+    is_alone = sum(roles.kinds[column] in MEASURED for column in free) == 1
+    reasons = {
+        column: _why_not_data(roles, column, is_alone=is_alone)
+        if only is None or column in only or roles.kinds[column] not in MEASURED
+        else "not a sample"
+        for column in free
+    }
+    chosen = [column for column in free if not reasons[column]]
+    counters = {column for column in chosen if _is_counter(roles, column, runs)}
+    if len(counters) < len(chosen):
+        chosen = [column for column in chosen if column not in counters]
+        reasons |= dict.fromkeys(counters, "counters")
+    named: dict[str, list[str]] = {}
+    for column, reason in reasons.items():
+        if reason:
+            named.setdefault(reason, []).append(column.name)
+    left_out = "; ".join(f"{listed(names, 5)} ({reason})" for reason, names in named.items())
+    if not chosen:
+        raise ValueError(
+            f"It has no column of measurements{left_out and ': ' + left_out}. "
+            "Name one with --columns, or check --sep and --decimal."
+        )
+    if left_out:
+        roles.table.notes.append(f"Columns left out: {left_out}.")
+    return chosen
+
+
+def _is_counter(roles: Roles, column: Column, runs: Sequence[Ints]) -> bool:
+    """Such as a build or an invoice number."""
+    if not runs or roles.kinds[column] != "number" or not is_whole(values := roles.numbers(column)):
+        return False
+    if (np.diff(values[runs[0][:1000]]) < 0).sum() > 100:  # No need to look further.
+        return False
+    return only_rises((values[rows] for rows in runs), _LEAST_COUNTS)
+
+
+def _why_not_data(roles: Roles, column: Column, *, is_alone: bool) -> str | None:
+    if (kind := roles.kinds[column]) != "number":
+        return None if kind in MEASURED else {"date": "dates", "clock": "times"}.get(kind, kind)
+    if column.categories is not None:
+        return "categories"
+    values = roles.numbers(column)
+    if not is_whole(values):
+        return None
+    steps = np.diff(without_gaps(values))
+    is_first = column is roles.table.columns[0] and len(roles.kinds) > 1
+    if (
+        len(steps) > 1
+        and (abs(steps[0]) == 1 or (is_first and steps[0]))
+        and (steps == steps[0]).all()
+    ):
+        return "row numbers"
+    if is_first and (column.unnamed or ((steps > 0).all() and np.mean(steps == 1) > 0.5)):
+        return "row numbers"
+    if DATE_NAME.fullmatch(column.key) or column.key in ("year", "hour", "minute", "weekday"):
+        return "dates"
+    padded = column.is_text and any(re.match(r"0\d", cell) for cell in column.cells[:200])
+    is_named_id = _ID_NAME.fullmatch(column.key) or re.search(r"[a-z]I[dD]$", column.name)
+    # A stock index or a count may have such a name, but it is then all there is to analyse.
+    return "identifiers" if padded or (is_named_id and not is_alone) else None
+
+
+def values_of(roles: Roles, columns: list[Column]) -> dict[str, Floats]:
+    parts = [part for column in columns for part in _measured(roles, column).items()]
+    if timed := [column.name for column in columns if roles.kinds[column] == "duration"]:
+        roles.table.notes.append(f"Read {listed(timed, 5)} as durations, in seconds.")
+    names = unique_names(str(name) for name, _ in parts)
+    return dict(zip(names, (values for _, values in parts), strict=True))
+
+
+def _measured(roles: Roles, column: Column) -> dict[Any, Floats]:
+    kind, known = roles.kinds[column], column.categories
+    if kind == "text" or (
+        kind == "number"
+        and known is not None
+        and len(known.categories) <= categories.MOST_CATEGORIES
+    ):
+        if known is None:
+            known = labels_of(column)
+            known = known.set_categories(sorted(c for c in known.categories if not is_missing(c)))
+        found = categories.indicators(column.name, known)
+        roles.table.notes.append(f"Read {column.name!r} as categories.")
+        return found
+    if kind not in MEASURED:
+        what = "is empty" if kind == "empty" else "holds dates or times"
+        raise ValueError(f"Column {column.name!r} {what}. --columns takes measurements.")
+    return {column.name: roles.numbers(column)}
