@@ -8,7 +8,7 @@ setup_advice <- paste(
 )
 
 send <- function(request) {
-  entry_point()$answer(request)
+  entry_point()(request)
 }
 
 entry_point <- function() {
@@ -21,7 +21,8 @@ entry_point <- function() {
       Sys.setenv(RETICULATE_PYTHON = known[1])
       on.exit(Sys.unsetenv("RETICULATE_PYTHON"))
     }
-    state$entry <- tryCatch(reticulate::import("recp._r.entry"), error = function(error) {
+    # The function is kept, not its module: reticulate's `$` takes longer than a small call.
+    state$entry <- tryCatch(reticulate::import("recp._r.entry")$answer, error = function(error) {
       cause <- strsplit(trimws(conditionMessage(error)), "\n")[[1]][1]
       stop("The Python side of recp was not found (", cause, "). ", setup_advice, call. = FALSE)
     })

@@ -3,10 +3,10 @@
 from typing import Any
 
 from recp._base import checks
-from recp._base.runtime.job import Job
 from recp._base.types import Floats
 from recp._detectors.agglomerative.ring import mean_distance
 from recp._input.series import as_samples
+from recp.ecp._jobs import job_for
 from recp.ecp._rows import complete_series, without_advice_on_missing
 
 
@@ -36,5 +36,5 @@ def get_between(alpha: float, X: Any, Y: Any) -> float:
 
 
 def _mean_distance(rows: Floats, others: Floats, alpha: float) -> float:
-    with Job(1, progress=True) as job:
+    with job_for(rows.size * len(others)) as job:
         return job.run(mean_distance, rows, others, alpha)
