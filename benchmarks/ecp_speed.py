@@ -3,7 +3,11 @@
 Times are of the processor, so that other work on the machine does not count.
 """
 
+import os
+import subprocess
+import sys
 import time
+from pathlib import Path
 
 import recp
 from benchmarks.common import print_header, print_row, run_parts
@@ -47,5 +51,34 @@ def programmes() -> None:
         print_row(name, [str(n), theirs, ours, theirs and f"{theirs / ours:.0f}", long], ".3g")
 
 
+SMALL_CALLS = """
+X <- matrix(sin(1:20))
+for (call in expression(getWithin(1, X), e.divisive(X, k = 1, min.size = 5))) {
+  eval(call)
+  batches <- replicate(9, sum(system.time(for (i in 1:200) eval(call), FALSE)[1:2]))
+  cat(median(batches) / 200 * 1000, "")
+}
+"""
+
+
+def small_calls() -> None:
+    """The median of nine batches. The R code is this clone's, whatever is installed."""
+    if not r_has("reticulate"):
+        raise SystemExit("This needs R, with reticulate.")
+    files = Path(__file__).parents[1].glob("r_bridge/R/*.R")
+    loading = {"recp": "".join(f"source({file.as_posix()!r})\n" for file in files)}
+    if r_has("ecp"):
+        loading["ecp"] = "suppressMessages(library(ecp))"
+    else:
+        print(ABSENT)
+    print_header("20 rows", "getWithin, ms", "e.divisive(k = 1), ms")
+    for name, code in loading.items():
+        environment = os.environ | {"RETICULATE_PYTHON": sys.executable}
+        run = subprocess.check_output(
+            ["Rscript", "-"], input=code + SMALL_CALLS, env=environment, text=True
+        )
+        print_row(name, list(map(float, run.split())))
+
+
 if __name__ == "__main__":
-    run_parts(programmes)
+    run_parts(programmes, small_calls)

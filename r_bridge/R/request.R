@@ -1,9 +1,15 @@
 # Arguments go to Python, and answers come back, as serialised plain vectors and lists.
 
 request <- function(.name, .arguments) {
-  arguments <- Map(plain, .arguments, names(.arguments))
-  names(arguments) <- gsub(".", "_", names(arguments), fixed = TRUE)
-  message <- serialize(list(call = .name, args = arguments), NULL, version = 2)
+  names <- names(.arguments)
+  if (!all(nzchar(names))) stop("Further options must be given by name.", call. = FALSE)
+  for (i in seq_along(names)) {
+    value <- .arguments[[i]]
+    bare <- is.null(value) || (is.double(value) && is.null(attributes(value)))
+    if (!bare) .arguments[[i]] <- plain(value, names[i])
+  }
+  names(.arguments) <- chartr(".", "_", names)
+  message <- serialize(list(call = .name, args = .arguments), NULL, version = 2)
   reply <- unserialize(send(message))
   for (text in reply$warnings) warning(text, call. = FALSE)
   if (!is.null(reply$error)) stop(reply$error, call. = FALSE)
@@ -11,8 +17,6 @@ request <- function(.name, .arguments) {
 }
 
 plain <- function(value, name) {
-  if (!nzchar(name)) stop("Further options must be given by name.", call. = FALSE)
-  if (is.null(value)) return(NULL)
   if (!is.atomic(value) || is.complex(value) || is.raw(value)) {
     stop(name, " must be a number, a word, or TRUE or FALSE.", call. = FALSE)
   }

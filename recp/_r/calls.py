@@ -30,7 +30,7 @@ def e_divisive(**arguments: Any) -> Fields:
 
 def _as_ecp_has_them(fields: Fields) -> Fields:
     fields["cluster"] = fields["cluster"].astype(np.int32 if fields["estimates"][0] == 1 else float)
-    return {key: value for key, value in fields.items() if np.size(value)}
+    return {key: value for key, value in fields.items() if getattr(value, "size", 1)}
 
 
 def e_agglo(*, steps_only: bool = False, penalties: Any = None, **arguments: Any) -> Fields:

@@ -5,7 +5,9 @@ Bytes cross from R under every version of reticulate, rpy2 and NumPy; arrays do 
 """
 
 import io
+import math
 import struct
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ _NULL, _REFERENCE = 254, 255
 _HAS_ATTRIBUTES, _HAS_TAG, _UTF8 = 1 << 9, 1 << 10, 1 << 15
 _HEADER = b"X\n" + struct.pack(">3i", 2, 0x040000, 0x020300)
 NA_INTEGER, _NA_REAL_BITS = -(2**31), 0x7FF00000000007A2
+_WORD, _TWO_WORDS, _DOUBLE = struct.Struct(">i"), struct.Struct(">2i"), struct.Struct(">d")
 
 
 def decode(data: bytes) -> Any:
@@ -25,46 +28,52 @@ def decode(data: bytes) -> Any:
 
 class _Reader:
     def __init__(self, data: bytes) -> None:
-        self._stream = io.BytesIO(data)
-        self._symbols: list[str] = []
-
-    def _integer(self) -> int:
-        return int.from_bytes(self._stream.read(4), "big", signed=True)
+        self._read = io.BytesIO(data).read
+        self._symbols: list[str | None] = []
 
     def item(self, *, simplify: bool = True) -> Any:
-        flags = self._integer()
+        (flags,) = _WORD.unpack(self._read(4))
         kind = flags & 0xFF
         if kind == _NULL:
             return None
         if kind == _REFERENCE:
             return self._symbols[(flags >> 8) - 1]
         if kind == _SYMBOL:
-            self._symbols.append(self.item())
+            self._symbols.append(self._text())
             return self._symbols[-1]
         if kind == _PAIR:
             return {self.item(): self.item(simplify=False)} | (self.item() or {})
-        length = self._integer()
-        if kind == _CHARACTERS:
-            return None if length < 0 else self._stream.read(length).decode(errors="replace")
+        (length,) = _WORD.unpack(self._read(4))
+        if flags == _REAL and length == 1 and simplify:  # Most arguments; NumPy would take longer.
+            (number,) = _DOUBLE.unpack(self._read(8))
+            return math.nan if math.isnan(number) else number
         cells = self._cells(kind, length)
         attributes = self.item() if flags & _HAS_ATTRIBUTES else {}
         if kind == _LIST:
             return dict(zip(attributes.get("names", []), cells, strict=True))
         if "dim" in attributes:
             return cells.reshape(attributes["dim"], order="F")
-        return np.asarray(cells, object)[0] if simplify and length == 1 else cells
+        if simplify and length == 1:
+            return cells[0] if kind == _STRINGS else cells.item()
+        return cells
+
+    def _text(self) -> str | None:
+        length = _TWO_WORDS.unpack(self._read(8))[1]
+        return None if length < 0 else self._read(length).decode(errors="replace")
 
     def _cells(self, kind: int, length: int) -> Any:
-        if kind in (_STRINGS, _LIST):
+        if kind == _STRINGS:
+            return [self._text() for _ in range(length)]
+        if kind == _LIST:
             return [self.item() for _ in range(length)]
         if kind == _REAL:
-            cells = np.frombuffer(self._stream.read(8 * length), ">f8")
+            cells = np.frombuffer(self._read(8 * length), ">f8")
             with np.errstate(invalid="ignore"):  # NA is a signalling NaN.
                 return np.where(np.isnan(cells), np.nan, cells)
         if kind not in (_LOGICAL, _INTEGER):
             raise TypeError("An argument is neither numbers, text nor TRUE or FALSE.")
-        cells = np.frombuffer(self._stream.read(4 * length), ">i4")
-        if (cells == NA_INTEGER).any():
+        cells = np.frombuffer(self._read(4 * length), ">i4")
+        if NA_INTEGER in cells:
             return np.where(cells == NA_INTEGER, np.nan, cells)
         return cells.astype(bool if kind == _LOGICAL else int)
 
@@ -79,22 +88,25 @@ def _item(value: Any) -> bytes:
         return _integers(_NULL)
     if isinstance(value, dict):
         items = b"".join(map(_item, value.values()))
-        return (
-            _integers(_LIST | _HAS_ATTRIBUTES, len(value))
-            + items
-            + _attribute("names", list(value))
-        )
+        return _TWO_WORDS.pack(_LIST | _HAS_ATTRIBUTES, len(value)) + items + _names(*value)
+    if isinstance(value, int | float) and not math.isnan(value):
+        return _TWO_WORDS.pack(_REAL, 1) + _DOUBLE.pack(value)
     if isinstance(value, tuple):
         return _integers(_LIST, len(value)) + b"".join(map(_item, value))
-    cells = np.atleast_1d(value)
-    if cells.dtype.kind == "U" or (isinstance(value, list) and not value):
+    if isinstance(value, list) and not value:
+        return _TWO_WORDS.pack(_STRINGS, 0)
+    cells = np.array(value, ndmin=1)
+    if cells.dtype.kind == "U":
         return _integers(_STRINGS, len(cells)) + b"".join(map(_characters, cells))
     if cells.dtype == np.int32:
-        return _integers(_INTEGER, cells.size) + cells.astype(">i4").tobytes()
+        return _TWO_WORDS.pack(_INTEGER, cells.size) + cells.astype(">i4").tobytes()
     reals = cells.astype(">f8").ravel("F")
-    reals.view(">u8")[np.isnan(reals)] = _NA_REAL_BITS
+    if cells.dtype.kind not in "iub":
+        reals.view(">u8")[np.isnan(reals)] = _NA_REAL_BITS
     shape = _attribute("dim", np.array(cells.shape, np.int32)) if cells.ndim > 1 else b""
-    return _integers(_REAL | _HAS_ATTRIBUTES * bool(shape), cells.size) + reals.tobytes() + shape
+    return (
+        _TWO_WORDS.pack(_REAL | _HAS_ATTRIBUTES * bool(shape), cells.size) + reals.tobytes() + shape
+    )
 
 
 def _integers(*values: int) -> bytes:
@@ -104,6 +116,11 @@ def _integers(*values: int) -> bytes:
 def _characters(text: str) -> bytes:
     encoded = text.encode()
     return _integers(_CHARACTERS | _UTF8, len(encoded)) + encoded
+
+
+@lru_cache(maxsize=64)
+def _names(*names: str) -> bytes:
+    return _attribute("names", list(names))
 
 
 def _attribute(name: str, value: Any) -> bytes:
