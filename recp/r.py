@@ -21,6 +21,7 @@ __all__ = [
     "ks_cp3o",
     "ks_cp3o_delta",
     "re_agglo",
+    "re_copynumber",
     "re_divisive",
     "re_test",
     "re_window",
@@ -96,6 +97,11 @@ def re_agglo(*arguments: _Any, **options: _Any) -> _Any:
 def re_window(*arguments: _Any, **options: _Any) -> _Any:
     """``re.window(X, window, ...)``: `recp.sliding_window`."""
     return _session.call("re.window", arguments, options)
+
+
+def re_copynumber(*arguments: _Any, **options: _Any) -> _Any:
+    """``re.copynumber(data, ...)``: `recp.copy_number` of an R data frame or a path."""
+    return _session.call("re.copynumber", arguments, options)
 
 
 def re_test(*arguments: _Any, **options: _Any) -> _Any:

@@ -17,6 +17,7 @@ request <- function(.name, .arguments) {
 }
 
 plain <- function(value, name) {
+  if (inherits(value, "plain_columns")) return(unclass(value))
   if (!is.atomic(value) || is.complex(value) || is.raw(value)) {
     stop(name, " must be a number, a word, or TRUE or FALSE.", call. = FALSE)
   }

@@ -13,6 +13,7 @@ from recp._base.types import Floats, Ints
 from recp._detectors.windows.listing import computestatistic
 from recp._r.codec import NA_INTEGER
 from recp._r.described import Fields, described, intervals
+from recp._r.genomes import re_copynumber
 from recp._results.result import findings_of
 from recp.datasets._real import DATA_SETS, stored_file
 from recp.ecp._agglo import merged_names, progression_of
@@ -132,6 +133,7 @@ CALLS: dict[str, Callable[..., Any]] = {
     "re.divisive": re_divisive,
     "re.agglo": re_agglo,
     "re.window": re_window,
+    "re.copynumber": re_copynumber,
     "re.test": lambda **arguments: recp.two_sample_test(**arguments)._asdict(),
     "computestatistic": computestatistic,
 }

@@ -14,6 +14,7 @@ _WORDS = {
     r"\bn_changes\b": "k",
     r"\brecp\.divisive": "re.divisive",
     r"\brecp\.agglomerative": "re.agglo",
+    r"\bcopy_number\b": "re.copynumber",
     r"\b([XZ])\.T\b": r"t(\1)",
     r"\bnumpy\.diff": "diff",
     r"\(NaN\)": "(NA)",

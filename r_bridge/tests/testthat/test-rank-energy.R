@@ -72,3 +72,18 @@ test_that("no segment spans two groups", {
   expect_equal(found$k.hat, 3)
   expect_equal(summary(found)$segments$end, c(40, 80, 120))
 })
+
+test_that("re.copynumber gives DNAcopy's output, from a table or a file", {
+  need()
+  probes <- data.frame(chrom = I(rep(1:2, c(120, 60))), maploc = 1:180 * 1000, steps() / 5)
+  found <- re.copynumber(probes, sig.lvl = 0.005)
+  expect_equal(found[1:5], data.frame(
+    ID = rep(c("a", "b"), each = 3), chrom = c(1L, 1L, 2L), loc.start = c(1, 61, 121) * 1000,
+    loc.end = c(60, 120, 180) * 1000, num.mark = 60
+  ))
+  expect_equal(found$seg.mean, rep(c(0, 1, 0), 2), tolerance = 0.2)
+  file <- tempfile(fileext = ".csv")
+  utils::write.csv(probes, file, row.names = FALSE)
+  expect_equal(re.copynumber(file, "b", sig.lvl = 0.005), found[4:6, ], ignore_attr = TRUE)
+  expect_error(re.copynumber(steps()), "re.divisive")
+})

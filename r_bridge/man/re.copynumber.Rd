@@ -1,0 +1,27 @@
+\name{re.copynumber}
+\alias{re.copynumber}
+\title{Segment Copy Number}
+\description{Segments each chromosome of each sample in a table of log ratios.}
+\usage{
+re.copynumber(data, columns = NULL, by = NULL, sig.lvl = 0.05, R = 199, seed = NULL, ...)
+}
+\arguments{
+  \item{data}{A data frame, such as \pkg{DNAcopy}'s \code{CNA} makes, or the path of a file, with
+    chromosomes, positions and log ratios.}
+  \item{columns}{The names of the columns of log ratios, if they are not found rightly.}
+  \item{by}{The column that names stacked samples, if it is not found.}
+  \item{sig.lvl}{The chance of a false change in a sample's whole genome.}
+  \item{R, seed, ...}{As in \code{\link{re.divisive}}.}
+}
+\value{
+  A data frame with a row for each segment, and the columns of \pkg{DNAcopy}'s
+  \code{segment()$output}: \code{ID}, \code{chrom}, \code{loc.start}, \code{loc.end},
+  \code{num.mark} and \code{seg.mean}. The mean leaves out wild probes. A sample that cannot be
+  segmented is left out, with a warning.
+}
+\examples{
+if (recp_available()) {
+  ratios <- rnorm(120, rep(c(0, 1, 0), each = 40), 0.1)
+  print(re.copynumber(data.frame(chrom = 7, position = 1:120, tumour = ratios)))
+}
+}
