@@ -2,9 +2,9 @@ import multiprocessing
 import os
 import pickle
 import signal
-from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -95,26 +95,28 @@ def test_a_dask_cluster_survives_a_killed_worker(cohort, tmp_path):
     assert shown(results) == alone(cohort)
 
 
-def test_a_series_that_died_beside_a_killer_is_run_again_alone():
-    from distributed import KilledWorker
+@pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
+def test_a_series_that_died_beside_a_killer_is_run_again_alone(tmp_path):
+    import dask
+    from distributed import Client
 
-    class OneWorker:
-        """Loses all that it holds with the killer, as Dask does."""
+    def work(name, marker=tmp_path / "started"):
+        if name == "killer":
+            while not marker.exists():
+                time.sleep(0.01)
+            os.kill(os.getpid(), signal.SIGKILL)
+        if not marker.exists():
+            marker.touch()
+            time.sleep(60)
+        return name
 
-        def __init__(self):
-            self.held = []
-
-        def submit(self, call):
-            self.held.append(call)
-            future = Future()
-            if len(self.held) <= 2 or call().result == "killer":
-                future.set_exception(KilledWorker("task", SimpleNamespace(address="here"), 3))
-            else:
-                future.set_result(call())
-            return future
-
-    with pytest.warns(UserWarning, match="Series 0: failed: KilledWorker"):
-        cohort = recp.detect_many(["killer", "innocent"], lambda X: X, executor=OneWorker())
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        local_cluster(n_workers=1, threads_per_worker=2) as cluster,
+        Client(cluster) as client,
+        pytest.warns(UserWarning, match="Series 0: failed: KilledWorker"),
+    ):
+        cohort = recp.detect_many(["killer", "innocent"], work, executor=client)
     assert (cohort, list(cohort.errors)) == ({1: "innocent"}, [0])
 
 

@@ -1,6 +1,7 @@
 """`recp.detect_many`."""
 
 import inspect
+import time
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from concurrent.futures import Future
 from functools import partial
@@ -11,6 +12,9 @@ from recp._base.runtime.job import Job, Running
 from recp._base.runtime.notices import collected, explained, warn
 from recp._detectors.divisive.api import divisive
 from recp._input.containers import is_instance
+
+_RESTART_SECONDS = 30  # A slow new worker against the wait on a cluster that has none left.
+_POLL_SECONDS = 0.2
 
 
 class Cohort(dict[Hashable, Any]):
@@ -117,9 +121,23 @@ def outcomes(
             if is_instance(outcome.error, "distributed", "KilledWorker")
         ]
         # Dask blames every task that a dying worker held. Run alone, only the guilty fail again.
-        for name in killed if len(killed) > 1 else ():
-            (found[name],) = _gathered(task, [named[name]], executor, job)
+        for name in killed if len(killed) > 1 and hasattr(executor, "get_executor") else ():
+            found[name] = _alone(partial(task, named[name]), executor) or found[name]
     return found
+
+
+def _alone(call: Callable[[], Outcome], client: Any) -> Outcome | None:
+    """On one Dask worker and no other, so that it can kill no more; None if that one dies."""
+    try:
+        client.wait_for_workers(1, _RESTART_SECONDS)
+        worker = next(iter(client.nthreads()))
+        future = client.submit(call, pure=False, workers=[worker])
+        while not future.done() and worker in client.nthreads():
+            time.sleep(_POLL_SECONDS)
+        outcome: Outcome = future.result(_RESTART_SECONDS if future.done() else _POLL_SECONDS)
+    except Exception:  # The first error stands.
+        return None
+    return outcome
 
 
 def _task_options(detector: Callable[..., Any], options: dict[str, Any]) -> dict[str, Any]:

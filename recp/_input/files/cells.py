@@ -65,7 +65,9 @@ def translated(batch: Any, table: bytes) -> Any:
     """`bytes.translate` for each cell."""
     array = pyarrow.concat_arrays(batch.chunks)
     data = pyarrow.py_buffer(_bytes(array).translate(table))
-    return pyarrow.StringArray.from_buffers(len(array), array.buffers()[1], data)
+    return pyarrow.chunked_array(
+        [pyarrow.StringArray.from_buffers(len(array), array.buffers()[1], data)]
+    )
 
 
 def trimmed(array: Any) -> Any:

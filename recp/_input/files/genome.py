@@ -48,6 +48,7 @@ def samples_of(roles: Roles, by: Column | None) -> list[Sample] | None:
     if by and len(stacks) > 1:
         notes.append(f"Column {by.name!r} names {counted(len(stacks), 'sample')}.")
     tracks = _tracks(roles)
+    roles.release()
     samples, is_sorted = [], True
     for stack, own in stacks.items():
         order = genome_order(places.chromosomes[own], places.positions[own])
