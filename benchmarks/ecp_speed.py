@@ -55,14 +55,14 @@ SMALL_CALLS = """
 X <- matrix(sin(1:20))
 for (call in expression(getWithin(1, X), e.divisive(X, k = 1, min.size = 5))) {
   eval(call)
-  batches <- replicate(9, sum(system.time(for (i in 1:200) eval(call), FALSE)[1:2]))
-  cat(median(batches) / 200 * 1000, "")
+  batches <- replicate(40, sum(system.time(for (i in 1:100) eval(call), FALSE)[1:2])) * 10
+  cat(sprintf("%.2f (%.2f)\\n", median(batches), min(batches)))
 }
 """
 
 
 def small_calls() -> None:
-    """The median of nine batches. The R code is this clone's, whatever is installed."""
+    """The median of 40 batches, and the quickest. The R code is this clone's."""
     if not r_has("reticulate"):
         raise SystemExit("This needs R, with reticulate.")
     files = Path(__file__).parents[1].glob("r_bridge/R/*.R")
@@ -77,7 +77,7 @@ def small_calls() -> None:
         run = subprocess.check_output(
             ["Rscript", "-"], input=code + SMALL_CALLS, env=environment, text=True
         )
-        print_row(name, list(map(float, run.split())))
+        print_row(name, run.splitlines())
 
 
 if __name__ == "__main__":
