@@ -37,6 +37,12 @@ def files():
     yield "1 column", numbers[["a"]].round(4), {}, {}
 
 
+def least(call: str) -> tuple[float, float]:
+    """The CPU seconds and peak megabytes of the fastest of three runs."""
+    runs = (in_new_process(TIMED.format(call)) for _ in range(3))
+    return min((float(seconds), peak) for _, peak, seconds in runs)
+
+
 def main() -> None:
     print_header("10⁶ rows", "MB", "CPU s", "pandas", "ratio", "peak MB", "pandas", "ratio")
     with tempfile.TemporaryDirectory() as folder:
@@ -47,10 +53,8 @@ def main() -> None:
                 f"read({str(path)!r}, quiet=True)",
                 f"pandas.read_csv({str(path)!r}, **{reading})",
             )
-            (_, ours, seconds), (_, theirs, their_seconds) = (
-                in_new_process(TIMED.format(call)) for call in calls
-            )
-            times = [float(seconds), float(their_seconds), float(seconds) / float(their_seconds)]
+            (seconds, ours), (their_seconds, theirs) = map(least, calls)
+            times = [seconds, their_seconds, seconds / their_seconds]
             sizes = [f"{ours:.0f}", f"{theirs:.0f}", ours / theirs]
             print_row(name, [f"{path.stat().st_size / 1e6:.0f}", *times, *sizes], ".1f")
 
