@@ -122,3 +122,43 @@ def ring_merges(points, alpha):
         ring = max(([turn[0] + turn[1], *turn[2:]] for turn in turns), key=fit)
         fits.append(fit(ring))
     return fits
+
+
+def tamed(x, reach=3.0, clip=np.inf, floor=-np.inf):
+    """A row beyond every run of three that holds it, by more than ``reach``, drops to that run."""
+    out = []
+    for row, value in enumerate(x):
+        runs = [x[start : start + 3] for start in range(max(0, row - 2), min(row, len(x) - 3) + 1)]
+        top = max([floor, *(run.min() for run in runs)])
+        bottom = min([-floor, *(run.max() for run in runs)])
+        out.append(bottom if value < bottom - reach else top if value > top + reach else value)
+    return np.clip(out, -clip, clip)
+
+
+def ladder_intervals(n, ladder):
+    """(rung, is inside, start, stop)"""
+    for rung, (length, stride) in enumerate(ladder):
+        yield from ((rung, 0, start, start + length) for start in (0, n - length))
+        yield from ((rung, 1, a, a + length) for a in range(stride, n - length, stride))
+
+
+def residual_squares(y, weights, *columns):
+    design = np.column_stack([np.ones(len(y)), *columns]) * np.sqrt(weights)[:, None]
+    target = y * np.sqrt(weights)
+    return np.square(target - design @ np.linalg.lstsq(design, target, rcond=None)[0]).sum()
+
+
+def cut_gain(values, weights, times, start, cut, stop):
+    """For each column: what levels, or lines in ``times``, on both sides explain beyond one."""
+
+    def left_over(a, b, j):
+        lines = [] if times is None else [times[a:b]]
+        return residual_squares(values[a:b, j], weights[a:b, j], *lines)
+
+    columns = range(values.shape[1])
+    return np.array(
+        [
+            left_over(start, stop, j) - left_over(start, cut, j) - left_over(cut, stop, j)
+            for j in columns
+        ]
+    )

@@ -36,7 +36,7 @@ def test_merges_from_features_of_two_views_equal_the_formula(seed, count):
     for view, table in zip(views, tables, strict=True):
         feature_table(view, order, edges, table)
     room = np.empty((2, count + 1), np.intp), np.empty(32, np.intp), np.empty((4, count + 1))
-    merge_all(tables, False, edges, *room, log)
+    merge_all(tables, False, False, edges, *room, log)
     path = naive.agglomerate([naive.distances(view[order], 2) / 2 for view in views], edges)
     assert log[4, :count] == pytest.approx([fit for _, fit in path], abs=1e-4)
 
@@ -71,11 +71,11 @@ def test_a_cut_is_the_run_with_that_many_changes(rng):
     result = recp.agglomerative(X)
     assert result.cut(4).to_frame().equals(recp.agglomerative(X, n_changes=4).to_frame())
     assert result.merges.iloc[-1][["start", "end", "fit"]].tolist() == [0, 180, 0]
-    assert sorted(result.merges["boundary"]) == list(range(15, 180, 15))
-    with pytest.raises(ValueError, match="at most 11 changes"):
-        result.cut(12)
-    with pytest.warns(UserWarning, match="Only 11 of"):
-        recp.agglomerative(X, n_changes=12)
+    assert sorted(result.merges["boundary"]) == list(range(3, 180, 3))
+    with pytest.raises(ValueError, match="at most 59 changes"):
+        result.cut(60)
+    with pytest.warns(UserWarning, match="Only 59 of"):
+        recp.agglomerative(X, n_changes=60)
     with pytest.raises(AttributeError, match=r"Only a result of recp\.agglomerative"):
         recp.divisive(X).cut(1)
 

@@ -60,7 +60,7 @@ def test_every_folder_says_what_it_holds_and_is_in_the_manual():
 def test_detectors_have_the_declared_options_and_defaults():
     for detector in (recp.divisive, recp.agglomerative, recp.sliding_window):
         for name, parameter in list(inspect.signature(detector).parameters.items())[1:]:
-            if name not in ("n_jobs", "progress", "window", "min_size"):
+            if name not in ("n_jobs", "progress", "window", "trend", "period"):
                 assert parameter.default == DECLARED[name].default, name
 
 

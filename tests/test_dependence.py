@@ -1,13 +1,10 @@
-import warnings
-
 import numpy as np
 import pytest
 
 import recp
 from benchmarks import scenarios
 from recp._background.dependence.blocks import choose_blocks
-from recp._background.dependence.steps import shortened_block
-from tests.support import near, steps
+from tests.support import near
 
 
 def share_with_blocks(draw, count=40):
@@ -44,20 +41,9 @@ def test_the_result_says_why_and_repeats(rng, draw, reason):
     assert (again.to_frame().equals(result.to_frame()), again.rejected) == (True, result.rejected)
 
 
-def test_many_steps_shorten_the_blocks_and_dependence_does_not(rng):
-    assert shortened_block(steps(rng, [0, 3] * 5), 20, 0.5) <= 2
-    assert shortened_block(scenarios.ar1(rng, 600), 20, 3.0) == 20
-
-
-@pytest.mark.parametrize("n", [60, 200, 1000])
 @pytest.mark.parametrize("kind", ["walk", "trend"])
-def test_wandering_series_get_few_changes_or_advice(n, kind):
-    for seed in range(5):
-        noise = np.random.default_rng(seed).normal(size=n)
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            result = recp.divisive(
-                noise.cumsum() if kind == "walk" else noise + np.linspace(0, 9, n), min_size=10
-            )
-        advised = any("Difference it" in str(warning.message) for warning in caught)
-        assert advised or len(result.change_points) <= 3
-        assert len(result.change_points) < n / 10 / 2 + 1
+def test_the_papers_statistics_warn_of_a_series_that_wanders(rng, kind):
+    noise = rng.normal(size=1000)
+    x = noise.cumsum() if kind == "walk" else noise + np.linspace(0, 9, 1000)
+    with pytest.warns(UserWarning, match="trend='auto'"):
+        recp.divisive(x, ranks="marginal")

@@ -91,7 +91,7 @@ def test_bad_data_is_named(data, error, message):
 
 def test_a_short_series_warns_with_the_length_needed(rng):
     with pytest.warns(UserWarning, match="59 rows.*at least 60") as caught:
-        assert len(recp.divisive(rng.normal(size=59)).change_points) == 0
+        assert len(recp.divisive(rng.normal(size=59), min_size=30).change_points) == 0
     assert "transpose" not in str(caught[0].message)
     assert caught[0].filename == __file__
 

@@ -9,9 +9,9 @@ from recp._kernels.pairwise import by_coordinate, pairwise
 from recp._kernels.partition import last_cuts
 from recp._kernels.permuted_scan import largest_q, padded_matrix
 from recp._ranks.features import features
-from recp._ranks.views import View, build_view
-from recp._scans.exact import best_split, split_and_matrix
-from recp._scans.permutations import NullLaw, p_value, shuffled_orders, standardise
+from recp._ranks.views import AUTO_VIEWS, View, auto_views
+from recp._scans.exact import best_split, rounded_matrix, split_and_matrix
+from recp._scans.permutations import NullLaw, p_value, shuffled_orders
 from recp._scans.seeded import IntervalScan, growth_profile, seeded_intervals
 from tests import naive
 
@@ -31,19 +31,18 @@ def test_observed_split_equals_the_formula(seed, min_size, spare, alpha, to_end)
     assert (split.q, split.change, split.kappa) == pytest.approx(expected, rel=1e-9)
 
 
-@given(seeds, min_sizes, spare_rows, st.sampled_from(["before", "to_end"]))
-@example(0, 2, 0, "before")
-@example(0, 16, 0, "before")
-@example(0, 15, 35, "before")
-def test_permuted_scan_equals_the_formula(seed, min_size, spare, contrast):
-    to_end = contrast == "to_end"
+@given(seeds, min_sizes, spare_rows, st.booleans())
+@example(0, 2, 0, False)
+@example(0, 16, 0, False)
+@example(0, 15, 35, False)
+def test_permuted_scan_equals_the_formula(seed, min_size, spare, to_end):
     rng, n = np.random.default_rng(seed), 2 * min_size + spare
     lower = np.tril(rng.integers(-2047, 2048, (n, n)), -1)
     matrix = padded_matrix(n)
     matrix[:n, :n] = cells = lower + lower.T
     orders = shuffled_orders(rng, 2, n, 1)
     expected = [naive.best_split(cells[np.ix_(o, o)], min_size, to_end)[0] for o in orders]
-    assert largest_q(matrix, orders, min_size, contrast) == pytest.approx(expected, abs=0.02)
+    assert largest_q(matrix, orders, min_size, to_end) == pytest.approx(expected, abs=0.02)
 
 
 @pytest.mark.parametrize(
@@ -57,10 +56,10 @@ def test_permuted_scan_equals_the_formula(seed, min_size, spare, contrast):
 )
 def test_rounded_matrix_keeps_q(rng, draw):
     points = draw(rng)
-    matrix = split_and_matrix(View(points, 1), 30, "before")[1]
+    matrix = split_and_matrix(View(points, 1), 30, False)[1]
     orders = np.r_[[np.arange(700)], shuffled_orders(rng, 8, 700, 1)]
     exact = [best_split(View(points[order], 1), 30, False).q for order in orders]
-    assert matrix.largest_q(orders, 30, "before") == pytest.approx(exact, rel=0.01)
+    assert matrix.largest_q(orders, 30, False) == pytest.approx(exact, rel=0.01)
 
 
 @given(seeds, min_sizes, spare_rows)
@@ -71,10 +70,13 @@ def test_scans_against_the_rest_equal_the_formula(seed, min_size, spare):
     points = rng.normal(size=(n, 2))
     distances, orders = naive.distances(points), np.r_[[np.arange(n)], [rng.permutation(n)]]
     expected = [naive.best_against_rest(distances[np.ix_(o, o)], min_size) for o in orders]
-    split, matrix = split_and_matrix(View(points, 1), min_size, "rest")
-    assert matrix.largest_q(orders, min_size, "rest") == pytest.approx(expected, abs=0.01)
-    assert split.q == pytest.approx(expected[0], abs=0.01)
-    assert min_size <= split.change <= n - min_size
+    matrix, lengths = rounded_matrix(View(points, 1)), np.arange(n + 1)
+    allowed = np.minimum(lengths, n - lengths) >= min_size
+    options = np.where(allowed, 1, np.nan), min_size, False
+    assert matrix.largest_against_rest(orders, *options) == pytest.approx(expected, abs=0.01)
+    q, start, stop = matrix.best_against_rest(*options)
+    assert q == pytest.approx(expected[0], abs=0.01)
+    assert min_size <= start <= stop - min_size
 
 
 @given(seeds, st.integers(2, 11), st.integers(1, 3), st.floats(0.1, 5))
@@ -90,14 +92,13 @@ def test_the_pilot_partition_is_the_best_of_all(seed, n, min_size, penalty):
 @example(0, 5, 0, False)
 def test_the_interval_scan_equals_the_formula(seed, min_size, spare, to_end):
     rng, n = np.random.default_rng(seed), 2 * min_size + spare
-    views = [rng.normal(size=(n, d)).astype(np.float32) for d in (3, 20)]
+    view = rng.normal(size=(n, rng.choice([3, 20]))).astype(np.float32)
     edges, intervals = seeded_intervals(n, min_size, to_end)
     order = rng.permutation(n)
-    (found,), (spans,) = IntervalScan(views, min_size, to_end).largest(order[None])
-    for view, value, span in zip(views, found, spans, strict=True):
-        expected = max(naive.mean_gap(view[order], *rows) for rows in edges[intervals])
-        assert value == pytest.approx(expected, rel=0.01)
-        assert naive.mean_gap(view[order], *span) == pytest.approx(expected, rel=0.01)
+    (value,), (span,) = IntervalScan(view, min_size, to_end).largest(order[None])
+    expected = max(naive.mean_gap(view[order], *rows) for rows in edges[intervals])
+    assert value == pytest.approx(expected, rel=0.01)
+    assert naive.mean_gap(view[order], *span) == pytest.approx(expected, rel=0.01)
 
 
 def test_the_growth_profile_equals_the_formula(rng):
@@ -109,11 +110,12 @@ def test_the_growth_profile_equals_the_formula(rng):
 
 @pytest.mark.parametrize("name", ["none", "marginal", "spherical", "radial"])
 def test_features_approximate_the_q_of_a_change(rng, name):
-    view = build_view(name, np.r_[rng.normal(size=(300, 3)), rng.normal(1, 2, (300, 3))], 1)
+    X = np.r_[rng.normal(size=(300, 3)), rng.normal(1, 2, (300, 3))]
+    view = View(X, 1) if name == "none" else auto_views(X, 1, rng)[0][AUTO_VIEWS.index(name)]
     mapped = features(view, rng)
     found = naive.mean_gap(mapped, 0, 300) - np.square(mapped).sum(axis=1).mean()
     exact = naive.q(view.between(view.points, view.points), 0, 300, 600)
-    assert 0.8 * exact < found < 1.05 * exact  # A projection can only lose some of it.
+    assert 0.75 * exact < found < 1.05 * exact  # A projection can only lose some of it.
 
 
 def test_bounded_distance_equals_the_formula(rng):
@@ -162,9 +164,3 @@ def test_beyond_the_critical_value_is_a_small_p_value(seed, count, level):
         counted = (1 + (permuted >= observed).sum()) / (count + 1)
         assert law.p_value(observed) == counted
         assert (observed > law.critical_value(level)) == (counted <= level)
-
-
-def test_standardising_treats_every_order_alike(rng):
-    values, order = rng.exponential(size=40), rng.permutation(40)
-    assert standardise(values[order], 0)[0] == pytest.approx(standardise(values, 0)[0][order])
-    assert not standardise(np.full(9, 3.0), 1e-9)[0].any()

@@ -16,7 +16,7 @@ def test_the_fast_search_finds_clear_changes(rng, ranks):
 def test_auto_picks_the_search_for_each_segment_and_finds_a_short_bump(rng):
     X = rng.normal(size=(20_000, 2))
     X[9000:9070] += 2
-    result = recp.divisive(X, level=0.01)
+    result = recp.divisive(X, ranks="marginal", level=0.01)
     assert near(result.change_points, [9000, 9070])
     assert result.searches[0] == (0, 20_000, "fast")
     assert [kind for start, end, kind in result.searches if end - start < 200] == ["exact"]

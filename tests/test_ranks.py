@@ -107,7 +107,7 @@ def test_bandwidths_ignore_row_order_when_the_first_columns_tie(rng):
 
     def bandwidths(values):
         of_mmd = prepare(values, Asked(statistic="mmd")).bandwidth
-        return build_view("spherical", values, 1).bandwidth, of_mmd
+        return build_view("center-outward", values, 1).bandwidth, of_mmd
 
     assert bandwidths(rng.permutation(X)) == pytest.approx(bandwidths(X), rel=1e-12)
 

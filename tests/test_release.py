@@ -11,6 +11,8 @@ from recp._cli import parser
 from tests.support import ROOT, reference
 
 REFERENCE = ROOT / "tests" / "reference"
+#: The old default, given explicitly, keeps its meaning.
+MOVED_TO_AUTO = {("divisive", "min_size"), ("agglomerative", "min_size")}
 
 
 def promised(kind):
@@ -47,6 +49,7 @@ def flags():
 def test_released_calls_still_fit():
     now = public_names()
     for name, released in promised("names").items():
+        released = [[*e[:2], "'auto'"] if (name, e[0]) in MOVED_TO_AUTO else e for e in released]
         positional = [each for each in released if each[1] == "POSITIONAL_OR_KEYWORD"]
         assert now[name][: len(positional)] == positional, name
         assert [each for each in released if each not in now[name]] == [], name

@@ -55,7 +55,7 @@ def test_it_pickles_without_naming_private_modules(frame, rows):
     [
         ("a,b", "not JSON"),
         ("[1]", "not a recp result"),
-        ('{"format": "recp", "format_version": 2}', "newer recp"),
+        ('{"format": "recp", "format_version": 3}', "newer recp"),
         ('{"format": "recp", "format_version": 1}', "damaged"),
     ],
 )
@@ -85,7 +85,9 @@ def test_plots_show_the_changes_and_many_columns_as_a_heat_map(frame, rng):
     assert [mark[0, 0] for mark in marks] == list(date2num(result.labels))
     wide = recp.divisive(steps(rng, d=9)).plot(Figure().subplots())
     assert wide.collections[0].get_array().shape == (9, 180)
-    assert len(recp.agglomerative(frame).plot_dendrogram(Figure().subplots()).lines) == 11
+    assert (
+        len(recp.agglomerative(frame, min_size=15).plot_dendrogram(Figure().subplots()).lines) == 11
+    )
     with pytest.raises(ValueError, match="'a', 'b'"):
         result.plot(Figure().subplots(), columns="c")
 
@@ -99,7 +101,7 @@ def test_load_refuses_other_data(frame, tmp_path):
 def test_a_newer_pickle_is_refused(frame):
     result = recp.divisive(frame)
     with pytest.raises(ValueError, match="newer recp"):
-        result.__setstate__(result.__getstate__() | {"format": 2})
+        result.__setstate__(result.__getstate__() | {"format": 3})
 
 
 def test_a_long_table_is_shown_by_its_ends(rng):

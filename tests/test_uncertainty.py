@@ -6,13 +6,13 @@ import pytest
 
 import recp
 from benchmarks import scenarios
-from recp._base.options import Asked, Decided
 from recp._base.runtime.job import Job
 from recp._base.types import Change
-from recp._input.series import as_series
 from recp._ranks.views import View
-from recp._scans.location import _exact_contrast
-from recp._scans.refine import refine
+from recp._scans.contrasts import exact_contrast
+from recp._scans.location import Locator
+from recp._scans.refine import Refiner
+from recp._scans.rows import Rows
 from tests import naive
 from tests.support import steps
 
@@ -20,7 +20,7 @@ from tests.support import steps
 def test_the_profile_and_witnesses_equal_the_formula(rng):
     points = rng.normal(size=(90, 2))
     matrix = naive.distances(points)
-    profile, witness = _exact_contrast(View(points, 1), 70)
+    profile, witness = exact_contrast(View(points, 1), 70)
     assert profile[1:-1] == pytest.approx([naive.q(matrix, 0, cut, 90) for cut in range(2, 89)])
     np.fill_diagonal(matrix, np.nan)
     expected = np.nanmean(matrix[:, 70:], axis=1) - np.nanmean(matrix[:, :70], axis=1)
@@ -28,11 +28,12 @@ def test_the_profile_and_witnesses_equal_the_formula(rng):
 
 
 def test_refinement_moves_a_misplaced_change_and_drops_an_explained_one(rng):
-    decided = Decided(Asked(), min_size=5)
+    locator = Locator(Rows(steps(rng, (0, 5, 0))), "auto", 1.0, 1, 0)
     changes = [Change(row, 0.01, 1.0, "marginal") for row in (52, 120, 150)]
     with Job(1, progress=False) as job:
-        found = refine(changes, as_series(steps(rng, (0, 5, 0))), decided, job, may_drop=True)
-    assert [change.row for change in found] == [60, 120]
+        refiner = Refiner(changes, [(0, 180)], locator, 5, job)
+        refiner.prune()
+    assert [change.row for change in refiner.changes] == [60, 120]
 
 
 def test_one_view_of_single_rows_is_not_refined_unless_asked(rng):

@@ -1,1 +1,1 @@
-"""What is not a change: serial dependence."""
+"""What is not a change: a trend, a season, autocorrelation and volatility clustering."""

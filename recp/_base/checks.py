@@ -5,6 +5,9 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
 
+#: Far beyond any use; more would take days, or all the memory.
+MOST_PERMUTATIONS = 10**6
+
 
 def number(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
@@ -23,6 +26,16 @@ def whole(name: str, value: object, least: int | None = None) -> int:
     result = int(value) if isinstance(value, Integral) else int(float(value))
     if least is not None and result < least:
         raise ValueError(f"{name} must be at least {least}, not {result}.")
+    return result
+
+
+def permutations(name: str, value: object) -> int:
+    result = whole(name, value, 0)
+    if result > MOST_PERMUTATIONS:
+        raise ValueError(
+            f"{name} must be at most {MOST_PERMUTATIONS:,}, not {result:,}. That already gives "
+            f"p-values down to {1 / MOST_PERMUTATIONS:.0e}."
+        )
     return result
 
 
@@ -94,6 +107,13 @@ def seed(value: object) -> int:
     if value is None or isinstance(value, np.random.Generator):
         return int(np.random.default_rng(value).integers(2**31))
     return whole("seed", value, 0)
+
+
+def not_negative(name: str, value: object) -> float:
+    result = number(name, value)
+    if result < 0:
+        raise ValueError(f"{name} must be 0 or more, not {result:g}.")
+    return result
 
 
 def positive(name: str, value: object) -> float:

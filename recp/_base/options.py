@@ -6,7 +6,7 @@ check, its flag and its help come from there. Nothing heavy is imported, for ``r
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cache, partial
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -15,14 +15,17 @@ from recp._base import checks
 RANKS = ("auto", "halton", "center-outward", "marginal", "none")
 SEARCHES = ("auto", "exact", "fast")
 STATISTICS = ("soft_rank_energy", "rank_energy", "wqt", "swqt", "w1", "ks", "mmd")
+TRENDS = ("auto", "none", "linear", "walk")
 PADS = ("zeros", "reflect")
-MISSING = ("error", "drop", "interpolate")
+MISSING = ("error", "drop", "interpolate", "keep")
 # Of `recp.read`.
 RETURNS = ("log", "simple", "diff")
 DECIMALS = (".", ",")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 Auto: TypeAlias = Literal["auto"]
+#: In rows; several if there are several seasons.
+Period: TypeAlias = float | tuple[float, ...] | None
 
 
 class Kind(NamedTuple):
@@ -75,6 +78,31 @@ def _penalty(name: str, value: Any) -> float | str:
     return charge
 
 
+def _period(name: str, value: Any) -> Period | str:
+    if value is None or (isinstance(value, str) and value == "none"):  # As a flag spells it.
+        return None
+    if isinstance(value, str):
+        if value == "auto":
+            return value
+        raise ValueError(f"{name} must be 'auto', None or a number of rows, not {value!r}.")
+    given = [
+        checks.number(name, each) for each in (value if hasattr(value, "__len__") else [value])
+    ]
+    if not given or min(given) < 2:
+        raise ValueError(f"{name} must be at least 2 rows, not {value}. For no season, give None.")
+    periods = sorted({int(each) if each.is_integer() else each for each in given})
+    return tuple(periods) if len(periods) > 1 else periods[0]
+
+
+def _parse_period(text: str) -> Any:
+    return (
+        text.lower()
+        if text.lower() in ("auto", "none")
+        else [float(each) for each in text.split(",")]
+    )
+
+
+_parse_period.__name__ = "'auto', 'none' or a number"
 _SWITCH, _POSITIVE = Kind(checks.flag, None), Kind(checks.positive, float)
 #: For an option that holds one value for each row. Those are data, and the detector checks them.
 _NAME_OR_DATA = Kind(lambda _, value: value if isinstance(value, str) else None)
@@ -96,13 +124,26 @@ class Asked:
     alpha: float = _option(
         1.0, Kind(lambda _, value: checks.alpha(value), float), "the power of the distances"
     )
-    min_size: int = _option(
-        30, _whole(1), "the fewest rows in a segment (agglomerative 15, copy number 3)"
+    min_size: int | Auto = _option(
+        "auto",
+        _auto_or(_whole(1), "a whole number"),
+        "the fewest rows in a segment; auto is 3, or with other ranks 30 (agglomerative 15)",
+    )
+    min_effect: float = _option(
+        0.0,
+        Kind(checks.not_negative, float),
+        "keep only changes this large, in standard deviations",
+    )
+    trend: str = _option("auto", _one_of(TRENDS), "what the series does between its changes")
+    period: Period | Auto = _option(
+        "auto", Kind(_period, _parse_period), "of a season, in rows, or none"
     )
     level: float = _option(
         0.05, Kind(lambda _, value: checks.level(value), float), "the chance of a false alarm"
     )
-    permutations: int = _option(199, _whole(0), "the orders of the rows that a test tries")
+    permutations: int = _option(
+        199, Kind(checks.permutations, int), "the orders of the rows that a test tries"
+    )
     n_changes: int | None = _option(
         None, _optional(_whole(0)), "find exactly this many changes, without tests"
     )
@@ -155,7 +196,8 @@ class Asked:
         names = tuple(name for name in _parameters(function) if name in DECLARED)
         kinds = {name: DECLARED[name].metadata["kind"] for name in names if name in arguments}
         if "min_size" in kinds and function.__name__ == "divisive":
-            kinds["min_size"] = _whole(2)  # A test needs a spread on each side; a merge does not.
+            # A test needs a spread on each side; a merge does not.
+            kinds["min_size"] = _auto_or(_whole(2), "a whole number")
         return cls(names, **{name: k.check(name, arguments[name]) for name, k in kinds.items()})
 
 
@@ -178,6 +220,8 @@ class Decided:
     min_size: int = 1
     refine: bool = False
     location_block_size: int | None = None
+    trend: str = "none"
+    period: Period = None
     min_distance: int = 1
     #: None if the statistic has no bandwidth.
     bandwidth: float | None = None
@@ -185,11 +229,16 @@ class Decided:
     def settings(self) -> dict[str, Any]:
         """`Result.settings`: the detector's options, with what was decided in their place."""
         decided = {name: value for name, value in vars(self).items() if value is not None}
+        decided["period"] = self.period
         return {name: decided.get(name, getattr(self.asked, name)) for name in self.asked.names}
 
     @classmethod
     def from_settings(cls, settings: Mapping[str, Any]) -> "Decided":
         """Of a stored result. An option that is newer than the result gets its default."""
+        if isinstance(period := settings.get("period"), list):  # JSON has no tuples.
+            settings = {**settings, "period": tuple(period)}
         asked = Asked(tuple(settings), **settings)
+        if "trend" not in settings:  # It was not allowed for then.
+            asked = replace(asked, trend="none", period=None)
         own = {each.name for each in fields(cls)}
         return cls(asked, **{k: v for k, v in settings.items() if k in own and v != "auto"})

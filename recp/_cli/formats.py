@@ -22,17 +22,7 @@ def render(kind: str, found: Found, errors: dict[str, str], several: bool) -> st
 
 
 def _table(result: Result, title: str) -> str:
-    findings = findings_of(result)
-    columns, index = tables.change_columns(findings), findings.series.index
-    if index is not None and index.nlevels > 1:  # The group is in the label already.
-        columns.pop("group", None)
-        index = index.get_level_values(1)
-    ends = [
-        label_texts(rows if index is None else index[rows])
-        for rows in result.confidence_intervals().T
-    ]
-    columns["95% interval"] = [f"{first} to {last}" for first, last in zip(*ends, strict=True)]
-    return title + text.report(findings, columns, None) + "\n"
+    return title + text.report(findings_of(result), None, intervals=True) + "\n"
 
 
 def _csv(found: Found, several: bool) -> str:

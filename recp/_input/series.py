@@ -10,7 +10,7 @@ import numpy as np
 from recp._base import checks, options
 from recp._base.runtime.notices import warn
 from recp._base.types import Floats, Ints
-from recp._base.words import counted
+from recp._base.words import counted, label_texts
 from recp._input.containers import is_instance, to_floats, unpack
 
 
@@ -26,6 +26,17 @@ class Series:
     given_rows: int = 0
     #: The name and first row (of ``values``) of each group.
     groups: tuple[tuple[Hashable, int], ...] = ()
+    #: The cells that are missing, if any are kept. In ``values`` straight lines bridge them.
+    gaps: np.ndarray | None = None
+    #: The caller gave one dimension.
+    flat: bool = False
+    #: The kind of returns that `recp.read` made of the file's prices, if any.
+    returns: str | None = None
+
+    @property
+    def observed(self) -> Floats:
+        """With NaN for a missing cell."""
+        return self.values if self.gaps is None else np.where(self.gaps, np.nan, self.values)
 
     @property
     def length(self) -> int:
@@ -52,9 +63,15 @@ class Series:
     def labels(self, rows: Any) -> Any:
         return self.original(rows) if self.index is None else self.index[self.original(rows)]
 
+    def named(self, row: int) -> str:
+        """For a message: the caller's row, and its label if that says more."""
+        number = str(int(self.original(row)))
+        label = number if self.index is None else label_texts(self.labels([row]))[0]
+        return f"row {number}" + f" ({label})" * (label != number)
+
     def spread(self, per_row: np.ndarray, fill: float) -> np.ndarray:
         """From one value for each analysed row to one for each of the caller's."""
-        spread = np.full(self.length, fill, per_row.dtype)
+        spread = np.full((self.length, *per_row.shape[1:]), fill, per_row.dtype)
         spread[slice(None) if self.rows is None else self.rows] = per_row
         return spread
 
@@ -80,9 +97,12 @@ def as_series(data: Any, name: str = "X", missing: str = "error", groups: Any = 
         raise ValueError(
             f"{name} is empty (shape {cells.shape}). Give at least one row and one column."
         )
+    flat = cells.ndim == 1 or (getattr(data, "ndim", 2) == 1 == cells.shape[1])
+    returns = getattr(data, "attrs", {}).get("returns") if index is not None else None
+    returns = returns if isinstance(returns, str) and returns in options.RETURNS else None
     cells = cells.reshape(len(cells), -1)
     columns = columns or tuple(range(cells.shape[1]))
-    series = Series(to_floats(cells, columns, name), columns, index)
+    series = Series(to_floats(cells, columns, name), columns, index, flat=flat, returns=returns)
     _require_finite(series, name, missing)
     if groups is not None:
         series = _gathered(series, groups, name)
@@ -133,25 +153,27 @@ def _gathered(series: Series, groups: Any, name: str) -> Series:
 
 
 def _completed(series: Series, name: str, missing: str) -> Series:
-    values, bounds = series.values, series.bounds([])
-    if missing == "interpolate":
-        for part in np.split(values, bounds[1:-1]):
-            for column in part.T:
-                gaps = np.isnan(column)
-                if gaps.any() and not gaps.all():
-                    rows = np.arange(len(column))
-                    column[gaps] = np.interp(rows[gaps], rows[~gaps], column[~gaps])
-    gaps = np.isnan(values)
-    kept = np.flatnonzero(~gaps.any(axis=1))
+    values, bounds, gaps = series.values, series.bounds([]), np.isnan(series.values)
+    if not gaps.any():
+        return series
+    unusable = {"drop": gaps.any(axis=1), "keep": gaps.all(axis=1)}.get(missing)
+    kept = np.arange(len(values)) if unusable is None else np.flatnonzero(~unusable)
+    empty = (
+        np.logical_and.reduceat(gaps, bounds[:-1]) if missing == "interpolate" else gaps.all(axis=0)
+    )
+    if not len(kept) or empty.any():
+        worst = int(np.argmax(np.atleast_2d(empty).any(axis=0) * len(values) + gaps.sum(axis=0)))
+        what = {"drop": "No row is complete", "keep": "There is nothing to keep"}
+        raise ValueError(
+            f"{what.get(missing, 'Nothing is left to interpolate from')}: column "
+            f"{series.columns[worst]!r} of {name} is missing in {gaps[:, worst].sum()} of "
+            f"{len(values)} rows. Leave that column out."
+        )
+    if gaps[kept].any():
+        _bridge(values, gaps, bounds)
+        series = replace(series, gaps=gaps[kept])
     if len(kept) == len(values):
         return series
-    if missing == "interpolate" or not len(kept):
-        worst = int(gaps.sum(axis=0).argmax())
-        what = "Nothing is left to interpolate from" if len(kept) else "No row is complete"
-        raise ValueError(
-            f"{what}: column {series.columns[worst]!r} of {name} is missing in "
-            f"{gaps[:, worst].sum()} of {len(values)} rows. Leave that column out."
-        )
     edges = np.searchsorted(kept, bounds).tolist()
     groups = [
         (group, edges[i]) for i, (group, _) in enumerate(series.groups) if edges[i] < edges[i + 1]
@@ -165,14 +187,23 @@ def _completed(series: Series, name: str, missing: str) -> Series:
     )
 
 
+def _bridge(values: Floats, gaps: np.ndarray, bounds: Ints) -> None:
+    """Within each group; one that lacks a column altogether gets any of that column's values."""
+    for column, missing in zip(values.T, gaps.T, strict=True):
+        for start, stop in pairwise(bounds) if missing.any() else ():
+            own, rows = missing[start:stop], np.arange(start, stop)
+            known = np.flatnonzero(~missing)[:1] if own.all() else rows[~own]
+            column[rows[own]] = np.interp(rows[own], known, column[known])
+
+
 def warn_if_too_short(series: Series, min_size: int) -> bool:
     n, d, needed = series.longest, len(series.columns), 2 * min_size
     if n >= needed:
         return False
-    mend = "Lower min_size."
+    mend = "Lower min_size." if min_size > 3 else "Give more rows."
     if d >= needed:
         mend = f"It has {d} columns: if time runs across them, transpose it (X.T). Otherwise "
-        mend += "lower min_size."
+        mend += "lower min_size." if min_size > 3 else "give more rows."
     warn(
         f"The {'longest group' if series.groups else 'series'} has {counted(n, 'row')}, and a "
         f"split with min_size={min_size} needs at least {needed}. {mend} No changes are reported."
@@ -191,7 +222,7 @@ def _require_finite(series: Series, name: str, missing: str) -> None:
     named = "" if label is None or str(label) == str(row) else f" ({label})"
     others = f", the first of {bad.sum()} that are not finite" if bad.sum() > 1 else ""
     option = np.isnan(value) and name == "X"
-    mend = ", as a detector's missing='drop' or missing='interpolate' does" if option else ""
+    mend = ", as a detector's missing='drop' does, or use missing='keep'" if option else ""
     raise ValueError(
         f"{name} has {what} at row {row}{named}, column {series.columns[column]!r}{others}. "
         f"Drop those rows or fill them in{mend}."

@@ -15,16 +15,12 @@ def scan_intervals(
     order: Ints,
     edges: Ints,
     intervals: Ints,
-    view_columns: Ints,
     sums: Floats32,
-    maxima: Floats,
-    winners: Ints,
-) -> None:
-    """For each view, the largest n/(h(n−h))·|sum of an interval's h centred features|².
+) -> tuple[float, int]:
+    """The largest n/(h(n−h))·|sum of an interval's h centred features|², and which it is.
 
-    The rows are taken in ``order``. An interval is a pair of positions in ``edges``, and
-    view v has the columns from ``view_columns[v]`` to the next, in multiples of WIDTH.
-    ``sums`` is room for one row per edge, the first of them zero.
+    The rows are taken in ``order``, and an interval is a pair of positions in ``edges``. The
+    columns come in multiples of WIDTH. ``sums`` is room for one row per edge, the first zero.
     """
     n, width = features.shape
     for edge in range(1, len(edges)):
@@ -34,24 +30,21 @@ def scan_intervals(
                 row = np.uintp(position)
                 running = lanes.add(running, lanes.load(features, order[row] * width + column))
             lanes.store(sums, edge * width + column, running)
-    for view in range(len(maxima)):
-        maxima[view] = -1.0
+    largest, winner = -1.0, 0
     for interval in range(len(intervals)):
         first, last = intervals[interval, 0], intervals[interval, 1]
         rows = edges[last] - edges[first]
-        weight, length = n / (rows * (n - rows)), lanes.repeat(rows)
-        for view in range(len(maxima)):
-            squares = lanes.repeat(0)
-            for column in range(view_columns[view], view_columns[view + 1], WIDTH):
-                gained = lanes.subtract(
-                    lanes.load(sums, last * width + column),
-                    lanes.load(sums, first * width + column),
-                )
-                gained = lanes.subtract(gained, lanes.multiply(length, lanes.load(means, column)))
-                squares = lanes.add(squares, lanes.multiply(gained, gained))
-            value = weight * lanes.total(squares)
-            if value > maxima[view]:
-                maxima[view], winners[view] = value, interval
+        squares, length = lanes.repeat(0), lanes.repeat(rows)
+        for column in range(0, width, WIDTH):
+            gained = lanes.subtract(
+                lanes.load(sums, last * width + column), lanes.load(sums, first * width + column)
+            )
+            gained = lanes.subtract(gained, lanes.multiply(length, lanes.load(means, column)))
+            squares = lanes.add(squares, lanes.multiply(gained, gained))
+        value = n / (rows * (n - rows)) * lanes.total(squares)
+        if value > largest:
+            largest, winner = value, interval
+    return largest, winner
 
 
 @kernel

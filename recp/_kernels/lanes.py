@@ -109,6 +109,17 @@ subtract = _lane_wise(ir.IRBuilder.fsub)
 multiply = _lane_wise(ir.IRBuilder.fmul)
 #: The minimum; if the first is NaN, it loses.
 lesser = _lane_wise(lambda builder, *both: builder.select(builder.fcmp_ordered("<", *both), *both))
+greater = _lane_wise(lambda builder, *both: builder.select(builder.fcmp_ordered(">", *both), *both))
+
+
+@intrinsic
+def if_less(_: Any, first: Any, second: Any, then: Any, otherwise: Any) -> Any:
+    """``then`` in the lanes where the first is less than the second."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *args[:2]), *args[2:])
+
+    return _lanes(_lanes, _lanes, _lanes, _lanes), emit
 
 
 @intrinsic

@@ -80,9 +80,18 @@ def _q(tables: Floats, exact: bool, edges: Ints, start: int, cut: int, stop: int
 
 @kernel
 def merge_all(
-    tables: Floats, exact: bool, edges: Ints, links: Ints, tree: Ints, work: Floats, log: Floats
+    tables: Floats,
+    exact: bool,
+    alike: bool,
+    edges: Ints,
+    links: Ints,
+    tree: Ints,
+    work: Floats,
+    log: Floats,
 ) -> None:
     """Remove the inner edges one by one, the leftmost of the best each time.
+
+    The best leaves S largest or, if ``alike``, has the least Q itself.
 
     Row 0 of ``log`` gets each edge's first Q, row 1 the edge that each merge removes, rows 2
     and 3 the new Q of the edges to its left and right, and row 4 S before the merge.
@@ -107,15 +116,16 @@ def merge_all(
             if 0 < edge < last:
                 left_qs[edge] = _q(tables, exact, edges, before[left], left, right)
                 right_qs[edge] = _q(tables, exact, edges, left, right, after[right])
-                gains[edge] = left_qs[edge] + right_qs[edge] - (qs[left] + qs[edge] + qs[right])
+                gain = left_qs[edge] + right_qs[edge] - (qs[left] + qs[edge] + qs[right])
+                gains[edge] = -qs[edge] if alike else gain
                 _promote(tree, gains, leaves + edge, edge)
             edge = right
         gone = tree[1]
         left, right = before[gone], after[gone]
         log[1, step], log[4, step] = gone, total
+        total += left_qs[gone] + right_qs[gone] - (qs[left] + qs[gone] + qs[right])
         qs[left], qs[right] = left_qs[gone], right_qs[gone]
         log[2, step], log[3, step] = qs[left], qs[right]
-        total += gains[gone]
         after[left], before[right] = right, left
         _promote(tree, gains, leaves + gone, 0)
         stale_from, stale_to = max(before[left], 0), min(after[right], last)

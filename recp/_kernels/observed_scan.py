@@ -41,7 +41,9 @@ def scan_rows(
 
 
 @kernel
-def best_interval(matrix: Shorts, weights: Floats, min_size: int, sums: Floats) -> tuple:
+def best_interval(
+    matrix: Shorts, weights: Floats, min_size: int, first_kappa: int, sums: Floats
+) -> tuple:
     """(Q, τ, κ) of the rows that differ most from the rest. ``sums`` is n zeros, for W(τ, κ)."""
     best, best_tau, best_kappa = -np.inf, 0, 0
     for kappa in range(2, len(sums) + 1):
@@ -50,6 +52,6 @@ def best_interval(matrix: Shorts, weights: Floats, min_size: int, sums: Floats) 
             suffix += row[tau]
             sums[tau] += suffix
             q = -sums[tau] * weights[kappa - tau]
-            if q > best:
+            if q > best and kappa >= first_kappa:
                 best, best_tau, best_kappa = q, tau, kappa
     return best, best_tau, best_kappa

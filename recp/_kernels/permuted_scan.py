@@ -17,7 +17,7 @@ The scan is bound by memory and by shuffles, and both halve with distances held 
 import numpy as np
 
 from recp._base.arrays import rounded_up
-from recp._base.types import Contrast, Floats, Floats32, Ints, Shorts
+from recp._base.types import Floats, Floats32, Ints, Shorts
 from recp._kernels import lanes
 from recp._kernels.jit import kernel
 from recp._kernels.lanes import WIDTH
@@ -41,25 +41,27 @@ def padded_matrix(n: int) -> Shorts:
     return _aligned_zeros(n + 1, rounded_up(n, 2 * WIDTH))
 
 
-def rest_weights(n: int, min_size: int) -> Floats:
+def rest_weights(n: int) -> Floats:
     """Q of h rows against the other n − h is −weights[h]·W. NaN if either side is too short."""
     weights = np.full(n + 1, np.nan)
-    h = np.arange(min_size, n - min_size + 1)
+    h = np.arange(2, n - 1)
     weights[h] = 2 / n * (2 + (n - h) / (h - 1) + h / (n - h - 1))
     return weights
 
 
-def largest_q(matrix: Shorts, orders: Ints, min_size: int, contrast: Contrast) -> Floats:
-    """The largest Q for each row of ``orders``."""
+def largest_q(
+    matrix: Shorts, orders: Ints, min_size: int, to_end: bool, rest: Floats | None = None
+) -> Floats:
+    """The largest Q for each row of ``orders``; with ``rest``, the largest −rest[h]·W."""
     n = orders.shape[1]
     # Of W on the left and on the right, for m rows at WIDTH + m. NaN marks a side that is too
     # short, and never wins.
     weights = np.full((2, n + 3 * WIDTH), np.nan, np.float32)
     weights[:, WIDTH + min_size : WIDTH + n + 1] = 1 / np.arange(min_size - 1, n)
     factors = 2 - 2 / np.maximum(np.arange(n + 1), 1)
-    if contrast == "rest":
+    if rest is not None:
         weights[0] *= 0
-        weights[1, WIDTH : WIDTH + n + 1] = rest_weights(n, min_size)
+        weights[1, WIDTH : WIDTH + n + 1] = rest
         factors[:] = 1
     tile = _aligned_zeros(matrix.shape[1], WIDTH)
     scratch = np.zeros((2, n + WIDTH + 1), np.float32)
@@ -67,9 +69,7 @@ def largest_q(matrix: Shorts, orders: Ints, min_size: int, contrast: Contrast) -
     offsets = np.empty(WIDTH, np.intp)
     maxima = np.empty(len(orders))
     work = tile, scratch, small, offsets
-    _scan_orders(
-        matrix, orders, weights[0], weights[1], factors, contrast == "to_end", *work, maxima
-    )
+    _scan_orders(matrix, orders, weights[0], weights[1], factors, to_end, *work, maxima)
     return maxima
 
 

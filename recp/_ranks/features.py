@@ -8,6 +8,7 @@ import numpy as np
 from recp._base.arrays import rounded_up
 from recp._base.runtime.job import row_blocks
 from recp._base.types import Floats, Floats32, Ints
+from recp._kernels.landmarks import choose_landmarks
 from recp._kernels.lanes import WIDTH
 from recp._kernels.pairwise import by_coordinate, pairwise
 from recp._ranks.views import View
@@ -49,33 +50,11 @@ def features(view: View, rng: np.random.Generator) -> Floats32:
 
 
 def _landmarks(view: View, pool: Floats, rng: np.random.Generator) -> tuple[Ints, Floats]:
-    """Rows of ``pool``, and the matrix that takes the distances from them to features.
-
-    Randomly pivoted Cholesky of the kernel d(x, a) + d(y, a) − d(x, y), where a is row 0.
-    """
-    most = feature_count(pool.shape[1])
-    coordinates = by_coordinate(pool)
-
-    def distances_from(row: int) -> Floats:
-        squared = np.empty((1, len(pool)))
-        pairwise(coordinates, row, coordinates, False, squared)
-        return view.distances(squared).ravel()
-
-    anchor = distances_from(0)
-    unexplained, floor = 2 * anchor, 1e-6 * anchor.mean()
-    factor, projection = np.zeros((most, len(pool))), np.zeros((most, most + 1))
-    chosen = [0]
-    for k in range(most):
-        unexplained[unexplained <= floor] = 0
-        if not unexplained.any():
-            break
-        mass = unexplained.cumsum()
-        pivot = int(np.searchsorted(mass, rng.random() * mass[-1], "right"))
-        known, scale = factor[:k, pivot], np.sqrt(unexplained[pivot])
-        kernel = anchor + anchor[pivot] - distances_from(pivot)
-        factor[k] = (kernel - np.einsum("k,kn->n", known, factor[:k])) / scale
-        projection[k, [0, k + 1]] = 1, -1
-        projection[k] = (projection[k] - np.einsum("k,kn->n", known, projection[:k])) / scale
-        unexplained -= np.square(factor[k])
-        chosen.append(pivot)
-    return np.array(chosen), projection[: len(chosen) - 1, : len(chosen)]
+    """Rows of ``pool``, and the matrix that takes the distances from them to features."""
+    most = min(feature_count(pool.shape[1]), len(pool))
+    chosen, projection = np.empty(most + 1, np.intp), np.zeros((most, most + 1))
+    distance, room = (view.alpha, view.bandwidth or 0.0), np.empty((most + 2, len(pool)))
+    count = choose_landmarks(
+        np.ascontiguousarray(pool.T), *distance, rng.random(most), room, chosen, projection
+    )
+    return chosen[: count + 1], projection[:count, : count + 1]

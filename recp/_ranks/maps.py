@@ -6,6 +6,7 @@ import numpy as np
 
 from recp._base.arrays import pieces_needed
 from recp._base.types import Floats
+from recp._kernels.columns import rank_sorted
 from recp._ranks.assignment import transport
 from recp._ranks.grids import ball_grid, halton_grid
 from recp._ranks.scaling import normalised, standardised
@@ -16,26 +17,20 @@ _GROUP_ROWS = 256  # Cubic time against the noise of a coarse grid.
 def mid_ranks(values: Floats) -> Floats:
     """Each column's ranks from 1 to n, equal values sharing their mean."""
     # scipy.stats.rankdata does this too, but takes longer to import than most runs take.
-    columns = np.ascontiguousarray(values.T)
-    n = columns.shape[1]
-    order = np.argsort(columns, axis=1)
-    ordered = np.take_along_axis(columns, order, axis=1)
-    is_first = np.ones(columns.shape, bool)
-    is_first[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
-    starts = np.flatnonzero(is_first)
-    shared = np.arange(1.0, n + 1)[None]
-    if len(starts) < columns.size:
-        counts = np.diff(starts, append=columns.size)
-        shared = np.repeat(starts % n + (counts + 1) / 2, counts).reshape(columns.shape)
+    columns = np.ascontiguousarray(values.T, float)
     ranks = np.empty(columns.shape)
-    np.put_along_axis(ranks, order, shared, axis=1)
+    rank_sorted(columns, np.argsort(columns, axis=1), ranks)
     return ranks.T
 
 
 def normal_scores(values: Floats) -> Floats:
+    return scores_of_ranks(mid_ranks(values))
+
+
+def scores_of_ranks(ranks: Floats) -> Floats:
     from scipy.special import ndtri
 
-    scores: Floats = ndtri(mid_ranks(values) / (len(values) + 1))
+    scores: Floats = ndtri(ranks / (len(ranks) + 1))
     return scores
 
 
@@ -54,9 +49,9 @@ def center_outward(values: Floats) -> Floats:
     return transport(points, ball_grid(*values.shape))
 
 
-def radial(values: Floats) -> Floats:
-    """How far out each row lies: normal scores of its sum of squared normal scores."""
-    squares = np.square(normal_scores(values)).sum(axis=1, keepdims=True)
+def radial(scores: Floats) -> Floats:
+    """How far out each row lies: normal scores of the sum of its squared normal ``scores``."""
+    squares = np.square(scores).sum(axis=1, keepdims=True)
     return normal_scores(squares.round(9))  # Rounding keeps mirrored rows tied.
 
 
@@ -90,6 +85,4 @@ RANK_MAPS: dict[str, Callable[[Floats], Floats]] = {
     "halton": halton,
     "center-outward": center_outward,
     "marginal": marginal,
-    "spherical": spherical,
-    "radial": radial,
 }

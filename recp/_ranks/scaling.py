@@ -1,5 +1,7 @@
 """Centring and scaling that survive huge offsets, extreme units and outliers."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from recp._base.types import Floats, Ints
@@ -13,7 +15,7 @@ def to_unit_range(values: Floats) -> tuple[Floats, int]:
 
 def columns_to_unit_range(values: Floats) -> tuple[Floats, Ints]:
     """`to_unit_range` of each column alone."""
-    exponents = np.frexp(np.abs(values).max(axis=0))[1]
+    exponents = np.frexp(np.fmax.reduce(np.abs(values)))[1]
     return np.ldexp(values, -exponents), exponents
 
 
@@ -24,10 +26,24 @@ def normalised(values: Floats) -> tuple[Floats, int]:
     return scaled, exponent + 1
 
 
+def quantiles(values: Floats, shares: Sequence[float]) -> list[Floats]:
+    """Of each column, as `numpy.quantile` gives them, at a fraction of its overhead."""
+    ordered, found = np.sort(values.T), []
+    for share in shares:
+        below, part = divmod(share * (len(values) - 1), 1)
+        low, high = ordered[..., int(below)], ordered[..., int(below) + (part > 0)]
+        found.append(low + (high - low) * part if part < 0.5 else high - (high - low) * (1 - part))
+    return found
+
+
+def median(values: Floats) -> Floats:
+    return quantiles(values, (0.5,))[0]
+
+
 def standardised(values: Floats) -> Floats:
     """Columns less their medians, over their interquartile ranges."""
     scaled = columns_to_unit_range(values)[0]
-    lower, middle, upper = np.quantile(scaled, [0.25, 0.5, 0.75], axis=0)
+    lower, middle, upper = quantiles(scaled, (0.25, 0.5, 0.75))
     centred = scaled - middle
     # A column that is mostly one value has no interquartile range.
     fallback = np.sqrt(np.square(centred).mean(axis=0))

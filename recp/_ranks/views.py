@@ -10,13 +10,19 @@ from recp._base.runtime.job import row_blocks
 from recp._base.types import Floats
 from recp._kernels.pairwise import by_coordinate, pairwise, squared_distances
 from recp._ranks.assignment import BYTES_PER_PAIR
-from recp._ranks.maps import RANK_MAPS, halton_in_groups, spherical
-from recp._ranks.scaling import normalised, to_unit_range, varying_columns
+from recp._ranks.maps import (
+    RANK_MAPS,
+    halton_in_groups,
+    mid_ranks,
+    radial,
+    scores_of_ranks,
+    spherical,
+)
+from recp._ranks.scaling import median, normalised, to_unit_range, varying_columns
 
-_AUTO = ("marginal", "spherical", "radial")
-_BOUNDED = ("center-outward", "spherical")
+AUTO_VIEWS = ("marginal", "spherical", "radial")
 _TRANSPORTED = ("halton", "center-outward")
-_BANDWIDTH_ROWS = 128  # Quadratic time against the error of the median.
+_BANDWIDTH_ROWS, _BANDWIDTH_PAIRS = 128, 256  # Quadratic time against the error of the median.
 
 
 @dataclass(frozen=True)
@@ -71,13 +77,34 @@ def comparable_values(values: Floats, ranks: str, alpha: float) -> tuple[Floats,
 
 
 def view_names(ranks: str) -> tuple[str, ...]:
-    return _AUTO if ranks == "auto" else (ranks,)
+    return AUTO_VIEWS if ranks == "auto" else (ranks,)
 
 
 def ranking_bytes(name: str, n: int, d: int) -> int:
     """Peak memory of building one view."""
     transported = name in _TRANSPORTED and d > 1
     return transported * BYTES_PER_PAIR * n * n + 64 * n * d
+
+
+def build_views(
+    ranks: str, values: Floats, alpha: float, rng: np.random.Generator, *, exact: bool = False
+) -> list[View]:
+    """One for each of `view_names`."""
+    if ranks != "auto":
+        return [build_view(ranks, values, alpha, None if exact else rng)]
+    return auto_views(values, alpha, rng)[0]
+
+
+def auto_views(values: Floats, alpha: float, rng: np.random.Generator) -> tuple[list[View], Floats]:
+    """`AUTO_VIEWS`, and the normal scores of the varying columns."""
+    values = varying_columns(np.asfortranarray(values))
+    ranks, ball = mid_ranks(values), spherical(values)
+    scores = scores_of_ranks(ranks)
+    one, other = ball[rng.integers(len(ball), size=(2, _BANDWIDTH_PAIRS))]
+    squared = np.square(one - other).sum(axis=1)
+    bandwidth = float(median(squared[squared > 0])) / 2 if squared.any() else 0.5
+    marginal = View(ranks / len(ranks), alpha)
+    return [marginal, View(ball, alpha, bandwidth), View(radial(scores), alpha)], scores
 
 
 def build_view(
@@ -88,13 +115,11 @@ def build_view(
     if name == "none":
         points, exponent = normalised(values)
         return View(points, alpha, unit=2.0 ** (exponent * alpha))
-    if name == "location":  # With squared distances, Q sees only shifts of the mean rank.
-        return View(RANK_MAPS["marginal"](values), 2.0)
     if shortcut is None or name not in _TRANSPORTED:
         points = RANK_MAPS[name](values)
     else:
         points = halton_in_groups(values, shortcut) if name == "halton" else spherical(values)
-    if name not in _BOUNDED:
+    if name != "center-outward":
         return View(points, alpha)
     sample = points
     if shortcut is not None and len(points) > _BANDWIDTH_ROWS:

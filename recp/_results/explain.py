@@ -1,16 +1,21 @@
 """Which columns moved at a change, and how."""
 
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from recp._base.types import Floats
 from recp._ranks.maps import normal_scores
-from recp._ranks.scaling import columns_to_unit_range, standardised
+from recp._ranks.scaling import columns_to_unit_range, median, standardised
+from recp._scans.lines import line_through
 
 _KINDS = 3  # Location, scale and dependence share the level.
 _COLUMNS_AT_ONCE = 256  # Bounds the memory of the correlations.
+#: Normal scores give no effect much beyond this, however far apart the sides are.
+_SATURATED = 2.0
+USUAL_LEVEL = 0.05
 
 
 class Move(NamedTuple):
@@ -22,34 +27,165 @@ class Move(NamedTuple):
     after: float
 
 
-def moves(values: Floats, cut: int, columns: Sequence[Hashable], level: float | None) -> list[Move]:
-    """Largest first: those that pass Bonferroni's test at ``level``, or else the top one."""
-    from scipy.special import ndtri
+@dataclass(frozen=True)
+class Explainer:
+    #: Without the season, with NaN for a missing cell; the steps of a walk.
+    values: Floats
+    columns: Sequence[Hashable]
+    trend: str = "none"
+    #: For the trend "linear".
+    times: Floats | None = None
+    #: The values are logarithms.
+    logged: bool = False
 
-    n, d = values.shape
-    error = np.sqrt(1 / cut + 1 / (n - cut))
-    pair_error = np.sqrt(1 / max(cut - 3, 0.5) + 1 / max(n - cut - 3, 0.5))
-    found = [*_marginal_moves(values, cut, columns), *_dependence_moves(values, cut, columns)]
-    found.sort(key=lambda move: -abs(move.effect))
-    if level is None:
-        return found
-    least = -error * ndtri(level / (2 * _KINDS * d))
-    least_pair = -pair_error * ndtri(level / (_KINDS * max(d * (d - 1), 2)))
-    clear = [m for m in found if abs(m.effect) > (least_pair if m.kind == "dependence" else least)]
-    return clear or found[:1]
+    def moves(self, start: int, row: int, stop: int, level: float | None) -> list[Move]:
+        """Largest first: those that pass Bonferroni's test at ``level``, or else the top one."""
+        from scipy.special import ndtri
+
+        found = [*self.marginal_moves(start, row, stop), *self.dependence_moves(start, row, stop)]
+        found.sort(key=lambda move: -abs(move.effect))
+        if level is None:
+            return found
+        d, left, right = len(self.columns), row - start, stop - row
+        least = -np.sqrt(1 / left + 1 / right) * ndtri(level / (2 * _KINDS * d))
+        pair_error = np.sqrt(1 / max(left - 3, 0.5) + 1 / max(right - 3, 0.5))
+        least_pair = -pair_error * ndtri(level / (_KINDS * max(d * (d - 1), 2)))
+        clear = [
+            m for m in found if abs(m.effect) > (least_pair if m.kind == "dependence" else least)
+        ]
+        return clear or found[:1]
+
+    def largest_effect(self, start: int, row: int, stop: int) -> float:
+        return max((abs(m.effect) for m in self.moves(start, row, stop, USUAL_LEVEL)), default=0.0)
+
+    def marginal_moves(self, start: int, row: int, stop: int) -> Iterator[Move]:
+        """A column is measured on the cells that it has, and needs some on both sides."""
+        values = self.values[start:stop]
+        whole = ~np.isnan(values).any(axis=0)
+        for chosen in [np.flatnonzero(whole), *np.flatnonzero(~whole)[:, None]]:
+            rows = start + np.flatnonzero(~np.isnan(values[:, chosen]).any(axis=1))
+            if not (len(chosen) and 0 < (cut := int(np.searchsorted(rows, row))) < len(rows)):
+                continue
+            part = self.values[np.ix_(rows, chosen)]
+            found = (
+                _of_levels(part, cut)
+                if self.times is None
+                else _of_lines(part, self.times[rows], cut)
+            )
+            for kind, effects, *summaries in found:
+                if kind == "location" and self.trend == "walk":
+                    kind = "slope"
+                elif kind == "location" and self.logged:
+                    summaries = list(np.exp(summaries))
+                if kind == "slope" and self.trend == "walk":
+                    summaries = [side.mean(axis=0) for side in np.split(part, [cut])]
+                for column, *numbers in zip(chosen, effects, *summaries, strict=True):
+                    yield Move(self.columns[column], kind, None, *numbers)
+
+    def dependence_moves(self, start: int, row: int, stop: int) -> Iterator[Move]:
+        """Cohen's q for each column and the partner with which it is largest."""
+        d = len(self.columns)
+        if d < 2 or min(row - start, stop - row) < 4:
+            return
+        left, right = self._unit_scores(start, row), self._unit_scores(row, stop)
+        known: np.ndarray = np.logical_and(left.any(axis=0), right.any(axis=0))
+        known |= ~np.isnan(self.values[start:stop]).any(axis=0)
+        pairs = {}
+        for first in range(0, d, _COLUMNS_AT_ONCE):
+            block = slice(first, first + _COLUMNS_AT_ONCE)
+            before, after = (_correlations(side, block) for side in (left, right))
+            effects = np.arctanh(after.clip(-0.999, 0.999)) - np.arctanh(before.clip(-0.999, 0.999))
+            sizes = np.where(known[block, None] & known, np.abs(effects), -1)
+            np.fill_diagonal(sizes[:, block], -1)
+            for i, j in enumerate(sizes.argmax(axis=1)):
+                if sizes[i, j] >= 0:
+                    pair = min(first + i, j), max(first + i, j)
+                    pairs[pair] = effects[i, j], before[i, j], after[i, j]
+        for (one, other), numbers in pairs.items():
+            yield Move(self.columns[one], "dependence", self.columns[other], *numbers)
+
+    def _unit_scores(self, start: int, stop: int) -> Floats:
+        """Centred normal scores of length 1, with 0 for a missing cell."""
+        values = self.values[start:stop]
+        scores, whole = np.zeros(values.shape), ~np.isnan(values).any(axis=0)
+        for chosen in [np.flatnonzero(whole), *np.flatnonzero(~whole)[:, None]]:
+            rows = np.flatnonzero(~np.isnan(values[:, chosen]).any(axis=1))
+            if len(chosen) and len(rows):
+                part = values[np.ix_(rows, chosen)]
+                if self.times is not None:
+                    part = part - line_through(part, self.times[start + rows])[0]
+                part = normal_scores(part)
+                scores[np.ix_(rows, chosen)] = part - part.mean(axis=0)
+        result: Floats = scores / np.maximum(np.linalg.norm(scores, axis=0), 1e-9)
+        return result
 
 
-def _marginal_moves(values: Floats, cut: int, columns: Sequence[Hashable]) -> Iterator[Move]:
-    sides = np.split(values, [cut])
-    centred = np.vstack(
-        [side - np.median(side, axis=0) for side in np.split(standardised(values), [cut])]
+def _correlations(scores: Floats, block: slice) -> Floats:
+    """Each pair over the rows in which neither score is 0, if missing cells make many so."""
+    products: Floats = scores[:, block].T @ scores
+    if (scores == 0).sum(axis=0).max() <= 1:
+        return products
+    squares, present = np.square(scores), (scores != 0).astype(float)
+    sizes = (squares[:, block].T @ present) * (present[:, block].T @ squares)
+    result: Floats = products / np.sqrt(sizes + 1e-18)
+    return result
+
+
+Found = tuple[str, Floats, Floats, Floats]
+
+
+def _of_levels(values: Floats, cut: int) -> list[Found]:
+    sides, scaled = np.split(values, [cut]), np.split(standardised(values), [cut])
+    levels = [median(side) for side in scaled]
+    centred = np.vstack([side - level for side, level in zip(scaled, levels, strict=True)])
+    effects = _cohens_d(normal_scores(values), cut)
+    apart = np.abs(levels[1] - levels[0]) / _noise(centred)
+    effects = np.where(
+        np.abs(effects) >= _SATURATED,
+        np.copysign(np.maximum(apart, np.abs(effects)), effects),
+        effects,
     )
-    for kind, scores, summaries in (
-        ("location", normal_scores(values), [np.median(side, axis=0) for side in sides]),
-        ("scale", normal_scores(np.abs(centred).round(9)), [_sd(side) for side in sides]),
-    ):
-        for column, *numbers in zip(columns, _cohens_d(scores, cut), *summaries, strict=True):
-            yield Move(column, kind, None, *numbers)
+    before, after = (np.median(side, axis=0) for side in sides)
+    return [("location", effects, before, after), _of_scales(centred, sides, cut)]
+
+
+def _of_lines(values: Floats, times: Floats, cut: int) -> list[Found]:
+    scaled, exponents = columns_to_unit_range(values)
+    (left, left_slopes), (right, right_slopes) = (
+        line_through(scaled[side], times[side]) for side in (slice(cut), slice(cut, None))
+    )
+    rest = scaled - np.vstack([left, right])
+    noise, gap = _noise(rest, floor=1e-9), times[cut] - times[cut - 1]
+    levels = left[-1] + left_slopes * gap, right[0]
+    # As far as the new line strays from the old over the shorter side, on average.
+    lever = min(np.ptp(times[:cut]), np.ptp(times[cut:])) / 4
+    # Two lines meet with twice the error of two levels.
+    steps = (levels[1] - levels[0]) / noise
+    steps = np.where(
+        np.abs(steps) > 4 * np.sqrt(1 / cut + 1 / (len(times) - cut)), steps, steps / 2
+    )
+    sides = np.split(np.ldexp(rest, exponents), [cut])
+    before, after = np.ldexp(levels, exponents)
+    old_slopes, new_slopes = np.ldexp([left_slopes, right_slopes], exponents)
+    return [
+        ("location", steps, before, after),
+        ("slope", (right_slopes - left_slopes) * lever / noise, old_slopes, new_slopes),
+        _of_scales(rest / noise, sides, cut),
+    ]
+
+
+def _noise(centred: Floats, floor: float = 0.01) -> Floats:
+    """A σ that wild rows hardly move. The floor keeps a step between two constants finite."""
+    sizes = np.abs(centred)
+    result: Floats = np.maximum(
+        1.25 * np.minimum(sizes, 4 * sizes.mean(axis=0)).mean(axis=0), floor
+    )
+    return result
+
+
+def _of_scales(centred: Floats, sides: list[Floats], cut: int) -> Found:
+    effects = _cohens_d(normal_scores(np.abs(centred).round(9)), cut)
+    return "scale", effects, _sd(sides[0]), _sd(sides[1])
 
 
 def _sd(values: Floats) -> Floats:
@@ -64,29 +200,3 @@ def _cohens_d(scores: Floats, cut: int) -> Floats:
     # The floor keeps a step between two constants finite.
     effects: Floats = (right.mean(axis=0) - left.mean(axis=0)) / np.sqrt(np.maximum(pooled, 0.01))
     return effects
-
-
-def _dependence_moves(values: Floats, cut: int, columns: Sequence[Hashable]) -> Iterator[Move]:
-    """Cohen's q for each column and the partner with which it is largest."""
-    d = len(columns)
-    if d < 2 or min(cut, len(values) - cut) < 4:
-        return
-    left, right = (_unit_scores(side) for side in np.split(values, [cut]))
-    pairs = {}
-    for first in range(0, d, _COLUMNS_AT_ONCE):
-        block = slice(first, first + _COLUMNS_AT_ONCE)
-        before, after = (side[:, block].T @ side for side in (left, right))
-        effects = np.arctanh(after.clip(-0.999, 0.999)) - np.arctanh(before.clip(-0.999, 0.999))
-        sizes = np.abs(effects)
-        np.fill_diagonal(sizes[:, block], -1)
-        for i, j in enumerate(sizes.argmax(axis=1)):
-            pairs[min(first + i, j), max(first + i, j)] = effects[i, j], before[i, j], after[i, j]
-    for (one, other), numbers in pairs.items():
-        yield Move(columns[one], "dependence", columns[other], *numbers)
-
-
-def _unit_scores(values: Floats) -> Floats:
-    scores = normal_scores(values)
-    scores -= scores.mean(axis=0)
-    result: Floats = scores / np.maximum(np.linalg.norm(scores, axis=0), 1e-9)
-    return result

@@ -6,15 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from recp._background.background import Background
 from recp._base.options import Decided
 from recp._base.runtime.job import Job, Running
 from recp._base.types import Change, Floats, Ints
+from recp._input.labels import between_labels, label_starts
 from recp._input.series import Series
-from recp._results.explain import Move, moves
+from recp._ranks.views import comparable_values
+from recp._results.explain import Explainer, Move
+from recp._results.fitted import Fitted, fitted
 from recp._results.merges import Merges
+from recp._results.phrases import what_changed
 from recp._results.traces import Traces
 from recp._scans.location import Locator
-from recp._scans.refine import refine
+from recp._scans.refine import Refiner
+from recp._scans.rows import Rows
 
 #: Of the intervals that are drawn and stored.
 _USUAL_LEVEL = 0.95
@@ -30,18 +36,24 @@ class Findings:
     #: In the order in which they were found.
     found: list[Change]
     rejected: Change | None
-    #: Plain values, whose keys are part of the stored formats: ``block_reason``, ``scanned``,
-    #: ``merges``, ``penalty``, ``traces`` and ``threshold``; and, in place of the data that a
-    #: JSON file does not hold, ``labels``, ``segments`` and ``intervals``.
+    #: Plain values, whose keys are part of the stored formats: ``block_reason``, ``background``,
+    #: ``order``, ``scanned``, ``regimes`` (the kind, if these are regimes), ``merges``,
+    #: ``penalty``, ``traces`` and ``threshold``; and, in place of the data that a JSON file does
+    #: not hold, ``labels``, ``segments``, ``intervals`` and ``phrases``.
     details: dict[str, Any]
     #: For the work that is put off until it is asked for. It is not stored.
     running: Running = field(default_factory=Running)
+    #: The second answer, if it differs.
+    regimes: "Findings | None" = None
+    #: Kept from the run to save working it out again. It is not stored.
+    background: Background | None = None
 
     def __post_init__(self) -> None:
         #: In the order of the caller's rows.
         self._sorted = sorted(self.found, key=lambda change: int(self.series.original(change.row)))
         self.rows = np.array([change.row for change in self._sorted], np.intp)
         self._known_intervals: dict[float, Ints] = {}
+        self._known_phrases: dict[int, str] = {}
 
     @property
     def callers_rows(self) -> Ints:
@@ -79,8 +91,49 @@ class Findings:
             )
         return self.series
 
+    @property
+    def backdrop(self) -> Background:
+        if self.background is None:
+            decided, own_lines = self.decided, self.method == "divisive"
+            own_lines &= decided.asked.ranks == "auto"
+            self.background = Background(self.series, decided.trend, decided.period, own_lines)
+        return self.background
+
     def locator(self, what: str) -> Locator:
-        return Locator.of(self.data(what).values, self.decided)
+        series, decided, asked = self.data(what), self.decided, self.decided.asked
+        if asked.ranks == "auto":
+            rows = self.backdrop.rows(filtered=bool(decided.location_block_size), seed=asked.seed)
+        else:
+            values = self.backdrop.levelled()
+            gaps = series.gaps
+            if gaps is not None and asked.ranks == "none":
+                gaps = gaps[:, (values != values[0]).any(axis=0)]
+            rows = Rows(
+                comparable_values(values, asked.ranks, asked.alpha)[0], None, gaps, asked.seed
+            )
+        return Locator(rows, asked.ranks, asked.alpha, decided.block_size, asked.seed)
+
+    def explainer(self, what: str, columns: Sequence[Hashable] | None = None) -> Explainer:
+        columns, background = columns or self.data(what).columns, self.backdrop
+        times = background.times.values if background.trend == "linear" else None
+        values = background.adjusted(steps=background.trend == "walk")
+        return Explainer(values, columns, background.trend, times, background.logged)
+
+    def fitted(self, what: str) -> Fitted:
+        return fitted(self.backdrop, self.data(what).bounds(self.rows))
+
+    def phrases(self, places: Sequence[int] | None = None) -> list[str]:
+        """What changed, at each change or at those in these ``places``."""
+        places = range(len(self.rows)) if places is None else places
+        if not self.series.values.size:  # Results of format 1 did not say.
+            return [self.details.get("phrases", [""] * len(self.rows))[i] for i in places]
+        if new := [i for i in places if i not in self._known_phrases]:
+            explainer, around = self.explainer("phrases"), list(self._neighbourhoods())
+            self._known_phrases |= {i: what_changed(explainer, *around[i]) for i in new}
+        return [self._known_phrases[i] for i in places]
+
+    def between_labels(self) -> "Findings":
+        return replace(self, found=between_labels(self.found, self.series))
 
     def intervals(self, level: float = _USUAL_LEVEL) -> Ints:
         if level not in self._known_intervals:
@@ -94,11 +147,9 @@ class Findings:
 
     def moves(self, columns: Sequence[Hashable], level: float | None) -> list[list[Move]]:
         """At each change, with the columns called ``columns``."""
-        values = self.data("explain()").values
-        return [
-            moves(values[start:stop], row - start, columns, level)
-            for start, row, stop in self._neighbourhoods()
-        ]
+        self.data("explain()")
+        explainer = self.explainer("explain()", columns)
+        return [explainer.moves(*rows, level) for rows in self._neighbourhoods()]
 
     @property
     def merges(self) -> Merges:
@@ -115,9 +166,13 @@ class Findings:
         changes = self.merges.changes(n_changes, asked.ranks)
         if decided.refine:
             with Job(*self.running) as job:
-                changes = refine(changes, series, decided, job, may_drop=False)
+                locator = self.locator("cut()")
+                refiner = Refiner(changes, series.spans, locator, decided.min_size, job)
+                refiner.relocate()
+            changes = refiner.changes
         details = {key: value for key, value in self.details.items() if key != "penalty"}
-        return replace(self, decided=decided, found=changes, details=details)
+        cut = replace(self, decided=decided, found=changes, details=details, regimes=None)
+        return cut.between_labels()
 
     @property
     def traces(self) -> Traces:
@@ -135,7 +190,7 @@ class Findings:
         )
         changes = self.traces.changes(threshold, decided.min_distance, asked.statistic)
         self.data("with_threshold()")
-        return replace(self, decided=decided, found=changes, details=details)
+        return replace(self, decided=decided, found=changes, details=details).between_labels()
 
     def _only(self, method: str, key: str) -> Any:
         if key not in self.details:
@@ -148,6 +203,9 @@ class Findings:
             yield int(bounds[i - 1]), int(bounds[i]), int(bounds[i + 1])
 
     def _intervals(self, level: float) -> Ints:
+        self.data("Another level")
+        if not self.found:
+            return np.empty((0, 2), np.intp)
         locator = self.locator("Another level")
 
         def interval(rows: tuple[int, int, int]) -> tuple[int, int]:
@@ -155,4 +213,8 @@ class Findings:
             return min(first, rows[1]), max(last, rows[1])
 
         with Job(*self.running) as job:
-            return np.array(job.map(interval, self._neighbourhoods()), np.intp).reshape(-1, 2)
+            ends = np.array(job.map(interval, self._neighbourhoods()), np.intp).reshape(-1, 2)
+        if (starts := label_starts(self.series)) is not None:  # Only those rows can be a change.
+            ends[:, 0] = starts[np.searchsorted(starts, ends[:, 0])]
+            ends[:, 1] = starts[np.searchsorted(starts, ends[:, 1], "right") - 1]
+        return ends

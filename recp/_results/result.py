@@ -1,18 +1,14 @@
 """The one result type of all detectors."""
 
-from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from recp._background.dependence.blocks import NOT_PERMUTED
 from recp._base import checks
-from recp._base.options import Decided
-from recp._base.runtime.job import Running
 from recp._base.types import Change, Floats, Ints
-from recp._input.series import Series
 from recp._results.findings import Findings
-from recp._results.report import plots, tables, text
+from recp._results.report import genome, plots, series_plot, tables, text
 from recp._results.stored import documents, pickles
 
 if TYPE_CHECKING:
@@ -37,25 +33,8 @@ class Result:
     1    100  200     100
     """
 
-    def __init__(
-        self,
-        method: str,
-        series: Series,
-        decided: Decided,
-        changes: Sequence[Change],
-        rejected: Change | None = None,
-        details: Mapping[str, Any] | None = None,
-        running: Running | None = None,
-    ) -> None:
-        self._findings = Findings(
-            method,
-            series,
-            decided,
-            list(changes),
-            rejected,
-            dict(details or {}),
-            running or Running(),
-        )
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
 
     @property
     def method(self) -> str:
@@ -74,6 +53,17 @@ class Result:
     def change_points(self) -> Ints:
         """The 0-based first row of each new segment, in increasing order; never 0 or n."""
         return self._findings.callers_rows
+
+    @property
+    def regimes(self) -> "Result":
+        """The stretches that differ, as a description: a `Result` of its own.
+
+        Where volatility clusters, these are the changes that a test of independent rows finds.
+        Where the series trends or wanders, they are its straight pieces. Otherwise they are the
+        change points. Unlike those, they promise nothing about false alarms.
+        """
+        regimes = self._findings.regimes
+        return self if regimes is None else Result(regimes)
 
     @property
     def order_found(self) -> Ints:
@@ -144,9 +134,17 @@ class Result:
 
         The summaries are ``mean_NAME`` and ``sd_NAME`` for each column. With a pandas index,
         ``first`` and ``last`` hold the labels of the segment's own first and last rows.
-        ``length`` leaves out dropped rows.
+        ``length`` leaves out dropped rows. With a trend, ``slope_NAME`` is the rise in one row;
+        or the rate of growth, if the background is in logarithms.
         """
         return tables.segments(self._findings)
+
+    def fitted(self) -> Any:
+        """The background of each row: its segment's level, line or drift, and the season.
+
+        It has the shape of the data, and their index if they had one. A dropped row gets NaN.
+        """
+        return tables.fitted(self._findings)
 
     def confidence_intervals(self, level: float = 0.95) -> Ints:
         """For each change point, the first and the last row at which it may lie.
@@ -161,7 +159,12 @@ class Result:
         ``kind`` is ``"location"``, ``"scale"`` or ``"dependence"`` (on the column ``partner``).
         ``effect`` is Cohen's d of normal scores, of the values or of their distances from the
         median, or Cohen's q of correlations. ``before`` and ``after`` are the median, the
-        standard deviation or the rank correlation.
+        standard deviation or the rank correlation. Normal scores cannot tell how far apart two
+        levels are once they hardly overlap, so from an effect of 2 on it is the step in standard
+        deviations, if that is more.
+
+        With a trend there is also the kind ``"slope"``, and ``"location"`` is the step between
+        the two lines. Seasons are taken out first.
 
         Effects within the noise at ``level`` are left out, except for a change's largest;
         None keeps all. That is a screen and no test, as the changes were fitted to the data.
@@ -191,7 +194,7 @@ class Result:
                 f"The initial clusters allow at most {most} changes, not "
                 f"n_changes={n_changes}. Run again with a smaller min_size or a finer member."
             )
-        return result_of(self._findings.cut(n_changes))
+        return Result(self._findings.cut(n_changes))
 
     @property
     def trace(self) -> Floats:
@@ -211,7 +214,7 @@ class Result:
 
     def with_threshold(self, threshold: float) -> "Result":
         """`sliding_window` only: the result for another threshold, without computing again."""
-        return result_of(self._findings.with_threshold(checks.number("threshold", threshold)))
+        return Result(self._findings.with_threshold(checks.number("threshold", threshold)))
 
     def plot(
         self,
@@ -221,7 +224,10 @@ class Result:
         intervals: bool = True,
         profile: bool | None = None,
     ) -> "Axes":
-        """Draw the series with its segments and changes; many columns become a heat map.
+        """Draw the series with its background, regimes and changes.
+
+        A few columns get a panel each, under ``ax``; many become a heat map. Where the spread
+        changes, a band shows two standard deviations on each side.
 
         Parameters
         ----------
@@ -236,31 +242,39 @@ class Result:
         """
         self._findings.data("plot()")
         profile = self.method == "sliding_window" if profile is None else profile
-        ax, below = plots.panels(ax, profile)
-        plots.draw_series(ax, self._findings, columns, intervals)
+        height = series_plot.height(self._findings, columns)
+        ax = plots.axes(ax, height + 1.5 * profile)
+        below = plots.stacked(ax, [height, 1.8])[1] if profile else None
+        if (
+            "copy_number" in self._findings.details
+            and columns is None
+            and len(self._findings.series.columns) == 1
+        ):
+            last = genome.draw_genome(ax, self._findings)
+        else:
+            last = series_plot.draw_series(ax, self._findings, columns, intervals)[-1]
         if below is not None:
-            self.plot_profile(below)
-            plots.stack(ax, below)
+            plots.stack(last, self.plot_profile(below))
         return ax
 
     def plot_profile(self, ax: "Axes | None" = None) -> "Axes":
         """Draw Q for each cut between a change's neighbours, or `sliding_window`'s traces."""
         self._findings.data("plot_profile()")
         draw = plots.draw_traces if self.method == "sliding_window" else plots.draw_profiles
-        return draw(plots.panels(ax, False)[0], self._findings)
+        return draw(plots.axes(ax), self._findings)
 
     def plot_dendrogram(self, ax: "Axes | None" = None, *, clusters: int = 40) -> "Axes":
         """`agglomerative` only: draw the merges of the last ``clusters`` clusters."""
         merges, series = self._findings.merges, self._findings.data("plot_dendrogram()")
         clusters = checks.whole("clusters", clusters, 2)
-        ax = plots.panels(ax, False)[0]
+        ax = plots.axes(ax)
         return plots.draw_dendrogram(ax, series, merges, clusters, len(self._findings.rows))
 
     def __repr__(self) -> str:
-        return text.report(self._findings, tables.change_columns(self._findings), _ROWS_SHOWN)
+        return text.report(self._findings, _ROWS_SHOWN)
 
     def _repr_html_(self) -> str:
-        return text.html_report(self._findings, tables.change_columns(self._findings), _ROWS_SHOWN)
+        return text.html_report(self._findings, _ROWS_SHOWN)
 
     def __getstate__(self) -> dict[str, Any]:
         return pickles.to_state(self._findings)
@@ -273,9 +287,7 @@ Result.__module__ = "recp"  # Pickles name the class by its public path.
 
 
 def result_of(findings: Findings) -> Result:
-    result = Result.__new__(Result)
-    result._findings = findings
-    return result
+    return Result(findings)
 
 
 def findings_of(result: Result) -> Findings:

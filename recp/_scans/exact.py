@@ -1,6 +1,5 @@
 """Scan one view: its best split as observed, and its largest Q in other orders."""
 
-from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from recp._base.arrays import first_largest
 from recp._base.runtime.job import checkpoint
-from recp._base.types import Contrast, Floats, Floats32, Ints
+from recp._base.types import Floats, Floats32, Ints
 from recp._kernels.lanes import WIDTH
 from recp._kernels.observed_scan import best_interval, scan_rows
 from recp._kernels.permuted_scan import largest_q, padded_matrix, rest_weights
@@ -70,23 +69,25 @@ class RoundedMatrix:
         """Values of Q closer than this count as tied."""
         return self._step / 10
 
-    def largest_q(self, orders: Ints, min_size: int, contrast: Contrast) -> Floats:
-        return largest_q(self._cells, orders, min_size, contrast) * self._step
+    def largest_q(self, orders: Ints, min_size: int, to_end: bool) -> Floats:
+        return largest_q(self._cells, orders, min_size, to_end) * self._step
 
-    def split_against_rest(self, min_size: int) -> Split:
-        """The interval that differs most from the other rows, cut at its sharper end."""
+    def largest_against_rest(
+        self, orders: Ints, weights: Floats, min_size: int, to_end: bool
+    ) -> Floats:
+        """The largest weights[h]·Q of h rows against all the others. NaN rules a length out."""
+        scaled = weights * rest_weights(orders.shape[1]) * self._step
+        return largest_q(self._cells, orders, min_size, to_end, scaled)
+
+    def best_against_rest(self, weights: Floats, min_size: int, to_end: bool) -> tuple:
+        """The same as observed, and the interval's first row and end."""
         n = len(self._cells) - 1
-        q, tau, kappa = best_interval(self._cells, rest_weights(n, min_size), min_size, np.zeros(n))
-        at_kappa = kappa <= n - min_size and self._q(tau, kappa, n) > self._q(0, tau, kappa)
-        return Split(q * self._step, kappa if at_kappa else tau, kappa)
+        scaled = weights * rest_weights(n) * self._step
+        return best_interval(self._cells, scaled, min_size, n if to_end else 0, np.zeros(n))
 
-    def _q(self, start: int, cut: int, stop: int) -> float:
-        left, right, n, m = slice(start, cut), slice(cut, stop), cut - start, stop - cut
-        between, within_left, within_right = (
-            float(self._cells[pair].sum(dtype=np.int64))
-            for pair in [(left, right), (left, left), (right, right)]
-        )
-        return (2 * between - within_left * m / (n - 1) - within_right * n / (m - 1)) / (n + m)
+
+def rounded_matrix(view: View) -> RoundedMatrix:
+    return RoundedMatrix([(start, part.astype(np.float32)) for start, part in view.lower_blocks()])
 
 
 def best_split(view: View, min_size: int, to_end: bool) -> Split:
@@ -94,7 +95,7 @@ def best_split(view: View, min_size: int, to_end: bool) -> Split:
     return _first_best(*_scan(view.lower_blocks(), len(view.points), min_size, to_end))
 
 
-def split_and_matrix(view: View, min_size: int, contrast: Contrast) -> tuple[Split, RoundedMatrix]:
+def split_and_matrix(view: View, min_size: int, to_end: bool) -> tuple[Split, RoundedMatrix]:
     """The best split, and the distances for its permutations."""
     kept: list[tuple[int, Floats32]] = []
 
@@ -103,11 +104,7 @@ def split_and_matrix(view: View, min_size: int, contrast: Contrast) -> tuple[Spl
             kept.append((start, block.astype(np.float32)))
             yield start, block
 
-    if contrast == "rest":
-        deque(keeping(), maxlen=0)
-        matrix = RoundedMatrix(kept)
-        return matrix.split_against_rest(min_size), matrix
-    split = _first_best(*_scan(keeping(), len(view.points), min_size, contrast == "to_end"))
+    split = _first_best(*_scan(keeping(), len(view.points), min_size, to_end))
     return split, RoundedMatrix(kept)
 
 

@@ -1,8 +1,7 @@
 """Where one change lies between its neighbours: a likelihood, an estimate and an interval.
 
-Moving a row across a cut changes Q by the row's *witness*: its mean distance to the right
-side less that to the left. Taking the witnesses of the views as Gaussian, with a mean for
-each side, makes a weighted sum of the views' Q a log-likelihood for the cut.
+Taking the witnesses of the views as Gaussian, with a mean for each side, makes a weighted sum
+of the views' Q a log-likelihood for the cut.
 """
 
 import math
@@ -12,14 +11,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from recp._base.options import Decided
 from recp._base.types import Floats, Ints
+from recp._kernels.size_scan import CLIP
 from recp._ranks.features import features
-from recp._ranks.views import View, build_view, comparable_values, view_names
-from recp._scans.exact import profile_and_side_sums
+from recp._ranks.views import build_views, view_names
+from recp._scans.contrasts import Contrast, Sides, exact_contrast, feature_contrast, size_contrast
+from recp._scans.lines import Breaks
+from recp._scans.multiscale.sizes import in_sigmas, tamed
 from recp._scans.permutations import generator
-from recp._scans.seeded import growth_profile
+from recp._scans.rows import Rows
 
+_ABRUPT = 0.9  # The prior chance that a step in autocorrelated noise comes all at once.
+_COLUMN_SUPPORT = 7.0  # The log-likelihood, beyond log(columns), that few noisy columns reach.
+_SHARP = 2.5  # If sizes alone part the sides by so many σ, ranks would add only time.
 _EXACT_ROWS = 800  # Quadratic time against the error of features.
 #: A log-likelihood this far below the peak rules a row out.
 _DECISIVE = 30.0
@@ -33,6 +37,14 @@ class Evidence:
     log_likelihood: Floats
     #: Below 1 if rows mislead more often than Gaussian ones would.
     temper: float = 1.0
+
+    @property
+    def support(self) -> float:
+        return float(self.log_likelihood.max())
+
+    def at(self, row: int) -> float:
+        inside = 0 <= row - self.first < len(self.log_likelihood)
+        return float(self.log_likelihood[row - self.first]) if inside else 0.0
 
     def median(self, lowest: int, highest: int) -> int:
         """Of the posterior under a flat prior on the rows from ``lowest`` to ``highest``."""
@@ -51,17 +63,12 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Locator:
-    values: Floats
-    views: tuple[str, ...]
+    rows: Rows
+    ranks: str
     alpha: float
+    #: Of the long-run covariance of the witnesses.
     block_size: int
     seed: int
-
-    @classmethod
-    def of(cls, values: Floats, decided: Decided) -> "Locator":
-        asked = decided.asked
-        values = comparable_values(values, asked.ranks, asked.alpha)[0]
-        return cls(values, view_names(asked.ranks), asked.alpha, decided.block_size, asked.seed)
 
     def evidence(self, before: int, change: int, after: int) -> Evidence:
         """From the rows near ``change``, widening towards its neighbours until that is enough."""
@@ -82,7 +89,7 @@ class Locator:
 
         Rows are cut between the neighbours of the nearest change, or else within their group.
         """
-        profiles = np.full((len(self.views), len(self.values)), np.nan)
+        profiles = np.full((len(view_names(self.ranks)), len(self.rows.values)), np.nan)
         for first, last in groups:
             cuts = bounds[(bounds >= first) & (bounds <= last)].tolist()
             halves = [first + 1, *((a + b + 1) // 2 for a, b in pairwise(cuts[1:-1])), last]
@@ -90,53 +97,85 @@ class Locator:
             for (start, stop), (a, b) in zip(spans, pairwise(halves), strict=True):
                 if stop - start < 4:
                     continue
-                for name, profile in zip(self.views, profiles, strict=True):
-                    qs = self._contrast(name, start, (start + stop) // 2, stop)[0]
-                    profile[a + 1 : b] = qs[a - start : b - start - 1]
+                values = self.rows.piece(start, stop).values
+                contrasts = self._contrasts(values, start, len(values) // 2)
+                for contrast, profile in zip(contrasts, profiles, strict=True):
+                    profile[a + 1 : b] = contrast.profile[a - start : b - start - 1]
         return profiles
 
-    def _contrast(self, name: str, start: int, change: int, stop: int) -> tuple[Floats, Floats]:
-        rng = generator(self.seed, start, stop)
-        view = build_view(name, self.values[start:stop], self.alpha, shortcut=rng)
-        if stop - start <= _EXACT_ROWS:
-            profile, witness = _exact_contrast(view, change - start)
-        else:
-            profile, witness = _feature_contrast(view, change - start, rng)
-        return profile * view.unit, witness * view.unit
+    def _contrasts(self, values: Floats, start: int, cut: int) -> list[Contrast]:
+        rng = generator(self.seed, start, start + len(values))
+        exact = self.ranks != "auto" and len(values) <= _EXACT_ROWS
+        found = []
+        for view in build_views(self.ranks, values, self.alpha, rng):
+            both = (
+                exact_contrast(view, cut) if exact else feature_contrast(features(view, rng), cut)
+            )
+            found.append(Contrast(both.profile * view.unit, both.witness * view.unit))
+        return found
 
     def _log_likelihood(self, start: int, change: int, stop: int) -> tuple[Floats, float]:
         cut = change - start
         if min(cut, stop - change) < 2:  # One row has no spread to measure a change against.
             return np.zeros(stop - start - 1), 1.0
-        contrasts = [self._contrast(name, start, change, stop) for name in self.views]
-        profiles, witnesses = (np.array(part) for part in zip(*contrasts, strict=True))
-        left, right = witnesses[:, :cut].mean(axis=1), witnesses[:, cut:].mean(axis=1)
-        witnesses[:, :cut] -= left[:, None]
-        witnesses[:, cut:] -= right[:, None]
-        weights = _discriminant(left - right, _long_run_covariance(witnesses, self.block_size))
-        towards_own_side = np.einsum("v,vn->n", weights, witnesses)
-        towards_own_side[cut:] *= -1
-        temper = _temper(towards_own_side + (weights * (left - right)).sum() / 2)
-        return np.einsum("v,vn->n", weights, profiles) / 2, temper
+        values = self.rows.piece(start, stop).values
+        if self.ranks != "auto":
+            return _combined(self._contrasts(values, start, cut), cut, self.block_size)
+        sides = Sides.of(values, cut)
+        sizes = size_contrast(values, sides, cut)
+        contrasts = [sizes] if sizes else []
+        if not (sizes and _separation(sizes, cut) > _SHARP):
+            contrasts += self._contrasts(values, start, cut)
+        curve, temper = _combined(contrasts, cut, self.block_size)
+        if sizes and self.rows.overshoot is not None:
+            curve += _overshoots(values[1:], sides, self.rows.overshoot)
+        if self.rows.times is not None:
+            bent = _two_lines(values, self.rows.times[start:stop])
+            if bent.max() > curve.max():
+                return bent, 1.0
+        return curve, temper
 
 
-def _exact_contrast(view: View, cut: int) -> tuple[Floats, Floats]:
-    """Q for the cuts 1..n−1, and each row's witness with the row itself left out."""
-    profile, to_left, to_right = profile_and_side_sums(view, cut)
-    n = len(profile)
-    on_left = np.arange(n) < cut
-    witness = to_right / np.maximum(n - cut - ~on_left, 1) - to_left / np.maximum(cut - on_left, 1)
-    return np.where(np.isfinite(profile), profile, 0)[1:], witness
+def _separation(contrast: Contrast, cut: int) -> float:
+    """Of the two sides' witnesses, in their own σ."""
+    left, right = contrast.witness[:cut], contrast.witness[cut:]
+    return float((left.mean() - right.mean()) / np.sqrt((left.var() + right.var()) / 2 + 1e-300))
 
 
-def _feature_contrast(view: View, cut: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    mapped = features(view, rng)
-    n = len(mapped)
-    squares = np.einsum("ij,ij->i", mapped, mapped)
-    left, right = (side.mean(axis=0, dtype=float) for side in (mapped[:cut], mapped[cut:]))
-    own_weight = np.where(np.arange(n) < cut, 1 / cut, -1 / (n - cut))
-    witness = np.einsum("ij,j->i", mapped, (left - right).astype(np.float32)) - own_weight * squares
-    return growth_profile(mapped[:-1], n) - squares.mean(dtype=float), witness
+def _combined(contrasts: list[Contrast], cut: int, block_size: int) -> tuple[Floats, float]:
+    profiles, witnesses = (np.array(part) for part in zip(*contrasts, strict=True))
+    left, right = witnesses[:, :cut].mean(axis=1), witnesses[:, cut:].mean(axis=1)
+    witnesses[:, :cut] -= left[:, None]
+    witnesses[:, cut:] -= right[:, None]
+    weights = _discriminant(left - right, _long_run_covariance(witnesses, block_size))
+    towards_own_side = np.einsum("v,vn->n", weights, witnesses)
+    towards_own_side[cut:] *= -1
+    temper = _temper(towards_own_side + (weights * (left - right)).sum() / 2)
+    return np.einsum("v,vn->n", weights, profiles) / 2, temper
+
+
+def _overshoots(values: Floats, sides: Sides, overshoot: Floats) -> Floats:
+    """The further log-likelihood of each row as the first after a step, which may be abrupt."""
+    jump = overshoot * (sides.levels[1] - sides.levels[0])
+    gain = sides.log_density(values - jump, 1) - sides.log_density(values, 1)
+    result: Floats = np.logaddexp(gain + math.log(_ABRUPT), math.log(1 - _ABRUPT))
+    return result
+
+
+def _two_lines(residuals: Floats, times: Floats) -> Floats:
+    """The log-likelihood of a step, a kink or both, in the columns that show one."""
+    n, d = residuals.shape
+    calm = tamed(in_sigmas(residuals, n * d).T, CLIP, 0.0)
+    step, kink, both = (
+        -max(n - 4, 0) / 2 * np.log(np.maximum(1 - shares, 1e-12))
+        for shares in Breaks(times).gains(np.ascontiguousarray(calm.T))
+    )
+    peaks = both.max(axis=1)
+    moved = peaks >= min(peaks.max(), _COLUMN_SUPPORT + math.log(d))
+    # The second parameter pays Schwarz's charge.
+    either = np.maximum(np.maximum(step, kink), both - math.log(n) / 2)
+    total: Floats = either[moved].sum(axis=0)
+    return total
 
 
 def _temper(steps: Floats) -> float:

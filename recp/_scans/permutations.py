@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recp._base.arrays import pieces_needed
-from recp._base.types import Floats, Ints
+from recp._base.types import Floats, Ints, Ints32
+from recp._kernels.shuffle import shuffle
 
 
 def generator(seed: int, *purpose: int) -> np.random.Generator:
@@ -68,25 +69,13 @@ def p_value(observed: float, permuted: Floats, tolerance: float) -> float:
     return float(NullLaw.of(permuted).p_value(observed - tolerance))
 
 
-def standardise(values: Floats, resolution: float) -> tuple[Floats, float]:
-    """Centre and scale the observed and permuted values alike, which keeps a test exact.
-
-    Returns them with ``resolution``, the least meaningful difference, on the new scale.
-    """
-    lower, middle, upper, far = np.quantile(values, [0.25, 0.5, 0.75, 0.95])
-    deviations = values - middle
-    # A few long blocks give few distinct values, whose tail the quartiles would miss.
-    robust = max(upper - lower, (far - middle) / 2.5)
-    for spread in (robust, np.abs(deviations).mean()):  # Ties can empty the first.
-        if spread > 10 * resolution:
-            return deviations / spread, resolution / spread
-    return np.zeros(len(values)), 0.0
+def order_keys(seed: int, *purpose: int, count: int) -> np.ndarray:
+    """One key for each of a segment's orders, for `keyed_orders`."""
+    return np.random.SeedSequence(seed, spawn_key=purpose).generate_state(count, np.uint64)
 
 
-def combine_views(
-    maxima: Sequence[Floats], resolutions: Sequence[float], weights: Sequence[float]
-) -> tuple[int, Floats, float]:
-    """The view that stands out most, each order's largest standardised value, its resolution."""
-    plain, steps = zip(*map(standardise, maxima, resolutions), strict=True)
-    scores = np.array(plain) * np.array(weights)[:, None]
-    return int(scores[:, 0].argmax()), scores.max(axis=0), max(steps)
+def keyed_orders(keys: np.ndarray, n: int, block_size: int) -> Ints32:
+    """As `shuffled_orders`, but compiled, and each order depends on its key alone."""
+    orders = np.empty((len(keys), n), np.int32)
+    shuffle(keys, block_size, np.empty(pieces_needed(n, block_size), np.int32), orders)
+    return orders

@@ -1,62 +1,126 @@
 """Locate each change again between its neighbours, and drop those that they explain."""
 
-from functools import cache
+from collections.abc import Callable, Iterable, Sequence
 
-from recp._base.options import Decided
 from recp._base.runtime.job import Job
 from recp._base.types import Change
-from recp._input.series import Series
 from recp._scans.location import Evidence, Locator
+from recp._scans.sharing import shared_out
 
 _SWEEPS = 2  # A third seldom moves anything.
 #: A change with less log-likelihood than this between its neighbours is explained by them.
 _LEAST_SUPPORT = 6.0
+#: A row that min_size forbids is worth a warning from this log-likelihood, and so many rows, on.
+_SURE, _SHORTEST_EVENT = 15.0, 3
+
+Around = tuple[int, int, int]
 
 
-def refine(
-    changes: list[Change], series: Series, decided: Decided, job: Job, *, may_drop: bool
-) -> list[Change]:
-    locator = Locator.of(series.values, decided)
-    moved: dict[int, int] = {}
-    for start, stop in series.spans:
-        inside = [change.row for change in changes if start < change.row < stop]
-        moved |= _refine(inside, (start, stop), locator, decided.min_size, job, may_drop)
-    return [change._replace(row=moved[change.row]) for change in changes if change.row in moved]
+class Refiner:
+    """The changes of a series, each known by the row at which it was found."""
 
+    def __init__(
+        self,
+        changes: Sequence[Change],
+        spans: Sequence[tuple[int, int]],
+        locator: Locator,
+        min_size: int,
+        job: Job,
+    ) -> None:
+        self._found, self._locator, self._min_size, self._job = changes, locator, min_size, job
+        self._fixed = {row for span in spans for row in span}
+        #: Of the changes and of the groups' ends; ``rows`` says where each now lies.
+        self.names = sorted(self._fixed | {change.row for change in changes})
+        self.rows = list(self.names)
+        self._known: dict[Around, tuple[Evidence, int]] = {}
 
-def _refine(
-    changes: list[int],
-    span: tuple[int, int],
-    locator: Locator,
-    min_size: int,
-    job: Job,
-    may_drop: bool,
-) -> dict[int, int]:
-    """Map each change that is kept to its new row. ``span`` is the rows around them all."""
-    job.progress.stage = "refining"
-    evidence = cache(locator.evidence)
-    names = sorted(changes)
-    rows = [span[0], *names, span[1]]
+    @property
+    def places(self) -> list[int]:
+        """The positions of the changes in ``names``."""
+        return [i for i, name in enumerate(self.names) if name not in self._fixed]
 
-    def around(i: int) -> Evidence:
-        return evidence(*rows[i - 1 : i + 2])
+    @property
+    def changes(self) -> list[Change]:
+        moved = dict(zip(self.names, self.rows, strict=True))
+        return [each._replace(row=moved[each.row]) for each in self._found if each.row in moved]
 
-    def relocated(i: int) -> int:
-        found = around(i)
-        if found.log_likelihood.max() <= 0 or rows[i + 1] - rows[i - 1] < 2 * min_size:
-            return rows[i]
-        return found.median(rows[i - 1] + min_size, rows[i + 1] - min_size)
+    def around(self, place: int) -> Around:
+        return self.rows[place - 1], self.rows[place], self.rows[place + 1]
 
-    while names:
-        for _ in range(_SWEEPS):
-            for first in (1, 2):  # Every other change at once: none is another's neighbour.
-                moving = range(first, len(rows) - 1, 2)
-                rows[first:-1:2] = job.map(relocated, moving)
-        if not may_drop or len(names) == 1:
-            break
-        support = [found.log_likelihood.max() for found in job.map(around, range(1, len(rows) - 1))]
-        weakest = support.index(min(support))
-        if support[weakest] >= _LEAST_SUPPORT:
-            break
-        del names[weakest], rows[weakest + 1]
-    return dict(zip(names, rows[1:-1], strict=True))
+    def supports(self, places: Sequence[int]) -> list[float]:
+        return [evidence.support for evidence, _ in self._judged(places)]
+
+    def drop(self, places: Iterable[int]) -> None:
+        for place in sorted(places, reverse=True):
+            del self.names[place], self.rows[place]
+
+    def relocate(self) -> None:
+        self._job.progress.stage = "refining"
+        halves: tuple[list[int], list[int]] = [], []
+        for run in self._runs():  # Every other change at once: none is another's neighbour.
+            halves[0].extend(run[::2])
+            halves[1].extend(run[1::2])
+        for places in halves * _SWEEPS:
+            for place, (_, row) in zip(places, self._judged(places), strict=True):
+                self.rows[place] = row
+
+    def prune(self, doubted: Callable[[], list[int]] = list) -> None:
+        """Drop the weakest of each group while it lacks support; then what is ``doubted``."""
+        while True:
+            self.relocate()
+            runs = [run for run in self._runs() if len(run) > 1]
+            weakest = [min(zip(self.supports(run), run, strict=True)) for run in runs]
+            gone = [place for support, place in weakest if support < _LEAST_SUPPORT] or doubted()
+            if not gone:
+                return
+            self.drop(gone)
+
+    def keep_strongest(self, count: int, *, relocating: bool) -> None:
+        while len(places := self.places) > count:
+            self.drop([min(zip(self.supports(places), places, strict=True))[1]])
+            if relocating:
+                self.relocate()
+
+    def held_back(self) -> list[tuple[int, int]]:
+        """Each change that min_size keeps from the row where the evidence is, and that row."""
+        pinned = [
+            place
+            for place in self.places
+            if self._min_size in (self.rows[place + k] - self.rows[place + k - 1] for k in (0, 1))
+        ]
+        found = []
+        for place, (evidence, _) in zip(pinned, self._judged(pinned), strict=True):
+            before, row, after = self.around(place)
+            peak = evidence.first + int(evidence.log_likelihood.argmax())
+            if not _SHORTEST_EVENT <= min(peak - before, after - peak) < self._min_size:
+                continue
+            there = self._locator.evidence(before, peak, after)  # With the noise as it is then.
+            ours, theirs = (there.at(each) * there.temper for each in (row, peak))
+            if theirs > _SURE and theirs - ours > _LEAST_SUPPORT:
+                found.append((row, peak))
+        return found
+
+    def _runs(self) -> list[list[int]]:
+        """The places of each group's changes."""
+        runs: list[list[int]] = []
+        for place in self.places:
+            if runs and runs[-1][-1] == place - 1:
+                runs[-1].append(place)
+            else:
+                runs.append([place])
+        return runs
+
+    def _judged(self, places: Sequence[int]) -> list[tuple[Evidence, int]]:
+        """The evidence on each change, and the row that it points to."""
+        wanted = list(map(self.around, places))
+        new = [around for around in wanted if around not in self._known]
+        judged = shared_out(self._job, self._judge, new, self._locator.rows.values.size)
+        self._known.update(zip(new, judged, strict=True))
+        return [self._known[around] for around in wanted]
+
+    def _judge(self, around: Around) -> tuple[Evidence, int]:
+        before, row, after = around
+        evidence = self._locator.evidence(*around)
+        if evidence.support <= 0 or after - before < 2 * self._min_size:
+            return evidence, row
+        return evidence, evidence.median(before + self._min_size, after - self._min_size)

@@ -1,13 +1,12 @@
-"""The fast search's scan: intervals of every scale, each against the other rows."""
+"""The fast search of one view: intervals of every scale, each against the other rows."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from recp._base.arrays import rounded_up
 from recp._base.runtime.job import checkpoint, row_blocks
-from recp._base.types import Floats, Floats32, Ints
+from recp._base.types import Floats, Floats32, Ints, Shorts
 from recp._kernels.interval_scan import growing_squares, scan_intervals
 from recp._kernels.lanes import WIDTH
 
@@ -40,48 +39,48 @@ def seeded_intervals(n: int, min_size: int, to_end: bool) -> tuple[Ints, Ints]:
 
 
 class IntervalScan:
-    """The features of several views side by side, rounded to 12 bits.
+    """A view's features, rounded to 12 bits.
 
     The rounding ignores the order of the rows, so permutation tests stay exact.
     """
 
-    def __init__(self, views: Sequence[Floats32], min_size: int, to_end: bool) -> None:
-        n = len(views[0])
-        self._edges, self._intervals = seeded_intervals(n, min_size, to_end)
-        self._columns = np.cumsum([0] + [rounded_up(view.shape[1], WIDTH) for view in views])
-        self._cells = np.zeros((n, self._columns[-1]), np.int16)
-        steps, longest = [], []
-        for view, first in zip(views, self._columns, strict=False):
-            step = max(float(view.max()), -float(view.min()), 1e-30) / _LARGEST_FEATURE
-            for start, stop in row_blocks(n, 8192):
-                rounded = np.rint(view[start:stop] / np.float32(step))
-                self._cells[start:stop, first : first + view.shape[1]] = rounded
-            steps.append(step)
-            longest.append(np.einsum("ij,ij->i", view, view).max() ** 0.5 + step * view.shape[1])
-        self._means = (self._cells.sum(axis=0, dtype=np.int64) / n).astype(np.float32)
-        self._units, self._longest = np.square(steps), np.array(longest)
+    def __init__(self, mapped: Floats32, min_size: int, to_end: bool) -> None:
+        self._edges, self._intervals = seeded_intervals(len(mapped), min_size, to_end)
+        self._cells, self._step = rounded_features(mapped)
+        self._means = (self._cells.sum(axis=0, dtype=np.int64) / len(mapped)).astype(np.float32)
+        longest = np.einsum("ij,ij->i", mapped, mapped).max() ** 0.5
+        self._longest = float(longest + self._step * mapped.shape[1])
 
     def largest(self, orders: Ints) -> tuple[Floats, Ints]:
-        """For each order and view: the largest statistic, and the rows its interval spans."""
+        """For each order: the largest statistic, and the rows its interval spans."""
         sums = np.zeros((len(self._edges), self._cells.shape[1]), np.float32)
-        maxima = np.empty((len(orders), len(self._units)))
-        winners = np.empty(maxima.shape, np.intp)
-        layout = self._edges, self._intervals, self._columns
-        for order, values, places in zip(orders, maxima, winners, strict=True):
+        found = []
+        for order in orders:
             checkpoint()
-            scan_intervals(self._cells, self._means, order, *layout, sums, values, places)
-        return maxima * self._units, self._edges[self._intervals[winners]]
+            layout = self._edges, self._intervals
+            found.append(scan_intervals(self._cells, self._means, order, *layout, sums))
+        maxima, winners = map(np.array, zip(*found, strict=True))
+        return maxima * self._step**2, self._edges[self._intervals[winners]]
 
-    def beyond_chance(self, block_sizes: Ints, min_size: int, chance: float) -> Floats:
-        """For each view, a value that a random order of blocks exceeds with at most ``chance``.
+    def beyond_chance(self, block_size: int, min_size: int, chance: float) -> float:
+        """A value that a random order of blocks exceeds with at most ``chance``.
 
         By the Hoeffding–Pinelis inequality for the whole blocks inside an interval (or inside
         the rest, if that is shorter), four blocks' worth for the pieces, and a union bound.
         """
-        tail = np.sqrt(2 * block_sizes * math.log(2 * len(self._intervals) / chance))
-        pieces = np.where(block_sizes == 1, 0, 4 * block_sizes / math.sqrt(min_size))
-        bound: Floats = 2 * np.square(self._longest * (tail + pieces))
-        return bound
+        tail = math.sqrt(2 * block_size * math.log(2 * len(self._intervals) / chance))
+        pieces = 0 if block_size == 1 else 4 * block_size / math.sqrt(min_size)
+        return 2 * (self._longest * (tail + pieces)) ** 2
+
+
+def rounded_features(mapped: Floats32) -> tuple[Shorts, float]:
+    """Padded to whole lanes; and what one step of them is worth."""
+    n, width = mapped.shape
+    step = max(float(mapped.max()), -float(mapped.min()), 1e-15) / _LARGEST_FEATURE
+    cells = np.zeros((n, rounded_up(width, WIDTH)), np.int16)
+    for start, stop in row_blocks(n, 8192):
+        cells[start:stop, :width] = np.rint(mapped[start:stop] / np.float32(step))
+    return cells, step
 
 
 def growth_profile(rows: Floats32, n: int) -> Floats:

@@ -8,8 +8,8 @@ import numpy as np
 from recp._base import checks
 from recp._base.runtime.job import Job
 from recp._base.runtime.memory import require_memory
-from recp._detectors.divisive.plan import Plan
-from recp._detectors.divisive.search import search
+from recp._detectors.divisive.papers.plan import Plan
+from recp._detectors.divisive.papers.search import search
 from recp._input.series import as_series, warn_if_too_short
 from recp._ranks.views import comparable_values
 
@@ -49,7 +49,7 @@ def e_divisive(
     alpha, min_size = checks.alpha(alpha), checks.whole("min_size", min_size, 2)
     level, permutations = None, 0
     if k is None:
-        level, permutations = checks.level(sig_lvl, "sig_lvl"), checks.whole("R", R, 0)
+        level, permutations = checks.level(sig_lvl, "sig_lvl"), checks.permutations("R", R)
         checks.reachable(permutations, level, ("R", "sig_lvl"))
     n, d = series.values.shape
     if n < 2 * min_size <= d:
@@ -58,7 +58,7 @@ def e_divisive(
             "If time runs across them, transpose it (X.T). Otherwise lower min_size."
         )
     warn_if_too_short(series, min_size)
-    plan = Plan(("none",), alpha, min_size, permutations, (1,), "before", checks.seed(seed))
+    plan = Plan("none", alpha, min_size, permutations, checks.seed(seed))
     mend = "Use recp.divisive, whose fast search is linear."
     require_memory(plan.peak_bytes(n, d), f"Scanning {n:,} rows exactly", mend)
     values = comparable_values(series.values, "none", alpha)[0]

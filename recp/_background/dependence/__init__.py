@@ -1,1 +1,1 @@
-"""Serial dependence: how long the permuted blocks must be, and when no block is enough."""
+"""How long the blocks must be that the papers' statistics permute, and when none is enough."""

@@ -1,4 +1,4 @@
-"""``block_size="auto"``. The method is in docs/method.md."""
+"""``block_size="auto"`` for the papers' statistics. The method is in docs/method.md."""
 
 import math
 from dataclasses import dataclass
@@ -14,14 +14,13 @@ from recp._base.types import Floats
 from recp._ranks.scaling import standardised
 
 NOT_PERMUTED = "nothing is permuted"
-DIFFERENCE_IT = "Difference it first (numpy.diff; for prices, take log returns)."
+USE_TREND = "Use recp.divisive with ranks='auto' and trend='auto', which allows for that."
 
 _LEAST_ROWS = 20  # Fewer say nothing of dependence.
 #: Four blocks have 24 orders, just enough for 5%; ten leave some power.
 _LEAST_GIVEN_BLOCKS, _LEAST_CHOSEN_BLOCKS = 4, 10
 #: Power against GARCH's false alarms in `false_alarms dependent`.
 _VOLATILITY_BLOCK_PER_ROOT, _LONGEST_VOLATILITY_BLOCK = 2.4, 400
-_LOCATION_BLOCKS_PER_BLOCK = 10
 
 
 @dataclass(frozen=True)
@@ -30,10 +29,6 @@ class Blocks:
     reason: str
     #: The dependence is too strong for any block that the series has room for.
     too_persistent: bool = False
-    #: Shorter blocks that are enough for a statistic that sees only shifts in location.
-    location_size: int | None = None
-    #: See `noise_ratio`; None if it was not measured.
-    noise_ratio: float | None = None
 
 
 def unused_blocks(asked: int | str) -> Blocks:
@@ -43,19 +38,19 @@ def unused_blocks(asked: int | str) -> Blocks:
 def resolve_blocks(asked: int | str, values: Floats, min_size: int, job: Job) -> Blocks:
     """The caller's block size once checked, or else a choice, with a warning if it is in vain."""
     if not isinstance(asked, str):
-        _check_room(asked, len(values))
+        check_room(asked, len(values))
         return Blocks(asked, "as given")
     job.progress.stage = "measuring serial dependence"
     blocks = job.run(choose_blocks, values, min_size)
     if blocks.too_persistent:
         warn(
             f"The series wanders like a trend or a random walk: {blocks.reason}. Its changes and "
-            f"p-values are not to be trusted. {DIFFERENCE_IT}"
+            f"p-values are not to be trusted. {USE_TREND}"
         )
     return blocks
 
 
-def _check_room(block_size: int, n: int) -> None:
+def check_room(block_size: int, n: int) -> None:
     longest = max(1, n // _LEAST_GIVEN_BLOCKS)
     if block_size > longest:
         raise ValueError(
@@ -75,7 +70,6 @@ def choose_blocks(values: Floats, min_size: int) -> Blocks:
         # A longer series is tested further out in the tails, and can afford longer blocks.
         wanted = level.wanted * max(1, n / 600) ** (1 / 3)
         reasons.append(f"autocorrelation in level ({level.correlation:.2f} at lag 1)")
-    for_level = wanted
     if volatility_clusters(stretches, level):
         wanted = max(
             wanted, min(_VOLATILITY_BLOCK_PER_ROOT * math.sqrt(n), _LONGEST_VOLATILITY_BLOCK)
@@ -89,10 +83,7 @@ def choose_blocks(values: Floats, min_size: int) -> Blocks:
         reason += f"; {n:,} rows have no room for longer blocks"
     too_persistent = level.correlation > 0.7 and (level.wanted > 2.5 * longest or _wanders(values))
     size = min(max(2, round(wanted)), longest)
-    location_size = min(size, round(max(for_level, size / _LOCATION_BLOCKS_PER_BLOCK)))
-    return Blocks(
-        size, reason, too_persistent, None if too_persistent else location_size, level.noise_ratio
-    )
+    return Blocks(size, reason, too_persistent)
 
 
 def _wanders(values: Floats) -> bool:
@@ -101,10 +92,3 @@ def _wanders(values: Floats) -> bool:
     columns = standardised(some_columns(values))
     near, far = (np.median(np.abs(columns[k:] - columns[:-k]), axis=0) for k in (1, lag))
     return bool(np.mean(far > 0.65 * lag**0.5 * near) >= 0.5)
-
-
-def noise_ratio(values: Floats, min_size: int) -> float:
-    """The long-run variance of the noise over the variance of its first differences."""
-    if len(values) < _LEAST_ROWS:
-        return math.inf
-    return level_dependence(stretches_of(values), min_size).noise_ratio

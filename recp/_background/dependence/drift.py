@@ -6,7 +6,8 @@ from recp._background.dependence.pilot import residuals, segment_means
 from recp._base.types import Floats, Ints
 from recp._ranks.maps import normal_scores
 
-_LEAST_CHANGES = 3
+_LEAST_CHANGES = 3  # Fewer are no staircase.
+#: Of the steps' slope within the segments, and its standard errors: `false_alarms wandering`.
 _LEAST_SHARE, _LEAST_Z = 0.4, 3.0
 
 

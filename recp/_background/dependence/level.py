@@ -29,7 +29,6 @@ class Level:
     by_column: Floats
     #: Of the pilot's segments in each stretch.
     bounds: list[Ints]
-    noise_ratio: float = 0.5
 
 
 def level_dependence(stretches: list[Floats], min_size: int) -> Level:
@@ -62,10 +61,7 @@ def level_dependence(stretches: list[Floats], min_size: int) -> Level:
         candidates.append((found.by_column[:, column], found.column_errors[column]))
     lag, correlation = max((_mean_lag(lags, error), lags[0]) for lags, error in candidates)
     by_column = np.clip(found.by_column[0], -0.99, 0.99)
-    phis = _unhidden(by_column, bounds)
-    long_run = np.maximum((1 + phis) / (1 - phis), 1 + 2 * _clear(found.pooled, found.error).sum())
-    ratio = float(np.mean(long_run / (2 * (1 - phis))))
-    return Level(float(min(correlation, 1)), _BLOCKS_PER_LAG * lag, by_column, bounds, ratio)
+    return Level(float(min(correlation, 1)), _BLOCKS_PER_LAG * lag, by_column, bounds)
 
 
 def _unhidden(correlations: Floats, bounds: list[Ints]) -> Floats:

@@ -1,7 +1,8 @@
 """`recp.agglomerative`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,20 +12,24 @@ from recp._base import checks
 from recp._base.arrays import first_largest
 from recp._base.options import Asked, Decided
 from recp._base.runtime.job import Job
-from recp._base.runtime.memory import require_memory
 from recp._base.runtime.notices import warn
 from recp._base.types import Floats, Ints
+from recp._detectors.agglomerative.alike import merge_alike
 from recp._detectors.agglomerative.members import edges_of_blocks, edges_of_members
-from recp._detectors.agglomerative.merger import Merger, peak_bytes
+from recp._detectors.agglomerative.merger import Merger, check_memory
+from recp._detectors.default.answers import SHORTEST_SEGMENT
+from recp._detectors.finishing import published
+from recp._detectors.stationary import stationary
 from recp._input.series import Series, as_series, warn_if_too_short
-from recp._ranks.views import build_view, comparable_values, view_names
+from recp._ranks.views import build_views, comparable_values, view_names
+from recp._results.findings import Findings
 from recp._results.merges import Merges
 from recp._results.result import Result
 from recp._scans.permutations import NullLaw, generator, numbered_order
-from recp._scans.refine import refine as refine_changes
 
 #: Where the distances reach some 200 MB.
 _EXACT_ROWS_OF_ONE_VIEW, _EXACT_ROWS_OF_SEVERAL = 5000, 2500
+_PAPERS_MIN_SIZE = 15  # S favours many short clusters, so its merges start from longer ones.
 _TIE = 1e-9  # Relative; float64 rounding.
 
 
@@ -36,10 +41,13 @@ def agglomerative(
     alpha: float = 1.0,
     penalty: float | str | Callable[[Ints], float] = "auto",
     n_changes: int | None = None,
-    min_size: int = 15,
+    min_size: int | str = "auto",
+    trend: str = "none",
+    period: float | Sequence[float] | str | None = None,
     level: float = 0.05,
     permutations: int = 199,
     block_size: int | str = "auto",
+    location_block_size: int | None = None,
     refine: bool | str = "auto",
     search: str = "auto",
     missing: str = "error",
@@ -47,7 +55,11 @@ def agglomerative(
     n_jobs: int = -1,
     progress: bool = True,
 ) -> Result:
-    """Find changes by merging adjacent clusters so as to keep S, the sum of their Q, largest.
+    """Find changes by merging adjacent clusters.
+
+    By default the most alike are merged first, and the last merges are undone for as long as
+    their clusters fail `divisive`'s test. With other ``ranks`` or a ``penalty``, each merge keeps
+    S, the sum of the neighbours' Q, largest, as in the papers.
 
     The result keeps every merge: see `Result.fit`, `Result.merges`, `Result.cut` and
     `Result.plot_dendrogram`. Options not listed here are those of `divisive`.
@@ -60,18 +72,22 @@ def agglomerative(
     penalty
         The step with the largest S less the penalty is returned. A number is charged for each
         change, and 0 is the papers' rule, which shreds noise. A function gets the change points
-        and returns their whole penalty, or infinity to rule them out. ``"auto"`` is the number
-        at which permuted series show a change with chance ``level``.
+        and returns their whole penalty, or infinity to rule them out. ``"auto"`` holds the
+        chance of a false alarm at ``level``.
     n_changes
         Return the step with this many changes instead.
     min_size
-        The fewest rows in a default initial cluster, and in a refined segment.
+        The fewest rows in a default initial cluster, and in a refined segment. ``"auto"`` is 3,
+        or 15 for the papers' merges.
+    trend, period
+        As for `divisive`, but by default there are none, and ``"linear"`` takes one slope out of
+        the whole series. Only `divisive` finds changes of slope.
     refine
         Locate each change again between its neighbours, off the edges of the initial clusters.
         ``"auto"`` does so if ``member`` is None and ``penalty`` is ``"auto"``.
     search
-        ``"fast"`` approximates the distances, in linear time and memory. ``"auto"`` is
-        ``"exact"`` up to 5000 rows, or 2500 with ``ranks="auto"``.
+        ``"fast"`` approximates the distances, in linear time and memory. For the papers' merges,
+        ``"auto"`` is ``"exact"`` up to 5000 rows, or 2500 with ``ranks="auto"``.
 
     Examples
     --------
@@ -84,73 +100,83 @@ def agglomerative(
     """
     asked = Asked.of(agglomerative, locals())
     series = as_series(X, missing=missing)
+    if asked.location_block_size and not _is_default(asked):
+        raise ValueError(
+            "location_block_size needs ranks='auto' and penalty='auto'. Use block_size."
+        )
+    usual = SHORTEST_SEGMENT if _is_default(asked) else _PAPERS_MIN_SIZE
+    min_size = usual if asked.min_size == "auto" else asked.min_size
     if member is None:
-        warn_if_too_short(series, asked.min_size)
-        edges = edges_of_blocks(len(series.values), asked.min_size)
+        warn_if_too_short(series, min_size)
+        edges = edges_of_blocks(len(series.values), min_size)
     else:
         given = edges_of_members(member, series.length)
         asked = replace(asked, member=np.repeat(np.arange(len(given) - 1), np.diff(given)).tolist())
         edges = np.unique(np.searchsorted(series.original(range(len(series.values))), given))
+    if asked.penalty == "auto" and asked.n_changes is None:
+        checks.reachable(asked.permutations, asked.level)
+    if (wanted := asked.n_changes or 0) > (most := len(edges) - 2):
+        warn(
+            f"Only {most} of the n_changes={wanted} changes could be placed: there are only "
+            f"{most + 1} initial clusters. Lower min_size, or give a finer member."
+        )
     with Job(n_jobs, progress) as job:
-        return _run(series, edges, penalty if callable(penalty) else None, asked, job)
+        if _is_default(asked) and most:
+            return published(merge_alike(series, edges, asked, min_size, job))
+        penalise = penalty if callable(penalty) else None
+        return published(_merge_for_fit(series, edges, penalise, asked, min_size, job))
 
 
-def _run(
+def _is_default(asked: Asked) -> bool:
+    return asked.ranks == asked.penalty == "auto"
+
+
+def _merge_for_fit(
     series: Series,
     edges: Ints,
     penalise: Callable[[Ints], float] | None,
     asked: Asked,
+    min_size: int,
     job: Job,
-) -> Result:
+) -> Findings:
+    """The papers' merges, which keep S largest."""
     n, most, wanted = len(series.values), len(edges) - 2, asked.n_changes
     calibrated = asked.penalty == "auto" and wanted is None
-    if calibrated:
-        checks.reachable(asked.permutations, asked.level)
     refine = asked.member is None and asked.penalty == "auto"
     refine = refine if asked.refine == "auto" else asked.refine
-    blocks = unused_blocks(asked.block_size)
+    rows, blocks = stationary(series, asked, job), unused_blocks(asked.block_size)
     if most and (calibrated or refine):
-        blocks = resolve_blocks(asked.block_size, series.values, asked.min_size, job)
-    decided = Decided(asked, blocks.size, asked.min_size, refine)
-    merger = _merger(series, edges, asked, job)
+        blocks = resolve_blocks(asked.block_size, rows.values, min_size, job)
+    decided = rows.decided(Decided(asked, blocks.size, min_size, refine))
+    merger = _merger(replace(series, values=rows.values), edges, asked, job)
     job.progress.stage = "merging"
     merges = job.run(merger.merges, np.arange(n))
     details: dict[str, Any] = {
         "block_reason": blocks.reason,
         "merges": merges._asdict(),
         "scanned": [(0, n, "exact" if merger.exact else "fast")],
+        **rows.details,
     }
     if wanted is None and penalise is not None:
         wanted = _best_step(merges.fit, _penalties(penalise, merges, series))
     elif wanted is None:
         each = _calibrate(merger, n, decided, job) if calibrated else float(asked.penalty)
         wanted, details["penalty"] = _best_step(merges.fit, each * np.arange(most + 1.0)), each
-    elif wanted > most:
-        warn(
-            f"Only {most} of the n_changes={wanted} changes could be placed: there are only "
-            f"{most + 1} initial clusters. Lower min_size, or give a finer member."
-        )
-    changes = merges.changes(min(wanted, most), asked.ranks)
-    if refine:
-        changes = refine_changes(changes, series, decided, job, may_drop=False)
-    return Result("agglomerative", series, decided, changes, None, details, job.running)
+    findings = Findings("agglomerative", series, decided, [], None, details, job.running)
+    return replace(findings, found=findings.cut(min(wanted, most)).found)
 
 
 def _merger(series: Series, edges: Ints, asked: Asked, job: Job) -> Merger:
-    names, (n, d) = view_names(asked.ranks), series.values.shape
-    alpha, search, seed = asked.alpha, asked.search, asked.seed
+    names = view_names(asked.ranks)
     most_rows = _EXACT_ROWS_OF_ONE_VIEW if len(names) == 1 else _EXACT_ROWS_OF_SEVERAL
-    exact = search == "exact" or (search == "auto" and n <= most_rows)
-    mend = "Use search='fast'." if exact else "Analyse it in parts."
-    require_memory(
-        peak_bytes(names, n, d, len(edges), exact, job.threads), f"Merging {n:,} rows", mend
-    )
-    values, unit = comparable_values(series.values, asked.ranks, alpha)
+    exact = asked.search == "exact" or (asked.search == "auto" and len(series.values) <= most_rows)
+    check_memory(names, series, len(edges), exact, job)
+    values, unit = comparable_values(series.values, asked.ranks, asked.alpha)
     job.progress.stage = "ranking"
-    views = job.map(
-        lambda name: build_view(name, values, alpha, None if exact else generator(seed)), names
+    views = job.run(
+        partial(build_views, exact=exact), asked.ranks, values, asked.alpha, generator(asked.seed)
     )
-    return job.run(Merger, views, unit, edges, exact, generator(seed, 0))
+    return job.run(Merger, views, unit, edges, exact, generator(asked.seed, 0))
 
 
 def _calibrate(merger: Merger, n: int, decided: Decided, job: Job) -> float:

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from recp._base.runtime.job import checkpoint, row_blocks
+from recp._base.runtime.job import Job, checkpoint, row_blocks
+from recp._base.runtime.memory import require_memory
 from recp._base.types import Floats, Ints
+from recp._input.series import Series
 from recp._kernels.merge import feature_table, merge_all, within_table
 from recp._ranks.features import feature_count, features
 from recp._ranks.views import View, ranking_bytes
@@ -16,22 +18,36 @@ _SAMPLE_ROWS = 400  # For a view's noise: quadratic time against the error of it
 _TAIL = 4  # Views are made equal at a chance of e^−4, near the usual levels.
 
 
-def peak_bytes(names: Sequence[str], n: int, d: int, edges: int, exact: bool, threads: int) -> int:
+def check_memory(names: Sequence[str], series: Series, edges: int, exact: bool, job: Job) -> None:
+    n, d = series.values.shape
     width = edges // 2 if exact else feature_count(d)
     held = 8 * n * n if exact else n * (40 * d + 8 * width)
-    return sum(
-        max(held, ranking_bytes(name, n, d) * exact) + 8 * edges * width * threads for name in names
-    )
+    tables = 8 * edges * width * job.threads
+    needed = sum(max(held, ranking_bytes(name, n, d) * exact) + tables for name in names)
+    mend = "Use search='fast'." if exact else "Analyse it in parts."
+    require_memory(needed, f"Merging {n:,} rows", mend)
 
 
 class Merger:
     """With several views, each Q is the largest of theirs, on a scale of equal noise."""
 
     def __init__(
-        self, views: Sequence[View], unit: float, edges: Ints, exact: bool, rng: np.random.Generator
+        self,
+        views: Sequence[View],
+        unit: float,
+        edges: Ints,
+        exact: bool,
+        rng: np.random.Generator,
+        *,
+        alike: bool = False,
     ) -> None:
+        """With ``alike``, the least Q is merged first, and the last view is of levels in σ."""
+        self._alike = alike
         self._edges, self.exact, self._unit = edges, exact, unit * views[0].unit
         weights = [1 / _noise_peak(view, rng) for view in views] if len(views) > 1 else [1.0]
+        if alike:  # Its steps are no noise: χ² with a degree for each column.
+            d = views[-1].points.shape[1]
+            weights[-1] = 1 / (4 * (d * _TAIL) ** 0.5 + 4 * _TAIL)
         self._sources: list[Any] = [
             _matrix(view, weight) if exact else features(view, rng) * np.float32(weight**0.5)
             for view, weight in zip(views, weights, strict=True)
@@ -49,7 +65,9 @@ class Merger:
             (within_table if self.exact else feature_table)(source, order, self._edges, table)
         links, tree = np.empty((2, count), np.intp), np.empty(2 << count.bit_length(), np.intp)
         log = np.zeros((5, count))
-        merge_all(tables, self.exact, self._edges, links, tree, np.empty((4, count)), log)
+        merge_all(
+            tables, self.exact, self._alike, self._edges, links, tree, np.empty((4, count)), log
+        )
         removed = log[1, : count - 2].astype(np.intp)
         log *= self._unit
         left_qs, right_qs, totals = log[2:, : count - 2]

@@ -1,30 +1,22 @@
 """`recp.divisive`."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from recp._background.dependence.blocks import (
-    DIFFERENCE_IT,
-    Blocks,
-    noise_ratio,
-    resolve_blocks,
-    unused_blocks,
-)
-from recp._background.dependence.drift import drifts
+from recp._background.background import Background
+from recp._background.dependence.blocks import unused_blocks
 from recp._base import checks
 from recp._base.options import Asked, Decided
 from recp._base.runtime.job import Job
-from recp._base.runtime.memory import require_memory
 from recp._base.runtime.notices import warn
-from recp._base.types import Change, Contrast
-from recp._detectors.divisive.plan import Plan, longest_exact
-from recp._detectors.divisive.search import Step
-from recp._detectors.divisive.search import search as search_segments
+from recp._detectors.default.answers import SHORTEST_SEGMENT, answers
+from recp._detectors.divisive.papers import run as papers
+from recp._detectors.finishing import published
 from recp._input.series import Series, as_series, warn_if_too_short
-from recp._ranks.views import comparable_values, view_names
+from recp._results.findings import Findings
 from recp._results.result import Result
-from recp._scans.refine import refine as refine_changes
 
-_LEAST_TO_COMPARE_VIEWS = 19  # Fewer permutations give no usable quantiles.
+_PAPERS_MIN_SIZE = 30  # ecp's.
 
 
 def divisive(
@@ -32,7 +24,10 @@ def divisive(
     *,
     ranks: str = "auto",
     alpha: float = 1.0,
-    min_size: int = 30,
+    min_size: int | str = "auto",
+    min_effect: float = 0.0,
+    trend: str = "auto",
+    period: float | Sequence[float] | str | None = "auto",
     level: float = 0.05,
     permutations: int = 199,
     n_changes: int | None = None,
@@ -55,13 +50,26 @@ def divisive(
         One row per observation, in time order: a list, a NumPy array, or a pandas or polars
         object. A pandas index labels the changes.
     ranks
-        ``"auto"`` combines three rankings, which between them see changes of location, scale
-        and dependence. ``"halton"`` is the papers' rank energy, ``"none"`` is ecp's plain
-        energy; also ``"center-outward"`` and ``"marginal"``.
+        ``"auto"`` combines views that between them see changes of location, scale and
+        dependence, long or short. ``"halton"`` is the papers' rank energy, ``"none"`` is ecp's
+        plain energy; also ``"center-outward"`` and ``"marginal"``.
     alpha
         The power of the distances, above 0 and at most 2.
     min_size
-        The fewest rows in a segment.
+        The fewest rows in a segment. ``"auto"`` is 3, or 30 with any ``ranks`` but ``"auto"``.
+        If a number keeps a change from the row where its evidence is, a warning names that row.
+    min_effect
+        Keep only changes whose largest effect in `Result.explain` reaches this, which is in
+        standard deviations. The weakest is merged away first, and the others measured again.
+    trend
+        What the series does between its changes. ``"none"``: it keeps a level. ``"linear"``: it
+        follows a line, and a change is a step or a new slope. ``"walk"``: it wanders, and a
+        change is in the drift or the spread of its differences. ``"auto"`` is ``"none"`` unless
+        the data clearly ask for more. Unevenly spaced dates are the time axis.
+    period
+        The length of a season in rows, a list of several, or None. ``"auto"`` tries what the
+        dates suggest and what the data show. With any ``ranks`` but ``"auto"``, both ``trend``
+        and ``period`` must be given to count, and ``"linear"`` finds only steps.
     level
         Splitting stops at the first p-value above this.
     permutations
@@ -74,21 +82,23 @@ def divisive(
         Permute blocks of this many rows, so that serial dependence is not taken for change.
         ``"auto"`` measures the dependence, and picks 1 if there is none.
     location_block_size
-        With ``ranks="auto"``, add a view that sees only shifts in location, and permute it in
-        blocks of at most this size: shorter ones where a segment's steps outweigh its noise.
-        ``block_size="auto"`` does so for dependent data, since long blocks would hide the shifts.
+        With ``ranks="auto"``: filter out autocorrelation, and permute the views that see only
+        levels in blocks of this size, over their local volatility. ``block_size="auto"`` does so
+        for dependent data, since long blocks would hide short events.
     refine
         Locate each change again between its neighbours, and drop those that they explain.
-        ``"auto"`` does unless one view is permuted row by row, which is the papers' algorithm.
+        ``"auto"`` does, except for the papers' algorithm: other ``ranks``, permuted row by row.
     search
         ``"exact"`` tries every split, in quadratic time and memory. ``"fast"`` is linear.
-        ``"auto"`` is exact up to 3000 rows, and for the short segments of longer series.
+        ``"auto"`` is fast; with other ``ranks``, it is exact up to 3000 rows, and for the short
+        segments of longer series.
     groups
         Each row's group, or the name of the column or index level that holds it. Each group
         (a chromosome, say) is a series of its own, and ``level`` holds for all together.
     missing
-        What to do about NaN: ``"error"``, ``"drop"`` the row, or ``"interpolate"``. Change
-        points always count the rows of ``X``.
+        What to do about NaN: ``"error"``, ``"drop"`` the row, or ``"keep"`` it and use the
+        cells that it has. ``"interpolate"`` is the same, but keeps empty rows too. A missing cell
+        is never evidence. Change points always count the rows of ``X``.
     seed
         The same seed gives the same result for any ``n_jobs``. None draws a new one.
     n_jobs
@@ -107,13 +117,15 @@ def divisive(
     series = as_series(X, missing=missing, groups=groups)
     _check_together(asked)
     with Job(n_jobs, progress) as job:
-        return _run(series, asked, job)
+        return published(_run(series, asked, job))
 
 
 def _check_together(asked: Asked) -> None:
-    wanted, several_views = asked.n_changes, asked.ranks == "auto"
-    if asked.location_block_size and not several_views:
-        raise ValueError("location_block_size adds a view to ranks='auto'. Use block_size alone.")
+    wanted = asked.n_changes
+    if asked.location_block_size and asked.ranks != "auto":
+        raise ValueError(
+            "location_block_size is for the views of ranks='auto'. Use block_size alone."
+        )
     if wanted is None:
         checks.reachable(asked.permutations, asked.level)
     elif wanted > (asked.max_changes or wanted):
@@ -121,82 +133,25 @@ def _check_together(asked: Asked) -> None:
             f"n_changes={wanted} is more than max_changes={asked.max_changes}. "
             "Give only one of them."
         )
-    elif several_views and asked.permutations < _LEAST_TO_COMPARE_VIEWS:
-        raise ValueError(
-            "ranks='auto' weighs its views by permutation, even with n_changes. "
-            f"Use permutations={_LEAST_TO_COMPARE_VIEWS} or more."
-        )
 
 
-def _run(series: Series, asked: Asked, job: Job) -> Result:
-    min_size, wanted = asked.min_size, asked.n_changes
+def _run(series: Series, asked: Asked, job: Job) -> Findings:
+    default, wanted = asked.ranks == "auto", asked.n_changes
+    usual = SHORTEST_SEGMENT if default else _PAPERS_MIN_SIZE
+    min_size = usual if asked.min_size == "auto" else asked.min_size
     if warn_if_too_short(series, min_size):
         size = unused_blocks(asked.block_size).size
-        return Result("divisive", series, Decided(asked, size, min_size, asked.refine is True), [])
-    if wanted is not None and asked.ranks != "auto" and asked.block_size == "auto":
-        blocks = unused_blocks(asked.block_size)
+        decided = Decided(asked, size, min_size, asked.refine is True, asked.location_block_size)
+        return Findings("divisive", series, decided, [], None, {})
+    if default:
+        findings = answers(
+            "divisive", Background(series, asked.trend, asked.period), asked, min_size, job
+        )
     else:
-        blocks = resolve_blocks(asked.block_size, series.values, min_size, job)
-    decided = _decide(asked, blocks)
-    plan = _plan(decided, blocks, series)
-    values, unit = comparable_values(series.values, asked.ranks, plan.alpha)
-    level, limit = (asked.level, asked.max_changes) if wanted is None else (None, wanted)
-    found = search_segments(values, series.spans, plan, job, level=level, limit=limit)
-    changes = [_change(step, unit) for step in found.accepted]
-    if decided.refine:
-        changes = refine_changes(changes, series, decided, job, may_drop=wanted is None)
-    if wanted is not None and len(changes) < wanted:
+        findings = papers.run(series, asked, min_size, job)
+    if wanted is not None and len(findings.found) < wanted and not asked.min_effect:
         warn(
-            f"Only {len(changes)} of the n_changes={wanted} changes could be placed: every "
+            f"Only {len(findings.found)} of the n_changes={wanted} changes could be placed: every "
             f"segment left is constant or shorter than {2 * min_size} rows (2 × min_size)."
         )
-    may_drift = (
-        asked.block_size == "auto"
-        and wanted is None
-        and not (blocks.too_persistent or series.groups)
-    )
-    if may_drift and job.run(drifts, series.values, series.bounds([c.row for c in changes])):
-        warn(f"The changes cut a gradual trend into stairs. {DIFFERENCE_IT}")
-    rejected = _change(found.rejected, unit) if found.rejected else None
-    details = {"block_reason": blocks.reason, "scanned": found.scanned}
-    return Result("divisive", series, decided, changes, rejected, details, job.running)
-
-
-def _decide(asked: Asked, blocks: Blocks) -> Decided:
-    several_views = asked.ranks == "auto"
-    location = (asked.location_block_size or blocks.location_size) if several_views else None
-    refine = (several_views or blocks.size > 1) if asked.refine == "auto" else asked.refine
-    return Decided(asked, blocks.size, asked.min_size, refine, location)
-
-
-def _plan(decided: Decided, blocks: Blocks, series: Series) -> Plan:
-    """Also checks that the run fits."""
-    asked = decided.asked
-    views = view_names(asked.ranks)
-    several_views, block_sizes = len(views) > 1, (blocks.size,) * len(views)
-    ratio = None
-    if decided.location_block_size:
-        views, block_sizes = (*views, "location"), (*block_sizes, decided.location_block_size)
-        ratio = blocks.noise_ratio or noise_ratio(series.values, decided.min_size)
-    contrast: Contrast = "rest" if several_views else "before"
-    n, d = series.values.shape
-    plan = Plan(
-        views=views,
-        alpha=asked.alpha,
-        min_size=decided.min_size,
-        permutations=asked.permutations * (several_views or asked.n_changes is None),
-        block_sizes=block_sizes,
-        contrast="to_end" if asked.max_changes == 1 else contrast,
-        seed=asked.seed,
-        longest_exact=longest_exact(asked.search, n),
-        noise_ratio=ratio,
-    )
-    longest = series.longest
-    mend = "Use search='fast'." if longest <= plan.longest_exact else "Analyse it in parts."
-    require_memory(plan.peak_bytes(longest, d), f"Scanning {longest:,} rows", mend)
-    return plan
-
-
-def _change(step: Step, unit: float) -> Change:
-    candidate = step.candidate
-    return Change(candidate.change, step.p_value, float(candidate.q * unit), candidate.view)
+    return findings

@@ -1,5 +1,6 @@
 """`recp.sliding_window`."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,14 @@ from recp._base.runtime.job import Job
 from recp._base.runtime.memory import require_memory
 from recp._base.runtime.notices import warn
 from recp._base.types import Floats
+from recp._detectors.finishing import published
+from recp._detectors.stationary import stationary
 from recp._detectors.windows.scanner import Scanner
 from recp._detectors.windows.statistics import STATISTICS, prepare
 from recp._detectors.windows.threshold import null_law
 from recp._input.series import Series, as_series
 from recp._ranks.sliding import warn_unconverged
+from recp._results.findings import Findings
 from recp._results.result import Result
 from recp._results.traces import Traces
 from recp._scans.permutations import NullLaw
@@ -37,6 +41,8 @@ def sliding_window(
     permutations: int = 199,
     min_distance: int | None = None,
     pad: str | None = None,
+    trend: str = "none",
+    period: float | Sequence[float] | str | None = None,
     block_size: int | str = "auto",
     missing: str = "error",
     seed: int | None = 0,
@@ -77,6 +83,8 @@ def sliding_window(
     pad
         Extend the series by ``"zeros"`` or by its mirror image, ``"reflect"``, so that changes
         within a window of either end can be found.
+    trend, period
+        As for `agglomerative`.
 
     Examples
     --------
@@ -104,9 +112,10 @@ def _run(series: Series, asked: Asked, job: Job) -> Result:
     require_memory(
         needed, f"Transport with window={window:,}", "Use a shorter window, or statistic='swqt'."
     )
+    rows = stationary(series, asked, job)
     if name in ("wqt", "swqt"):
-        _warn_of_ties(series.values, sliced=name == "swqt")
-    data = prepare(series.values, asked)
+        _warn_of_ties(rows.values, sliced=name == "swqt")
+    data = prepare(rows.values, asked)
     scanner = Scanner(data, STATISTICS[name], window, asked.matched_filter, asked.pad)
     job.progress.stage = "sliding"
     raw, searched, failures = scanner.finish(scanner.start(np.arange(n), job, rough=False), job)
@@ -116,7 +125,7 @@ def _run(series: Series, asked: Asked, job: Job) -> Result:
     law = NullLaw(np.empty(0), np.array([np.nan]))
     blocks = unused_blocks(asked.block_size)
     if asked.threshold == "auto":
-        blocks = resolve_blocks(asked.block_size, series.values, window, job)
+        blocks = resolve_blocks(asked.block_size, rows.values, window, job)
         permuting = asked.permutations, blocks.size, asked.seed
         law = null_law(scanner, *permuting, job, bounded=name != "w1")
         details = {
@@ -124,13 +133,17 @@ def _run(series: Series, asked: Asked, job: Job) -> Result:
             "block_reason": blocks.reason,
         }
     min_distance = asked.min_distance or (window // 2 if asked.matched_filter else window)
-    decided = Decided(asked, blocks.size, min_distance=min_distance, bandwidth=data.bandwidth)
+    decided = rows.decided(
+        Decided(asked, blocks.size, min_distance=min_distance, bandwidth=data.bandwidth)
+    )
     margins = scanner.first_row, scanner.first_row - 1
     raw, searched = (np.pad(trace, margins, constant_values=np.nan) for trace in (raw, searched))
     traces = Traces(raw, searched if scanner.filtered else None, *law)
     changes = traces.changes(details["threshold"], min_distance, name)
     details["traces"] = traces._asdict()
-    return Result("sliding_window", series, decided, changes, None, details, job.running)
+    details |= rows.details
+    findings = Findings("sliding_window", series, decided, changes, None, details, job.running)
+    return published(findings.between_labels())
 
 
 def _warn_of_ties(values: Floats, *, sliced: bool) -> None:

@@ -57,7 +57,7 @@ def segments(findings: Findings) -> "pandas.DataFrame":
     table |= {"start": starts, "end": ends, "length": lengths}
     if series.index is not None:
         table |= {"first": list(series.labels(firsts)), "last": list(series.labels(lasts))}
-    scaled, exponents = columns_to_unit_range(series.values)  # Squares must not overflow.
+    scaled, exponents = columns_to_unit_range(series.observed)  # Squares must not overflow.
     grouped = pandas.DataFrame(scaled).groupby(np.repeat(firsts, lengths))
     summaries = [
         pandas.DataFrame(
@@ -66,4 +66,18 @@ def segments(findings: Findings) -> "pandas.DataFrame":
         )
         for name, summary in (("mean", grouped.mean()), ("sd", grouped.std()))
     ]
+    if findings.decided.trend != "none":
+        names = [f"slope_{column}" for column in series.columns]
+        summaries.append(pandas.DataFrame(findings.fitted("segments()").slopes, columns=names))
     return pandas.concat([pandas.DataFrame(table), *summaries], axis=1)
+
+
+def fitted(findings: Findings) -> Any:
+    series = findings.series
+    values = series.spread(findings.fitted("fitted()").values, np.nan)
+    if series.index is None:
+        return values[:, 0] if series.flat else values
+    import pandas
+
+    frame = pandas.DataFrame(values, series.index.copy(), list(series.columns))
+    return frame.iloc[:, 0] if series.flat else frame

@@ -2,33 +2,68 @@
 
 import html
 import textwrap
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from recp._base.words import counted, label_texts
 from recp._results.findings import Findings
 
+_WHAT = "what changed"
 
-def _heading(findings: Findings) -> str:
-    rows, columns = len(findings.series.values), len(findings.series.columns)
-    return (
-        f"{findings.method}: {counted(len(findings.found), 'change point')} in "
-        f"{counted(rows, 'row')} × {counted(columns, 'column')}"
+
+class _Part(NamedTuple):
+    """One answer: a line that says which it is, and its table, the header first."""
+
+    title: str
+    rows: list[Sequence[str]]
+
+
+def _parts(findings: Findings, max_rows: int | None, intervals: bool) -> list[_Part]:
+    series, count, regimes = findings.series, len(findings.found), findings.regimes
+    size = f"{counted(len(series.values), 'row')} × {counted(len(series.columns), 'column')}"
+    table = _table(findings, max_rows, intervals)
+    if "regimes" in findings.details:
+        return [_Part(f"{_described(findings)}, in {size}", table)]
+    heading = f"{findings.method}: {counted(count, 'change point')} in {size}"
+    if regimes is None:
+        return [_Part(heading, table)]
+    noise = {"volatility": "volatility clustering", "trend": "the series' own noise"}
+    changes = (
+        f"{counted(count, 'change')} exceed{'s' * (count == 1)}" if count else "no change exceeds"
     )
+    tested = f"Tested: {changes} what {noise[regimes.details['regimes']]} could produce"
+    described = _described(regimes) + (", parted at:" if regimes.found else ".")
+    return [
+        _Part(heading, []),
+        _Part(tested + (":" if count else "."), table),
+        _Part(described, _table(regimes, max_rows, intervals)),
+    ]
+
+
+def _described(regimes: Findings) -> str:
+    count = len(regimes.series.bounds(regimes.rows)) - 1
+    what = counted(count, "straight piece")
+    if regimes.details["regimes"] == "volatility":
+        what = f"{count:,} stretches that differ" if count > 1 else "1 stretch"
+    return f"Regimes (a description, not a test): {what}"
 
 
 def _footnotes(findings: Findings) -> list[str]:
-    details, settings, notes = findings.details, findings.decided.settings(), []
+    details, notes = findings.details, []
     if rejected := findings.callers_rejected:
         notes.append(f"Next candidate, rejected: row {rejected.row}, p = {rejected.p_value:.3g}")
     for name in ("threshold", "penalty"):
         if name in details:
             notes.append(f"{name.capitalize()}: {details[name]:.4g}")
+    if "order" in details:
+        notes.append(details["order"])
+    if "background" in details:
+        notes.append(f"Background: {details['background']}")
     if "block_reason" in details:
         notes.append(f"Block size {findings.decided.block_size}: {details['block_reason']}")
-    used = [(name, value) for name, value in settings.items() if value is not None]
+    used = [(name, v) for name, v in findings.decided.settings().items() if v is not None]
     shown = (f"{name}={'[…]' if isinstance(v, list) else repr(v)}" for name, v in used)
     return [*notes, f"Settings: {', '.join(shown)}"]
 
@@ -40,31 +75,61 @@ def _cells(values: Any) -> list[str]:
     return [cell if cell.isprintable() else repr(cell) for cell in label_texts(values)]
 
 
-def _table_cells(columns: Mapping[str, Any], max_rows: int | None) -> list[Sequence[str]]:
-    """The header and rows, less labels that repeat the index and the middle of a long table."""
+def _table(findings: Findings, max_rows: int | None, intervals: bool) -> list[Sequence[str]]:
+    """Less the columns that say nothing, and the middle of a long table."""
+    series, places = findings.series, list(range(len(findings.rows)))
+    if not places:
+        return []
+    if is_cut := max_rows is not None and len(places) > max_rows:
+        places = places[: (max_rows or 0) // 2] + places[-(max_rows or 0) // 2 :]
+    labels = findings.labels[places]
+    columns: dict[str, Any] = {}
+    if series.groups and getattr(labels, "nlevels", 1) == 1:  # Or else the label has the group.
+        columns["group"] = series.group_names(findings.rows[places])
+    columns |= {"index": findings.callers_rows[places].tolist(), "label": labels}
+    if intervals:
+        columns["95% interval"] = _intervals(findings, places)
+    if "regimes" not in findings.details:
+        columns["p_value"] = findings.p_values[places]
     cells = {name: _cells(values) for name, values in columns.items()}
-    if cells.get("label") == cells.get("index"):
-        cells.pop("label", None)
+    cells[_WHAT] = _cells(findings.phrases(places))
+    if cells["label"] == cells["index"]:
+        del cells["label"]
+    cells = {name: column for name, column in cells.items() if set(column) - {"-", ""}}
     rows: list[Sequence[str]] = list(zip(*cells.values(), strict=True))
-    if max_rows is not None and len(rows) > max_rows:
-        rows = [*rows[: max_rows // 2], ["..."] * len(cells), *rows[-max_rows // 2 :]]
-    return [list(cells), *rows] if rows else []
+    if is_cut:
+        rows.insert(len(rows) // 2, ["..."] * len(cells))
+    return [list(cells), *rows]
 
 
-def report(findings: Findings, columns: Mapping[str, Any], max_rows: int | None) -> str:
-    rows = _table_cells(columns, max_rows)
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    table = ["  " + "  ".join(map(str.rjust, row, widths)) for row in rows]
+def _intervals(findings: Findings, places: list[int]) -> list[str]:
+    index = findings.series.index
+    if index is not None and index.nlevels > 1:
+        index = index.get_level_values(1)
+    ends = findings.callers_intervals()[places].T
+    firsts, lasts = (label_texts(rows if index is None else index[rows]) for rows in ends)
+    return [f"{first} to {last}" for first, last in zip(firsts, lasts, strict=True)]
+
+
+def report(findings: Findings, max_rows: int | None, *, intervals: bool = False) -> str:
+    lines = []
+    for title, rows in _parts(findings, max_rows, intervals):
+        lines.append(title)
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        if rows and rows[0][-1] == _WHAT:  # Words run on from the left.
+            widths[-1] = 0
+        lines += ["  " + "  ".join(map(str.rjust, row, widths)) for row in rows]
     notes = [textwrap.fill(note, 88, subsequent_indent="  ") for note in _footnotes(findings)]
-    return "\n".join([_heading(findings), *table, *notes])
+    return "\n".join([*lines, *notes])
 
 
-def html_report(findings: Findings, columns: Mapping[str, Any], max_rows: int | None) -> str:
+def html_report(findings: Findings, max_rows: int | None) -> str:
     def tagged(tag: str, texts: Sequence[str]) -> str:
         return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
 
-    rows = _table_cells(columns, max_rows)
-    body = "".join(f"<tr>{tagged('td' if i else 'th', row)}</tr>" for i, row in enumerate(rows))
+    pieces = []
+    for title, rows in _parts(findings, max_rows, intervals=False):
+        body = "".join(f"<tr>{tagged('td' if i else 'th', row)}</tr>" for i, row in enumerate(rows))
+        pieces.append(f"<p>{tagged('b', [title])}</p>" + f"<table>{body}</table>" * bool(rows))
     notes = "<br>".join(map(html.escape, _footnotes(findings)))
-    heading = tagged("b", [_heading(findings)])
-    return f"<p>{heading}</p><table>{body}</table><p><small>{notes}</small></p>"
+    return f"{''.join(pieces)}<p><small>{notes}</small></p>"

@@ -16,7 +16,7 @@ from recp._results.findings import Findings
 from recp._results.report import tables
 from recp._results.stored.labels import decoded, encoded, hashable, label_kind
 
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2
 _HEAD = {"format": "recp", "format_version": _FORMAT_VERSION}
 _ARRAYS = ("merges", "traces")
 _INTEGER_ARRAYS = ("edges", "removed")
@@ -49,11 +49,12 @@ def _to_document(findings: Findings) -> dict[str, Any]:
         "label": encoded(labels),
         "interval": findings.callers_intervals(),
         "order": [places[row] for row in findings.rows],
+        "what_changed": findings.phrases(),
     }
     cells = {name: column.tolist() for name, column in tables.segments(findings).items()}
     if "first" in cells:
         cells |= {name: encoded(pandas.Index(cells[name])) for name in ("first", "last")}
-    stored_only = ("labels", "segments", "intervals")
+    stored_only = ("labels", "segments", "intervals", "phrases")
     document = _HEAD | {
         "recp_version": recp.__version__,
         "method": findings.method,
@@ -70,6 +71,7 @@ def _to_document(findings: Findings) -> dict[str, Any]:
             "groups": series.groups,
         },
         "details": {k: v for k, v in findings.details.items() if k not in stored_only},
+        "regimes": findings.regimes and _to_document(findings.regimes),
     }
     plain: dict[str, Any] = _plain(document)
     return plain
@@ -120,13 +122,16 @@ def _from_document(document: dict[str, Any], data: Any) -> Findings:
         for name in segments:
             if name in ("first", "last"):
                 segments[name] = list(decoded(segments[name].tolist(), about["labels"]))
-            elif name.startswith(("mean_", "sd_")):
+            elif name.startswith(("mean_", "sd_", "slope_")):
                 segments[name] = segments[name].astype(float)
         details["segments"], details["intervals"] = segments, [p["interval"] for p in points]
+        details["phrases"] = [point.get("what_changed", "") for point in points]
         details["labels"] = decoded([point["label"] for point in points], about["labels"])
     changes = [change(p["index"], p) for p in sorted(points, key=lambda point: point["order"])]
     rejected = document["rejected"] and change(document["rejected"]["row"], document["rejected"])
-    return Findings(document["method"], series, decided, changes, rejected, details)
+    regimes = _from_document(document["regimes"], data) if document.get("regimes") else None
+    method = document["method"]
+    return Findings(method, series, decided, changes, rejected, details, regimes=regimes)
 
 
 def _attached(data: Any, stored: Series, asked: Asked) -> Series:

@@ -7,7 +7,7 @@ from recp._base.types import Change
 from recp._input.series import Series
 from recp._results.findings import Findings
 
-_FORMAT = 1
+_FORMAT = 2
 
 
 def to_state(findings: Findings) -> dict[str, Any]:
@@ -19,6 +19,8 @@ def to_state(findings: Findings) -> dict[str, Any]:
         "changes": [tuple(change) for change in findings.found],
         "rejected": findings.rejected and tuple(findings.rejected),
         "details": findings.details,
+        # Pickle stores the arrays that both share only once.
+        "regimes": findings.regimes and to_state(findings.regimes),
     }
 
 
@@ -32,4 +34,5 @@ def from_state(state: dict[str, Any]) -> Findings:
         [Change(*change) for change in state["changes"]],
         state["rejected"] and Change(*state["rejected"]),
         state["details"],
+        regimes=from_state(state["regimes"]) if state.get("regimes") else None,
     )

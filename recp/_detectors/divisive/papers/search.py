@@ -8,9 +8,9 @@ import numpy as np
 from recp._base.arrays import first_largest
 from recp._base.runtime.job import Job
 from recp._base.types import Floats
-from recp._detectors.divisive.exact import start_exact
-from recp._detectors.divisive.fast import start_fast
-from recp._detectors.divisive.plan import Candidate, Plan
+from recp._detectors.divisive.papers.exact import start_exact
+from recp._detectors.divisive.papers.fast import start_fast
+from recp._detectors.divisive.papers.plan import Candidate, Plan
 from recp._scans.permutations import p_value
 
 _TIE = 1e-10  # Relative; float64 rounding.
@@ -82,9 +82,7 @@ def _scan_all(
     candidates: list[Candidate] = []
     for first in range(0, len(segments), 2):
         started = [
-            (start_fast if b - a > plan.longest_exact else start_exact)(
-                values, (a, b), plan.for_segment(values[a:b]), job
-            )
+            (start_fast if b - a > plan.longest_exact else start_exact)(values, (a, b), plan, job)
             for a, b in segments[first : first + 2]
         ]
         candidates += [finish() for finish in started]
@@ -93,7 +91,7 @@ def _scan_all(
 
 def _leftmost_best(candidates: list[Candidate]) -> Candidate:
     candidates = sorted(candidates, key=lambda candidate: candidate.start)
-    scores = np.array([candidate.score for candidate in candidates])
+    scores = np.array([candidate.q for candidate in candidates])
     return candidates[first_largest(scores, _TIE * abs(scores.max()))]
 
 

@@ -1,0 +1,175 @@
+"""Choose a background: the trend, the seasons, and whether both multiply."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from recp._background import seasons
+from recp._background.fits import Fit, Fitter, Sample
+from recp._background.seasons import Spectrum
+from recp._base.types import Floats, Ints
+
+_LEAST_ROWS = 10  # Fewer can ask for nothing but a level.
+_MOST_SEASONS = 2  # Such as a week and a year.
+_SEASON_ROUNDS, _BACKFITS = 3, 3  # Of cuts and season in turn; of season and pieces in turn.
+#: A measured period becomes one of these, or whole, if it lies within so many standard errors.
+_USUAL_PERIODS, _ROUNDING_ERRORS = (365.25, 52.18), 5
+#: In χ²: for each harmonic, and for logarithms, which should clearly be better.
+_HARMONIC_CHARGE, _LOG_CHARGE = 7.0, 12.0
+#: A walk is tried if the steps suggest this much autocorrelation, and logarithms if the largest
+#: value is this many times the least. They could not win otherwise.
+_WALK_FROM, _LOG_FROM = 0.4, 1.5
+
+
+@dataclass(frozen=True)
+class Choice:
+    #: Without the season, and in logarithms if ``logged``.
+    sample: Sample
+    fitter: Fitter
+    fit: Fit
+    cost: float
+    periods: tuple[float, ...] = ()
+    season: Floats | None = None
+    logged: bool = False
+
+
+def choose(
+    sample: Sample, trend: str, periods: Sequence[float] | None, suggested: Sequence[float]
+) -> Choice:
+    """``trend`` may be "auto", and ``periods`` None for the same.
+
+    Given what it came to, it comes to the same again.
+    """
+    found = _on_one_scale(sample, trend, periods, suggested)
+    lowest, highest = sample.values.min(axis=0), sample.values.max(axis=0)
+    may_multiply = found.fit.trend != "none" or found.periods
+    if not (may_multiply and (lowest > 0).all() and (highest > _LOG_FROM * lowest).any()):
+        return found
+    logs = replace(sample, values=np.log(sample.values))
+    other = replace(_on_one_scale(logs, found.fit.trend, found.periods, ()), logged=True)
+    stretch = 2 * (logs.values * sample.present).sum() / found.sample.redundancy
+    better = _even_cost(other, found) + stretch + _LOG_CHARGE < _even_cost(found, found)
+    return other if better else found
+
+
+def _even_cost(choice: Choice, plain: Choice) -> float:
+    """With one variance for all rows, so that noise which grows with the level counts."""
+    fit, sample = choice.fit, choice.sample
+    innovations = fit.innovations * choice.fitter.sizes
+    sizes = np.abs(innovations).sum(axis=0) / np.maximum(sample.present.sum(axis=0), 1)
+    likelihood = 2 * (sample.present.sum(axis=0) * np.log(sizes + 1e-11)).sum()
+    return float(likelihood / plain.sample.redundancy + fit.charges + choice.cost - fit.cost)
+
+
+def _on_one_scale(
+    sample: Sample, trend: str, periods: Sequence[float] | None, suggested: Sequence[float]
+) -> Choice:
+    found = _seasonal(sample, trend, tuple(periods or ()))
+    while periods is None and len(found.periods) < _MOST_SEASONS:
+        rest = found.sample
+        if len(rest.values) < _LEAST_ROWS:
+            break
+        untried = [period for period in suggested if period not in found.periods]
+        spectrum = Spectrum(rest.values, rest.present, rest.times, max(untried, default=0))
+        if (candidate := spectrum.candidate(untried)) is None or candidate[0] in found.periods:
+            break
+        period, is_suggested = candidate
+        if not is_suggested:
+            period = _sharpened(rest, trend, period)
+        other = _seasonal(sample, trend, tuple(sorted({*found.periods, period})))
+        searching = 0 if is_suggested else 2 * math.log(rest.values.size) + _HARMONIC_CHARGE
+        if other.cost + searching >= found.cost:
+            break
+        if not is_suggested and _only_steps(found, other, period):
+            break
+        found = other
+    if found.periods and trend == "auto":  # As if it had been given.
+        return _seasonal(sample, found.fit.trend, found.periods)
+    return found
+
+
+def _only_steps(without: Choice, within: Choice, period: float) -> bool:
+    added = without.sample.values - within.sample.values
+    around = without.sample.values - (within.fit.trend != "walk") * within.fit.pieces
+    return seasons.is_two_levels(around, added, within.sample.times, period)
+
+
+def _plain(sample: Sample, trend: str) -> Choice:
+    trends = [trend]
+    if trend == "auto":
+        trends = ["none"]
+        if len(sample.values) >= _LEAST_ROWS:
+            trends += ["linear", "walk"] if sample.rough_correlation > _WALK_FROM else ["linear"]
+    found: list[Choice] = []
+    for name in trends:
+        fitter = Fitter(sample, name)
+        fit = fitter.best()
+        found.append(Choice(sample, fitter, fit, fit.cost))
+        if len(fit.bounds) == len(sample.edges) and not fit.noise.parameters and name == "none":
+            break  # A trend would have left a cut or a correlation.
+    return min(found, key=lambda choice: choice.cost)
+
+
+def _seasonal(sample: Sample, trend: str, periods: tuple[float, ...]) -> Choice:
+    if not periods:
+        return _plain(sample, trend)
+    spectrum = Spectrum(sample.values, sample.present, sample.times, max(periods))
+    harmonics = {period: spectrum.harmonics(period) for period in periods}
+    fitter, bounds = Fitter(sample, "linear"), sample.edges
+    for _ in range(_SEASON_ROUNDS):
+        season = _season(sample, fitter, bounds, harmonics)[0]
+        found = _plain(replace(sample, values=sample.values - season), trend)
+        if found.fit.trend == fitter.trend and np.array_equal(found.fit.bounds, bounds):
+            break
+        fitter, bounds = found.fitter, found.fit.bounds
+    count = len({round(k / period, 9) for period in periods for k in harmonics[period].tolist()})
+    charge = count * (_HARMONIC_CHARGE + 4 * (season.shape[1] - 1) / found.sample.redundancy)
+    return replace(found, cost=found.cost + charge, periods=periods, season=season)
+
+
+def _season(
+    sample: Sample, fitter: Fitter, bounds: Ints, harmonics: dict[float, Ints]
+) -> tuple[Floats, Floats]:
+    """By least squares beside the pieces between ``bounds``; and what both leave."""
+    season, rest = np.zeros(sample.values.shape), fitter.residuals_of(sample.values, bounds)
+    for _ in range(_BACKFITS):
+        for period, numbers in harmonics.items():
+            of_steps = fitter.trend == "walk"
+            more = seasons.shape(_drawn_in(rest), sample.times, period, numbers, of_steps=of_steps)
+            effect = fitter.residuals_of(more, bounds)
+            length = (effect * _drawn_in(rest)).sum(axis=0) / (np.square(effect).sum(0) + 1e-300)
+            season, rest = season + length * more, rest - length * effect
+    return season, rest
+
+
+def _drawn_in(residuals: Floats) -> Floats:
+    reach = 4 * np.abs(residuals).mean(axis=0)
+    return residuals.clip(-reach, reach)
+
+
+def _sharpened(sample: Sample, trend: str, period: float) -> float:
+    """A spectrum's peak is too blunt for a strong season: Gauss–Newton steps, between the cuts."""
+    numbers = Spectrum(sample.values, sample.present, sample.times, period).harmonics(period)
+    fitter, bounds = Fitter(sample, "linear"), sample.edges
+    lever = (sample.times - sample.times.mean())[:, None]
+    for step in range(2 * _SEASON_ROUNDS):
+        season, rest = _season(sample, fitter, bounds, {period: numbers})
+        if step % 2:
+            found = _plain(replace(sample, values=sample.values - season), trend)
+            fitter, bounds = found.fitter, found.fit.bounds
+            season, rest = _season(sample, fitter, bounds, {period: numbers})
+        rate = seasons.shape(season, sample.times, period, numbers, rate=True)
+        effect = fitter.residuals_of(lever * rate, bounds) / fitter.sizes
+        rest, weight = _drawn_in(rest) / fitter.sizes, float(np.square(effect).sum()) + 1e-300
+        error = math.sqrt(np.square(rest).mean() / weight)  # Relative, like the step.
+        room = 0.25 * period / np.ptp(sample.times)  # A quarter of a cycle in all.
+        period = max(
+            2.0, period / (1 + float(np.clip((effect * rest).sum() / weight, -room, room)))
+        )
+        numbers = numbers[numbers <= max(1, period / 2 + 0.01)]
+    for plain in (*_USUAL_PERIODS, round(period)):
+        if abs(plain / period - 1) < min(_ROUNDING_ERRORS * error, room):
+            return plain
+    return round(period, max(2, math.ceil(-math.log10(error * period + 1e-9)) + 1))

@@ -1,0 +1,209 @@
+"""Explanations of a series, each with its changes, and a cost by which they compare.
+
+The cost is −2·log-likelihood, with a charge for every cut and parameter.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from recp._background import autoregression
+from recp._background.autoregression import Autoregression
+from recp._background.noise import local_volatility, noise_sizes, redundancy, without_wild_rows
+from recp._background.pilot import Pilot, cut_charge
+from recp._base.arrays import thinned
+from recp._base.types import Floats, Ints
+from recp._kernels.size_scan import WILD
+from recp._ranks.scaling import median, quantiles
+
+#: Charges in χ². One lag needs about 2.4 standard errors. A walk has no parameter to pay for,
+#: so it is charged what Dickey and Fuller's test asks at 5%. A line must be clearly better.
+_LAG_CHARGE, _WALK_CHARGE, _LINE_CHARGE = 5.5, 8.2 + 5.5, 6.0
+_PROOF = 2.5  # Standard errors: `short_segments_1d` against `ar1_100_rows`.
+_WILD_SQUARE = 16.0  # No row costs more than one of 4σ.
+#: Of a column's span. Sums of squares keep too few digits to see steps in less noise.
+_FINEST_NOISE = 1e-4
+_MOST_REFITS = 4  # Of cuts and autocorrelation in turn; they seldom move after two.
+#: Standard errors added to the autocorrelation, whose own error the permutations do not see:
+#: power against `false_alarms dependent`.
+_CAUTION = 0.8
+
+
+@dataclass(frozen=True)
+class Fit:
+    trend: str
+    #: Of the pilot's segments.
+    bounds: Ints
+    #: Their levels or lines; for a walk, its drift in each row.
+    pieces: Floats
+    noise: Autoregression
+    #: What is left, in units of each column's noise; 0 where a cell is missing.
+    innovations: Floats
+    cost: float
+    #: The part of the cost that is for cuts and parameters.
+    charges: float
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A series without its season."""
+
+    #: With gaps bridged, only so that filters can run over them.
+    values: Floats
+    present: np.ndarray
+    times: Floats
+    #: The first row of each group, and the number of rows.
+    edges: Ints
+
+    @cached_property
+    def calm(self) -> Floats:
+        return without_wild_rows(self.values, self.known_steps)
+
+    @cached_property
+    def steps(self) -> Floats:
+        return np.diff(self.values, axis=0)
+
+    @cached_property
+    def known_steps(self) -> np.ndarray:
+        known: np.ndarray = self.present[1:] & self.present[:-1]
+        return known
+
+    @cached_property
+    def sizes(self) -> Floats:
+        steps = self.steps - median(self.steps[:2000])
+        return np.maximum(noise_sizes(steps, self.known_steps), _FINEST_NOISE * self.span)
+
+    @cached_property
+    def span(self) -> Floats:
+        low, high = quantiles(thinned(self.values, 2000), (0.02, 0.98))
+        return high - low
+
+    @cached_property
+    def volatility(self) -> Floats:
+        return local_volatility(self.values, None if self.present.all() else ~self.present)
+
+    @cached_property
+    def weights(self) -> Floats:
+        return self.present / np.square(self.volatility)
+
+    @cached_property
+    def redundancy(self) -> float:
+        return redundancy(self.steps)
+
+    def differenced(self) -> "Sample":
+        """Each step as if it took one unit of time. A group's first row has none."""
+        gaps = np.abs(np.diff(self.times))[:, None].clip(min=0.1)
+        drift = np.median(self.steps / gaps, axis=0)
+        steps = np.vstack([drift, (self.steps - drift * gaps) / np.sqrt(gaps) + drift])
+        present = self.present & np.roll(self.present, 1, axis=0)
+        steps[self.edges[:-1]], present[self.edges[:-1]] = drift, False
+        return Sample(steps, present, self.times, self.edges)
+
+    @cached_property
+    def rough_correlation(self) -> float:
+        """At lag one, from that of the steps, which changes hardly touch."""
+        steps = ((self.steps - self.steps.mean(axis=0)) / self.sizes).clip(-2 * WILD, 2 * WILD)
+        steps *= self.known_steps
+        return 1 + 2 * float((steps[1:] * steps[:-1]).sum() / (np.square(steps).sum() + 1e-200))
+
+
+class Fitter:
+    """The best explanation of one sample as levels, as lines or as a walk."""
+
+    def __init__(self, sample: Sample, trend: str) -> None:
+        self._whole, self.trend = sample, trend
+        self.sample = sample = sample.differenced() if trend == "walk" else sample
+        self.sizes = sample.sizes
+        self._times = sample.times if trend == "linear" else None
+        self._plain = Pilot(sample.calm / sample.sizes, sample.weights, self._times)
+
+    def best(self) -> Fit:
+        """White noise with many cuts, or dependent noise with few: each is tried."""
+        sample = self.sample
+        n, d = sample.values.shape
+        bounds = self._plain.bounds(sample.edges, sample.redundancy)
+        white, noise = Autoregression.white(d), self._noise(bounds)
+        fits = [self._fit(bounds, white)]
+        if noise.parameters:
+            fits.append(self._refitted(bounds, noise))
+        if len(bounds) > len(sample.edges):
+            fits.append(self._fit(sample.edges, white))
+            # Many steps look like a long memory. Only dependence that shows from one row to the
+            # next, between the cuts too, may take their place.
+            error = math.sqrt(sample.redundancy / (n * d))
+            between = noise.coefficients[:1].max(initial=0) * math.sqrt(n) if d > 1 else 0
+            shared = noise.coefficients[:1].sum() / d
+            if max(between / 2, shared / error, sample.rough_correlation / error / 2**0.5) > _PROOF:
+                fits.append(self._refitted(sample.edges, self._noise(sample.edges)))
+        return min(fits, key=lambda fit: fit.cost)
+
+    def cautious_noise(self, fit: Fit) -> Autoregression:
+        return self._noise(fit.bounds, _CAUTION) if fit.noise.parameters else fit.noise
+
+    def _refitted(self, bounds: Ints, noise: Autoregression) -> Fit:
+        sample = self.sample
+        for _ in range(_MOST_REFITS):
+            whitened = without_wild_rows(noise.filtered(sample.calm), sample.known_steps)
+            steps = np.diff(whitened, axis=0)
+            whitened /= np.maximum(
+                noise_sizes(steps - steps.mean(axis=0), sample.known_steps), sample.sizes / 10
+            )
+            cuts = Pilot(whitened, sample.weights, self._times).bounds(
+                sample.edges, sample.redundancy
+            )
+            if np.array_equal(cuts, bounds):
+                break
+            bounds, noise = cuts, self._noise(cuts)
+        return self._fit(bounds, noise)
+
+    def _residuals(self, bounds: Ints) -> tuple[Floats, Floats]:
+        pieces = self._plain.fitted(bounds)
+        return pieces, (self.sample.values / self.sample.sizes - pieces) * self.sample.present
+
+    def residuals_of(self, values: Floats, bounds: Ints) -> Floats:
+        """What pieces between ``bounds`` would leave of other ``values``, or of their steps."""
+        if self.trend == "walk":
+            values = np.diff(values, axis=0, prepend=values[:1])
+        pieces = Pilot(values, self.sample.weights, self._times).fitted(bounds)
+        result: Floats = (values - pieces) * self.sample.present
+        return result
+
+    def _noise(self, bounds: Ints, caution: float = 0.0) -> Autoregression:
+        sample = self.sample
+        residuals = self._residuals(bounds)[1] / sample.volatility
+        reach = WILD * np.sqrt(_variances(residuals, sample.present))
+        terms = (len(bounds) - 1) * (1 if self._times is None else 2)
+        return autoregression.fitted(
+            residuals.clip(-reach, reach), terms, sample.redundancy, caution
+        )
+
+    def _fit(self, bounds: Ints, noise: Autoregression) -> Fit:
+        sample, whole, linear = self.sample, self._whole, self._times is not None
+        n, d = sample.values.shape
+        pieces, residuals = self._residuals(bounds)
+        innovations = noise.filtered(residuals) * sample.present
+        counted = whole.present & np.roll(whole.present, 1, axis=0)
+        counted[whole.edges[:-1]] = False  # As for a walk, so that all costs are of the same rows.
+        variances = _variances(innovations / whole.volatility * counted, counted)
+        variances = variances * sample.sizes**2 + np.square(1e-3 * whole.sizes)
+        cost = (counted.sum(axis=0) * np.log(variances)).sum()
+        cuts, terms = len(bounds) - len(sample.edges), (len(bounds) - 1) * (1 + linear)
+        charges = 2 * (d - 1) * terms / whole.redundancy  # Akaike's, for columns that do not move.
+        charges += cuts * cut_charge(n, cuts) + linear * (cuts + 1) * cut_charge(n, cuts) / 2
+        charges += linear * _LINE_CHARGE
+        charges += _LAG_CHARGE * noise.parameters + _WALK_CHARGE * (self.trend == "walk")
+        cost = float(cost / whole.redundancy + charges)
+        return Fit(self.trend, bounds, pieces * sample.sizes, noise, innovations, cost, charges)
+
+
+def _variances(residuals: Floats, present: np.ndarray) -> Floats:
+    """Of columns whose noise is near 1, with the wild rows drawn in."""
+    squares, counts = np.square(residuals), np.maximum(present.sum(axis=0), 1)
+    variances, reach = np.ones((2, squares.shape[1]))
+    for _ in range(3):
+        if np.array_equal(reach, reach := _WILD_SQUARE * np.maximum(variances, 1).round(1)):
+            break
+        variances = np.minimum(squares, reach).sum(0) / counts
+    return variances

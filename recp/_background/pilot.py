@@ -1,0 +1,66 @@
+"""A rough segmentation, so that changes are not mistaken for the background."""
+
+import math
+from bisect import bisect_right
+from itertools import pairwise
+
+import numpy as np
+
+from recp._base.runtime.job import checkpoint
+from recp._base.types import Floats, Ints
+from recp._kernels.pilot import accumulate, gain, piecewise_fit, seeded_cuts, settle
+
+
+def _cut_penalty(n: int, *, linear: bool) -> float:
+    """In χ². Less takes dependence for changes; more takes weak changes for dependence."""
+    return 2 * math.log(n) + (5.0 if linear else 2.0)
+
+
+def cut_charge(n: int, cuts: int) -> float:
+    """For each of so many cuts, in χ²: what it takes to name their places, and their levels."""
+    return 2 * math.log(n / (cuts + 1)) + 3.5
+
+
+class Pilot:
+    """Of columns in units of their noise, as levels or, with ``times``, as lines."""
+
+    def __init__(self, values: Floats, weights: Floats, times: Floats | None) -> None:
+        n, d = values.shape
+        self._linear = times is not None
+        self._times = np.zeros(n) if times is None else (times - times.mean()) / (times.std() or 1)
+        self._sums, self._centres = np.empty((n + 1, d, 5 if self._linear else 2)), values.mean(0)
+        columns, weights = (
+            np.ascontiguousarray(each.T) for each in (values - self._centres, weights)
+        )
+        accumulate(columns, weights, self._times, self._sums)
+
+    def bounds(self, edges: Ints, redundancy: float = 1.0, *, penalty: float | None = None) -> Ints:
+        """``edges``, which part the groups, and the cuts between them.
+
+        A cut must explain more than ``penalty`` in all columns together; by default more than
+        noise would, in the columns that it moves.
+        """
+        n, d = len(self._times), self._sums.shape[1]
+        charge = 2 * math.log(d) if penalty is None else 0.0
+        penalty = penalty or _cut_penalty(n, linear=self._linear) * math.sqrt(redundancy)
+        found = [edges[:1]]
+        for first, last in pairwise(edges.tolist()):
+            checkpoint()
+            room = np.empty((last - first + 2, 4))
+            seeded = room[: seeded_cuts(self._sums, first, last, charge, penalty, room)]
+            cuts = [first, last]
+            for start, cut, stop in seeded[np.argsort(-seeded[:, 0]), 1:].astype(int).tolist():
+                if cuts[place := bisect_right(cuts, start)] >= stop:
+                    cuts.insert(place, cut)
+            bounds = np.array(cuts)
+            found.append(bounds[1 : settle(self._sums, bounds, len(bounds), charge, penalty)])
+        return np.concatenate(found)
+
+    def gain(self, start: int, cut: int, stop: int) -> float:
+        return gain(self._sums, start, cut, stop, 0.0)
+
+    def fitted(self, bounds: Ints) -> Floats:
+        out = np.empty((self._sums.shape[1], len(self._times)))
+        piecewise_fit(self._sums, self._times, bounds, out)
+        out += self._centres[:, None]
+        return out.T

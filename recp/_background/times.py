@@ -1,0 +1,54 @@
+"""The time of each row, in rows, and the periods that its dates suggest."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from recp._base.types import Floats
+from recp._input.series import Series
+
+_DAY = 86_400.0
+_YEAR = 365.25 * _DAY
+_WOBBLE = 0.12  # Of a spacing: months, quarters and clock changes vary by less.
+
+
+class Times(NamedTuple):
+    #: In units of the usual spacing, so the row numbers if that is even.
+    values: Floats
+    #: A day, a week and a year, in those units.
+    periods: tuple[float, ...] = ()
+
+
+def times_of(series: Series) -> Times:
+    rows = series.original(np.arange(len(series.values)))
+    by_row = Times(rows.astype(float) if not series.groups else _within_groups(series))
+    labels = series.index
+    if getattr(labels, "nlevels", 1) > 1:
+        labels = labels.get_level_values(-1)
+    if hasattr(labels, "to_timestamp"):
+        labels = labels.to_timestamp()
+    if labels is None or labels.dtype.kind != "M" or labels.hasnans or len(rows) < 3:
+        return by_row
+    stamps = np.asarray(labels.tz_localize(None), "datetime64[us]")[rows]
+    seconds = (stamps - stamps.min()) / np.timedelta64(1, "s")
+    gaps = np.delete(np.diff(seconds), np.array(series.starts[1:], int) - 1)
+    if not len(gaps) or not ((gaps >= 0).all() or (gaps <= 0).all()) or not gaps.any():
+        return by_row
+    sign, step = np.sign(gaps.sum()), float(np.median(np.abs(gaps[gaps != 0])))
+    days = stamps.astype("datetime64[D]")
+    if step == _DAY and not (seconds % _DAY).any() and np.is_busday(days).all():
+        return Times(sign * np.busday_count(days.min(), days), (5, 365.25 * 5 / 7))
+    if step >= 28 * _DAY:  # Count in months, which are not all as long.
+        months = step / (_YEAR / 12)
+        step = round(months) * _YEAR / 12 if abs(months / round(months) - 1) < _WOBBLE else step
+    times = sign * seconds / step
+    if np.abs(times - times.round()).max() < _WOBBLE:
+        times = times.round()
+    if (gaps == 0).any():  # Several rows to a date: a period in rows would mean nothing.
+        return Times(times)
+    periods = [round(length / step, 2) for length in (_DAY, 7 * _DAY, _YEAR)]
+    return Times(times, tuple(int(p) if p.is_integer() else p for p in periods if p >= 2))
+
+
+def _within_groups(series: Series) -> Floats:
+    return np.concatenate([np.arange(stop - start, dtype=float) for start, stop in series.spans])

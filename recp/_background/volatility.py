@@ -1,0 +1,112 @@
+"""Volatility clustering: do the sizes of the innovations drift, or only step?"""
+
+import math
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from recp._background.noise import redundancy
+from recp._background.pilot import Pilot
+from recp._base.arrays import thinned
+from recp._base.types import Floats, Ints
+from recp._kernels.serial import smoothed_fit
+from recp._ranks.maps import normal_scores
+from recp._ranks.scaling import median
+from recp._scans.lines import off_line
+from recp._scans.rows import Rows
+
+_LEAST_ROWS = 50  # Fewer cannot tell.
+_DECAYS = (0.7, 0.9)  # Memories of about 3 and 10 rows. A longer one would follow steps.
+#: In χ²: for a memory, and for each step in its place, more if a segment beside it is as short
+#: as a cluster. `accuracy` against `false_alarms dependent`.
+_MEMORY_CHARGE, _STEP_CHARGE, _SHORT_CHARGE, _CLUSTER_ROWS = 5.0, 8.0, 12.0, 40
+_MOST_ROWS, _MOST_COLUMNS = 20_000, 100  # Time against the error of the gains.
+_FULL_POWER_ROWS = 2400  # More would only find clustering too weak to matter.
+
+
+class _Gains(NamedTuple):
+    """In χ², over sizes that never change."""
+
+    steps: float
+    memory: float
+    #: What a memory adds to the steps.
+    memory_between_steps: float
+
+
+def clusters(rows: Rows, bounds: Ints) -> bool:
+    """Whether sizes have a memory between the changes, or one that explains them as well."""
+    bounds = np.unique(bounds.clip(max=_MOST_ROWS))
+    if (n := int(bounds[-1])) < _LEAST_ROWS:
+        return False
+    sizes = _sizes(rows, bounds)
+    parts = [sizes] if sizes.shape[1] == 1 else [sizes, _standard(sizes.mean(axis=1)[:, None])]
+    gains = [_gains(part, bounds) for part in parts]
+    least = _MEMORY_CHARGE * max(1, n / _FULL_POWER_ROWS)
+    if max(each.memory_between_steps for each in gains) > least * (1 + len(parts)) / 2:
+        return True
+    clearest = max(gains, key=lambda each: max(each.steps, each.memory))
+    return clearest.memory > max(least, clearest.steps)
+
+
+def _sizes(rows: Rows, bounds: Ints) -> Floats:
+    """Of the normal scores of what each segment's level or line leaves; 0 for a missing cell."""
+    values = thinned(rows.values[: bounds[-1]].T, _MOST_COLUMNS).T
+    gaps = None if rows.gaps is None else thinned(rows.gaps[: bounds[-1]].T, _MOST_COLUMNS).T
+    rest = np.vstack(
+        [
+            values[a:b] - median(values[a:b])
+            if rows.times is None
+            else off_line(values[a:b], rows.times[a:b])
+            for a, b in pairwise(bounds)
+        ]
+    )
+    rest = (rest / (np.abs(rest).max(axis=0) + 1e-300)).round(12)  # Ties stay ties in any units.
+    if gaps is None:
+        return _standard(np.abs(normal_scores(rest)))
+    sizes = np.zeros(rest.shape)
+    for column in np.flatnonzero(~gaps.all(axis=0)):
+        present = ~gaps[:, column]
+        sizes[present, column] = _standard(np.abs(normal_scores(rest[present, column, None])))[:, 0]
+    return sizes
+
+
+def _standard(columns: Floats) -> Floats:
+    centred = columns - columns.mean(axis=0)
+    spreads = np.sqrt(np.square(centred).mean(axis=0))
+    result: Floats = centred / np.where(spreads > 1e-9, spreads, np.inf)
+    return result
+
+
+def _gains(sizes: Floats, bounds: Ints) -> _Gains:
+    repeats, pilot = redundancy(sizes), Pilot(sizes, np.ones_like(sizes), None)
+    plain, with_memory = _costs(sizes, repeats)
+    alone, both = _costs(sizes - pilot.fitted(bounds), repeats)
+
+    def charge(start: int, cut: int, stop: int) -> float:
+        shortness = min(1.0, _CLUSTER_ROWS / min(cut - start, stop - cut))
+        return _STEP_CHARGE + _SHORT_CHARGE * shortness + (sizes.shape[1] - 1) / repeats
+
+    # A change that leaves the sizes as they were needs no step in them.
+    kept, worth = bounds.tolist(), cache(lambda *rows: pilot.gain(*rows) / repeats - charge(*rows))
+    while len(kept) > 2:
+        least, place = min((worth(*kept[i - 1 : i + 2]), i) for i in range(1, len(kept) - 1))
+        if least > 0:
+            break
+        del kept[place]
+    steps = plain - _costs(sizes - pilot.fitted(np.array(kept)), repeats)[0]
+    steps -= sum(map(charge, kept, kept[1:], kept[2:]))
+    return _Gains(steps, plain - with_memory, alone - both)
+
+
+def _costs(residuals: Floats, repeats: float) -> tuple[float, float]:
+    """Without and with the best memory."""
+    series, sums = np.ascontiguousarray(residuals.T), np.empty((3, residuals.shape[1]))
+    explained = 0.0
+    for decay in _DECAYS:
+        smoothed_fit(series, decay, sums)
+        products, means, squares = sums.sum(axis=1) + 1e-12
+        explained = max(explained, max(products, 0) ** 2 / means)
+    weight = series.size / repeats
+    return weight * math.log(squares), weight * math.log(max(squares - explained, 1e-12))

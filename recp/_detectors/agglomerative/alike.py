@@ -1,0 +1,51 @@
+"""The default's merges, the most alike first, and the tree that they make."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from recp._background.background import Background
+from recp._background.noise import noise_sizes
+from recp._base.options import Asked
+from recp._base.runtime.job import Job
+from recp._base.types import Ints
+from recp._detectors.agglomerative.merger import Merger, check_memory
+from recp._detectors.default.answers import answers
+from recp._input.series import Series
+from recp._ranks.views import AUTO_VIEWS, View, auto_views
+from recp._results.findings import Findings
+from recp._results.merges import Merges
+from recp._scans.multiscale.sizes import tamed
+from recp._scans.permutations import generator
+
+
+def merge_alike(series: Series, edges: Ints, asked: Asked, min_size: int, job: Job) -> Findings:
+    """A merge is undone if its cluster fails the multiscale test, from the last merge back."""
+    exact = asked.search == "exact"
+    check_memory([*AUTO_VIEWS, "size"], series, len(edges), exact, job)
+    job.progress.stage = "merging"
+    background = Background(series, asked.trend, asked.period, lines=False)
+    merges = job.run(_merges, background, edges, asked, exact)
+    rows, merged_at = merges.edges[1:-1], np.argsort(merges.removed)
+
+    def last_merged(start: int, stop: int) -> int | None:
+        first, last = np.searchsorted(rows, [start + 1, stop])
+        return int(rows[first + merged_at[first:last].argmax()]) if first < last else None
+
+    testing = replace(asked, n_changes=None if asked.n_changes is None else 0)
+    findings = answers("agglomerative", background, testing, min_size, job, last_merged)
+    findings.details["merges"] = merges._asdict()
+    findings.details["scanned"] = [(0, len(series.values), "exact" if exact else "fast")]
+    if asked.n_changes is not None:
+        return findings.cut(min(asked.n_changes, len(rows)))
+    untested = [change._replace(p_value=np.nan) for change in findings.found]
+    return replace(findings, found=untested, rejected=None)
+
+
+def _merges(background: Background, edges: Ints, asked: Asked, exact: bool) -> Merges:
+    values = background.rows(filtered=False, seed=asked.seed).piece(0, edges[-1]).values
+    rng = generator(asked.seed, 0)
+    # Ranks of the whole series flatten a staircase. Levels in units of the noise do not.
+    levels = tamed(values / noise_sizes(np.diff(values, axis=0, prepend=values[:1])))
+    views = [*auto_views(values, asked.alpha, rng)[0], View(levels - levels.mean(axis=0), 2.0)]
+    return Merger(views, 1.0, edges, exact, rng, alike=True).merges(np.arange(len(values)))

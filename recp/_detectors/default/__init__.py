@@ -1,0 +1,1 @@
+"""What the detectors do with ``ranks="auto"``: test against a background, and describe regimes."""

@@ -1,0 +1,75 @@
+"""Ranks, scales and shapes of single columns, for short segments where NumPy's overhead rules."""
+
+import numpy as np
+
+from recp._base.types import Floats, Floats32, Ints
+from recp._kernels.jit import kernel
+from recp._kernels.size_scan import WILD
+
+#: The median absolute deviation of a standard normal variable.
+NORMAL_MAD = 0.6745
+
+
+@kernel
+def rank_sorted(columns: Floats, orders: Ints, ranks: Floats) -> None:
+    """Mid-ranks from 1 to n of each row of ``columns``, which ``orders`` sort."""
+    n = columns.shape[1]
+    for index in range(len(columns)):
+        column, order, first = columns[index], orders[index], 0
+        while first < n:
+            stop = first + 1
+            while stop < n and column[order[stop]] == column[order[first]]:
+                stop += 1
+            for place in range(first, stop):
+                ranks[index, order[place]] = (first + stop + 1) / 2
+            first = stop
+
+
+@kernel
+def robust_scales(ordered: Floats, most_wild: int, centres: Floats, scales: Floats) -> None:
+    """The median and a σ of each row of ``ordered``, which is sorted; σ is 0 for a constant.
+
+    σ comes of the median of the deviations that are not 0, but is raised until at most
+    ``most_wild`` of them lie beyond WILD σ.
+    """
+    n = ordered.shape[1]
+    for index in range(len(ordered)):
+        column = ordered[index]
+        centre = (column[(n - 1) // 2] + column[n // 2]) / 2
+        differing = 0
+        for value in column:
+            differing += value != centre
+        low, high, scale = 0, n - 1, 0.0
+        for rank in range(differing):  # From the largest deviation inwards.
+            below, above = centre - column[low], column[high] - centre
+            low, high = (low + 1, high) if below > above else (low, high - 1)
+            if rank == most_wild:
+                scale = max(below, above) / WILD
+            if rank == differing // 2:
+                scale = max(scale, max(below, above) / NORMAL_MAD)
+                break
+        centres[index], scales[index] = centre, scale
+
+
+@kernel(reorder=True)
+def lopsidedness(streams: Floats32, out: Floats) -> None:
+    """How far sums of each stream's ordinary values are from normal: a skewness, never negative.
+
+    A quarter of the excess kurtosis that the skewness leaves unexplained counts as its square.
+    """
+    for index in range(len(streams)):
+        first = second = third = fourth = 0.0
+        for value in streams[index]:
+            kept = value * (abs(value) <= WILD)
+            square = kept * kept
+            first, second = first + kept, second + square
+            third, fourth = third + square * kept, fourth + square * square
+        n = streams.shape[1]
+        mean, second, third, fourth = first / n, second / n, third / n, fourth / n
+        variance = second - mean**2
+        out[index] = 0.0
+        if variance > 1e-12:
+            skew_squared = (third - 3 * mean * second + 2 * mean**3) ** 2 / variance**3
+            central = fourth - 4 * mean * third + 6 * mean**2 * second - 3 * mean**4
+            excess = central / variance**2 - 3
+            out[index] = np.sqrt(skew_squared + max(excess - skew_squared, 0.0) / 4)

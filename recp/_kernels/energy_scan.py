@@ -1,0 +1,118 @@
+"""The multiscale scan of Q, with each view's features in the lanes."""
+
+import numpy as np
+
+from recp._base.types import Floats, Floats32, Ints, Ints32, Shorts
+from recp._kernels import lanes
+from recp._kernels.jit import kernel
+from recp._kernels.lanes import WIDTH
+
+
+@kernel
+def scan_energies(
+    cells: Shorts,
+    means: Floats32,
+    columns: Ints,
+    orders: Ints32,
+    grain: int,
+    ladder: Ints,
+    centres: Floats,
+    limits: Floats,
+    caps: Floats,
+    sums: Floats32,
+    scores: Floats,
+    spans: Ints,
+) -> None:
+    """``scores[order, view]`` is the largest (Q − centre)/limit, at most its cap.
+
+    Q is n/(h(n−h))·|sum of an interval's h centred features|². View v has the ``columns`` from
+    the v-th to the next, in multiples of WIDTH. The other arguments are as for `scan_sizes`,
+    with ``ladder`` in multiples of grain; ``sums`` is room for the cumulative sums at those rows.
+    """
+    n, width = cells.shape
+    edges = n // grain
+    for index in range(len(orders)):
+        order = orders[index]
+        for column in range(0, width, WIDTH):
+            lanes.store(sums, column, lanes.repeat(0))
+        for edge in range(edges):
+            for column in range(0, width, WIDTH):
+                rows = lanes.multiply(lanes.load(means, column), lanes.repeat(-grain))
+                for row in range(edge * grain, (edge + 1) * grain):
+                    rows = lanes.add(rows, lanes.load(cells, order[np.uintp(row)] * width + column))
+                at = edge * width + column
+                lanes.store(sums, at + width, lanes.add(lanes.load(sums, at), rows))
+        for view in range(len(centres)):
+            first_column, last_column = columns[view], columns[view + 1]
+            best = -np.inf
+            for rung in range(len(ladder)):
+                length, stride = ladder[rung, 0] // grain, ladder[rung, 1] // grain
+                # The first rows, the last rows (as all but them), and then those inside.
+                for kind in range(3):
+                    reach = (n - ladder[rung, 0]) // grain if kind == 1 else length
+                    begin, end = (stride, edges - length) if kind == 2 else (0, 1)
+                    largest, where = np.float32(-1), 0
+                    for start in range(begin, end, stride):
+                        squares = lanes.repeat(0)
+                        for column in range(first_column, last_column, WIDTH):
+                            gain = lanes.subtract(
+                                lanes.load(sums, (start + reach) * width + column),
+                                lanes.load(sums, start * width + column),
+                            )
+                            squares = lanes.add(squares, lanes.multiply(gain, gain))
+                        square = lanes.total(squares)
+                        if square > largest:
+                            largest, where = square, start
+                    rows_in = reach * grain
+                    if largest < 0 or rows_in == 0:
+                        continue
+                    q = largest * n / (rows_in * (n - rows_in))
+                    score, cap = (q - centres[view]) / limits[view, rung, kind // 2], caps[rung]
+                    if score > cap:
+                        score = cap * (1.01 - 0.01 * cap / score)
+                    if score > best:
+                        best = score
+                        if len(spans):
+                            spans[view, 0], spans[view, 1] = where * grain, where * grain + rows_in
+            scores[index, view] = best
+
+
+@kernel(reorder=True)
+def noise_moments(
+    features: Floats32, starts: Ints, block_size: int, work: Floats, out: Floats
+) -> None:
+    """Of the circular sums of ``block_size`` rows from ``starts``, over √block_size.
+
+    ``out`` gets the traces of the first three powers of their second moments, and the mean
+    fourth power of their lengths. ``work`` is zeroed room for two more rows than features.
+    """
+    n, width = features.shape
+    block, moments = work[width], work[:width]
+    fourth = 0.0
+    for start in starts:
+        for i in range(width):
+            block[i] = 0.0
+        for offset in range(block_size):
+            row = features[start + offset - (n if start + offset >= n else 0)]
+            for i in range(width):
+                block[i] += row[i]
+        square = 0.0
+        for i in range(width):
+            square += block[i] * block[i]
+            line, value = moments[i], block[i]
+            for j in range(width):
+                line[j] += value * block[j]
+        fourth += square * square
+    first = second = third = 0.0
+    for i in range(width):
+        first += moments[i, i]
+        for j in range(i + 1):
+            product, left, right = 0.0, moments[i], moments[j]
+            for k in range(width):
+                product += left[k] * right[k]
+            twice = 1 if i == j else 2
+            second += twice * left[j] ** 2
+            third += twice * left[j] * product
+    unit = 1 / (len(starts) * block_size)
+    out[0], out[1], out[2] = first * unit, second * unit**2, third * unit**3
+    out[3] = fourth * unit / block_size

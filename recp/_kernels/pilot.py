@@ -1,0 +1,131 @@
+"""A rough weighted least-squares segmentation into levels or lines, in time n·log n.
+
+It follows seeded binary segmentation (Kovács, Li, Bühlmann and Munk): the best cut of each of
+a fixed set of intervals is found once, and the strongest that do not overlap are taken.
+"""
+
+import numpy as np
+
+from recp._base.types import Floats, Ints
+from recp._kernels.jit import kernel
+
+SHORTEST = 3
+_CUTS_TRIED = 16  # In a seeded interval, before the best is moved row by row.
+
+
+@kernel
+def accumulate(values: Floats, weights: Floats, times: Floats, sums: Floats) -> None:
+    """``sums[row, column]``: w and wx over the rows before it; for lines also wt, wt² and wtx.
+
+    Time runs along the rows of ``values`` and ``weights``, as of `piecewise_fit`'s output.
+    """
+    for column in range(len(values)):
+        for term in range(sums.shape[2]):
+            sums[0, column, term] = 0.0
+    for row in range(len(times)):
+        for column in range(len(values)):
+            weight, value, time = weights[column, row], values[column, row], times[row]
+            sums[row + 1, column, 0] = sums[row, column, 0] + weight
+            sums[row + 1, column, 1] = sums[row, column, 1] + weight * value
+            if sums.shape[2] > 2:
+                sums[row + 1, column, 2] = sums[row, column, 2] + weight * time
+                sums[row + 1, column, 3] = sums[row, column, 3] + weight * time * time
+                sums[row + 1, column, 4] = sums[row, column, 4] + weight * time * value
+
+
+@kernel
+def _explained(sums: Floats, start: int, stop: int, column: int) -> float:
+    a, b, j = np.uintp(start), np.uintp(stop), np.uintp(column)
+    share = 1 / (sums[b, j, 0] - sums[a, j, 0] + 1e-9)
+    total = sums[b, j, 1] - sums[a, j, 1]
+    if sums.shape[2] == 2:
+        return total * total * share
+    time = sums[b, j, 2] - sums[a, j, 2]
+    spread = sums[b, j, 3] - sums[a, j, 3] - time * time * share
+    along = sums[b, j, 4] - sums[a, j, 4] - time * total * share
+    return total * total * share + along * along / (spread + 1e-13 * len(sums))
+
+
+@kernel
+def gain(sums: Floats, start: int, cut: int, stop: int, charge: float) -> float:
+    """What a cut explains, summed over the columns in which that exceeds ``charge``."""
+    total = 0.0
+    for column in range(sums.shape[1]):
+        parts = _explained(sums, start, cut, column) + _explained(sums, cut, stop, column)
+        total += max(parts - _explained(sums, start, stop, column) - charge, 0.0)
+    return total
+
+
+@kernel
+def best_cut(sums: Floats, start: int, stop: int, charge: float, tried: int) -> tuple[int, float]:
+    """On a grid of about ``tried`` cuts, and then on ever finer ones around the best."""
+    low, high, best, most = start + SHORTEST, stop - SHORTEST, start + SHORTEST, -1.0
+    while True:
+        stride = max(1, (high - low) // tried)
+        for cut in range(low, high + 1, stride):
+            explained = gain(sums, start, cut, stop, charge)
+            if explained > most:
+                best, most = cut, explained
+        if stride == 1:
+            return best, most
+        low, high = max(low, best - stride), min(high, best + stride)
+
+
+@kernel
+def seeded_cuts(
+    sums: Floats, first: int, last: int, charge: float, penalty: float, out: Floats
+) -> int:
+    """Rows of ``out`` get the gain, start, cut and stop of each interval that earns its cut."""
+    count, length = 0, float(last - first)
+    while length >= 2 * SHORTEST:
+        places = int(np.ceil(2 * (last - first) / length - 1e-9)) - 1
+        for place in range(places):
+            start = first + int(place * (last - first - length) / max(places - 1, 1))
+            stop = min(last, start + int(np.ceil(length)))
+            cut, explained = best_cut(sums, start, stop, charge, _CUTS_TRIED)
+            if explained > penalty:
+                out[count, 0], out[count, 1] = explained, start
+                out[count, 2], out[count, 3] = cut, stop
+                count += 1
+        length /= 2
+    return count
+
+
+@kernel
+def settle(sums: Floats, bounds: Ints, count: int, charge: float, penalty: float) -> int:
+    """Move the inner ones of the first ``count`` bounds, and drop those that do not pay."""
+    for sweep in range(6):
+        kept, changed = 1, False
+        for place in range(1, count - 1):
+            start, stop = bounds[kept - 1], bounds[place + 1]
+            if stop - start >= 2 * SHORTEST:
+                cut, explained = best_cut(sums, start, stop, charge, 4 * _CUTS_TRIED)
+                own = gain(sums, start, bounds[place], stop, charge)
+                if own >= explained and start + SHORTEST <= bounds[place] <= stop - SHORTEST:
+                    cut, explained = bounds[place], own
+                # The plainly needless go first, so that of two halves of a change one stays.
+                if explained > penalty * min(1.0, (sweep + 1) / 2):
+                    changed |= cut != bounds[place]
+                    bounds[kept], kept = cut, kept + 1
+        bounds[kept] = bounds[count - 1]
+        if sweep and not changed and kept + 1 == count:
+            break
+        count = kept + 1
+    return count
+
+
+@kernel
+def piecewise_fit(sums: Floats, times: Floats, bounds: Ints, out: Floats) -> None:
+    """The weighted level or line of each segment, at each of its rows."""
+    for place in range(len(bounds) - 1):
+        a, b = bounds[place], bounds[place + 1]
+        for j in range(len(out)):
+            share = 1 / (sums[b, j, 0] - sums[a, j, 0] + 1e-9)
+            level, slope, middle = (sums[b, j, 1] - sums[a, j, 1]) * share, 0.0, 0.0
+            if sums.shape[2] > 2:
+                time = sums[b, j, 2] - sums[a, j, 2]
+                spread = sums[b, j, 3] - sums[a, j, 3] - time * time * share
+                along = sums[b, j, 4] - sums[a, j, 4] - time * level
+                slope, middle = along / (spread + 1e-13 * len(sums)), time * share
+            for row in range(a, b):
+                out[j, row] = level + slope * (times[row] - middle)

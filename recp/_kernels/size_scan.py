@@ -1,0 +1,157 @@
+"""The multiscale scan of single columns, with sixteen (order, column) pairs in the lanes."""
+
+import numpy as np
+
+from recp._base.types import Floats, Floats32, Ints, Ints32
+from recp._kernels import lanes
+from recp._kernels.jit import kernel
+from recp._kernels.lanes import WIDTH
+
+#: A row is wild if it lies this many σ beyond every run of three rows that holds it. Less would
+#: trim the noise of real events; more would let two wild rows pass for one.
+WILD = 3.0
+#: In σ. Less loses events of three rows in long series; more lets one event hide the others.
+CLIP = 6.0
+#: Rows of room, beyond the segment's, that `scan_sizes` needs.
+SPARE_ROWS = 6
+
+
+@kernel
+def tame(work: Floats32, n: int, reach: float, clip: float, floor: float) -> None:
+    """Replace the wild ones among rows 1..n of ``work`` by the level of their neighbours.
+
+    A run never counts as lying below ``floor``, nor above its negative.
+    """
+    high, low, wild = lanes.repeat(np.inf), lanes.repeat(-np.inf), lanes.repeat(reach)
+    least_1 = least_2 = low  # Of the runs that start one and two rows back.
+    most_1 = most_2 = high
+    for row in range(1, n + 1):
+        value, least, most = lanes.load(work, row * WIDTH), low, high
+        if row + 2 <= n:
+            second, third = lanes.load(work, (row + 1) * WIDTH), lanes.load(work, (row + 2) * WIDTH)
+            least = lanes.lesser(value, lanes.lesser(second, third))
+            most = lanes.greater(value, lanes.greater(second, third))
+        top = lanes.greater(
+            lanes.greater(least, lanes.repeat(floor)), lanes.greater(least_1, least_2)
+        )
+        bottom = lanes.lesser(
+            lanes.lesser(most, lanes.repeat(-floor)), lanes.lesser(most_1, most_2)
+        )
+        least_1, least_2, most_1, most_2 = least, least_1, most, most_1
+        kept = lanes.if_less(lanes.add(top, wild), value, top, value)
+        kept = lanes.if_less(value, lanes.subtract(bottom, wild), bottom, kept)
+        kept = lanes.lesser(lanes.greater(kept, lanes.repeat(-clip)), lanes.repeat(clip))
+        lanes.store(work, row * WIDTH, kept)
+
+
+@kernel
+def _accumulate(work: Floats32, n: int) -> None:
+    """Rows 0..n become the centred cumulative sums, and row n + 1 the sum of squares."""
+    total = lanes.repeat(0)
+    for first in range(1, n + 1, 256):  # In pieces, which keeps float32's digits.
+        piece = lanes.repeat(0)
+        for row in range(first, min(first + 256, n + 1)):
+            piece = lanes.add(piece, lanes.load(work, row * WIDTH))
+        total = lanes.add(total, piece)
+    mean = lanes.multiply(total, lanes.repeat(1 / n))
+    running = squares = lanes.repeat(0)
+    lanes.store(work, 0, running)
+    for first in range(1, n + 1, 256):
+        piece = piece_squares = lanes.repeat(0)
+        for row in range(first, min(first + 256, n + 1)):
+            value = lanes.subtract(lanes.load(work, row * WIDTH), mean)
+            piece = lanes.add(piece, value)
+            piece_squares = lanes.add(piece_squares, lanes.multiply(value, value))
+            lanes.store(work, row * WIDTH, lanes.add(running, piece))
+        running, squares = lanes.add(running, piece), lanes.add(squares, piece_squares)
+    lanes.store(work, (n + 1) * WIDTH, squares)
+
+
+@kernel
+def scan_sizes(
+    streams: Floats32,
+    orders: Ints32,
+    ladder: Ints,
+    limits: Floats,
+    caps: Floats,
+    work: Floats32,
+    scores: Floats,
+    spans: Ints,
+) -> None:
+    """``scores[order, stream]`` is the largest R²/(1 − R²) over its limit, at most its cap.
+
+    R² is the share of the tamed stream's variance that lies between an interval and the rest.
+    ``ladder`` has each length and the stride of its starts. ``limits[stream, rung]`` is for an
+    interval at an end of the segment, and for any. For a single order, ``spans`` may have a
+    row for each stream, and gets its best interval.
+    """
+    count, n = len(streams), orders.shape[1]
+    pairs = len(orders) * count
+    for first in range(0, pairs, WIDTH):
+        used = min(WIDTH, pairs - first)
+        for start in range(0, n, 512):  # The lanes of a stretch fill while it is in the cache.
+            for lane in range(used):
+                order, stream = orders[(first + lane) // count], streams[(first + lane) % count]
+                for row in range(np.uintp(start), np.uintp(min(start + 512, n))):
+                    work[row + np.uintp(1), lane] = stream[np.uintp(order[row])]
+        tame(work, n, WILD, CLIP, 0.0)
+        _accumulate(work, n)
+        for lane in range(used):
+            scores[(first + lane) // count, (first + lane) % count] = -1.0
+        for rung in range(len(ladder)):
+            length, stride = ladder[rung, 0], ladder[rung, 1]
+            head, tail = lanes.load(work, length * WIDTH), lanes.load(work, (n - length) * WIDTH)
+            at_end = lanes.greater(lanes.multiply(head, head), lanes.multiply(tail, tail))
+            inside = lanes.repeat(0)
+            for step in range((n - length - 1) // stride):
+                start = (step + 1) * stride
+                gain = lanes.subtract(
+                    lanes.load(work, (start + length) * WIDTH), lanes.load(work, start * WIDTH)
+                )
+                inside = lanes.greater(inside, lanes.multiply(gain, gain))
+            lanes.store(work, (n + 2) * WIDTH, at_end)
+            lanes.store(work, (n + 3) * WIDTH, inside)
+            weight, cap = n / (length * (n - length)), caps[rung]
+            order_number, stream_number = first // count, first % count
+            for lane in range(used):
+                for kind in range(2):
+                    between = work[n + 2 + kind, lane] * weight
+                    within = max(work[n + 1, lane] - between, 1e-4 * between + 1e-20)
+                    score = between / (within * limits[stream_number, rung, kind])
+                    if score > cap:  # The order among capped scores is kept.
+                        score = cap * (1.01 - 0.01 * cap / score)
+                    if score > scores[order_number, stream_number]:
+                        scores[order_number, stream_number] = score
+                        if len(spans):
+                            spans[stream_number, 0], spans[stream_number, 1] = kind, rung
+                stream_number += 1
+                if stream_number == count:
+                    order_number, stream_number = order_number + 1, 0
+        for lane in range(used if len(spans) else 0):
+            span = spans[(first + lane) % count]
+            length, stride = ladder[span[1], 0], ladder[span[1], 1]
+            begin, end, jump = (
+                (stride, n - length, stride) if span[0] else (0, n - length + 1, n - length)
+            )
+            best = -1.0
+            for start in range(begin, end, jump):
+                size = abs(work[start + length, lane] - work[start, lane])
+                if size > best:
+                    best, span[0], span[1] = size, start, start + length
+
+
+@kernel
+def tame_columns(values: Floats, clip: float, floor: float, work: Floats32, out: Floats) -> None:
+    """`tame` of each row of ``values``, which are in units of their noise."""
+    d, n = values.shape
+    for first in range(0, d, WIDTH):
+        used = min(WIDTH, d - first)
+        for row in range(n):
+            for lane in range(used):
+                work[row + 1, lane] = min(max(values[first + lane, row], -1e30), 1e30)
+        tame(work, n, WILD, clip, floor)
+        for row in range(n):
+            for lane in range(used):
+                value, tamed = values[first + lane, row], work[row + 1, lane]
+                # A row that is kept keeps all its digits.
+                out[first + lane, row] = value if np.float32(value) == tamed else tamed

@@ -1,0 +1,155 @@
+"""The series with its background, regimes and changes."""
+
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from recp._base.arrays import thinned
+from recp._base.types import Floats, Ints
+from recp._input.series import Series
+from recp._ranks.scaling import standardised
+from recp._results.findings import Findings
+from recp._results.report.axis import Axis, plain
+from recp._results.report.plots import CHANGE, COLOURS, mark, stack, stacked
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_PANELS = 6  # More are too thin to read.
+_MOST_CELLS = 2400  # Of a heat map: about the pixels across a figure.
+_RASTER_ROWS = 5000  # Longer lines would bloat an SVG or a PDF.
+_MARKED_ROWS = 80  # Up to here single rows can be told apart.
+#: Spreads get bands if two neighbours differ by this factor, and by so many standard errors.
+_BAND_RATIO, _BAND_ERRORS = 1.3, 3.5
+_REGIME = "0.45"
+_RETURNS = {"log": "log return of", "simple": "return of", "diff": "change in"}
+
+
+def chosen_columns(series: Series, columns: Any) -> list[int]:
+    if columns is None:
+        return list(range(len(series.columns)))
+    wanted = [columns] if np.ndim(columns) == 0 else list(columns)
+    if unknown := [name for name in wanted if name not in series.columns] or not wanted:
+        some = ", ".join(map(repr, series.columns[:8]))
+        raise ValueError(f"columns must name columns of the series ({some}), not {unknown}.")
+    return [series.columns.index(name) for name in wanted]
+
+
+def height(findings: Findings, columns: Any = None) -> float:
+    """In inches, for a new figure."""
+    count = len(chosen_columns(findings.series, columns))
+    return 3.6 if count > _MOST_PANELS else max(3.6, 0.8 + 1.4 * count)
+
+
+def draw_series(ax: "Axes", findings: Findings, columns: Any, intervals: bool) -> list["Axes"]:
+    """``ax``, and the panels that were added under it."""
+    series, axis = findings.series, Axis.of(findings.series)
+    chosen = chosen_columns(series, columns)
+    many = len(chosen) > _MOST_PANELS
+    panels = [ax] if many else stacked(ax, [1] * len(chosen))
+    if many:
+        _heat_map(ax, axis, chosen)
+    else:
+        _lines(panels, axis, findings, chosen)
+    described = "regimes" in findings.details
+    colour = "black" if many else _REGIME if described else CHANGE
+    ends = axis.positions[findings.intervals()] if intervals else ()
+    for panel in panels:
+        for first, last in ends:
+            panel.axvspan(first, last, color=colour, alpha=0.13, lw=0)
+        if findings.regimes is not None:
+            light: dict[str, Any] = {"colors": "black" if many else _REGIME, "lw": 0.7, "ls": ":"}
+            edges = axis.positions[findings.regimes.rows]
+            panel.vlines(edges, 0, 1, transform=panel.get_xaxis_transform(), zorder=2.4, **light)
+        mark(panel, axis, findings.rows, colour)
+    for above, below in pairwise(panels):
+        stack(above, below)
+    if findings.regimes is not None:
+        _key(ax, colour, len(findings.rows))
+    return panels
+
+
+def _key(ax: "Axes", colour: str, count: int) -> None:
+    from matplotlib.lines import Line2D
+
+    handles = [
+        Line2D([], [], color=colour, lw=1.4, label="tested change" + " (none)" * (not count)),
+        Line2D([], [], color=_REGIME, lw=1, ls=":", label="edge of a regime"),
+    ]
+    place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 0.98), "ncols": 2}
+    ax.legend(handles=handles, frameon=False, fontsize="small", **place)
+
+
+def _name(series: Series, column: int, *, wrapped: bool) -> str:
+    name = series.columns[column]
+    if isinstance(name, int):
+        name = "value" if len(series.columns) == 1 else f"column {name}"
+    if series.returns is None:
+        return plain(name)
+    return _RETURNS[series.returns] + ("\n" if wrapped else " ") + plain(name)
+
+
+def _lines(panels: list["Axes"], axis: Axis, findings: Findings, chosen: list[int]) -> None:
+    series, x = findings.series, axis.positions
+    # Where the answers differ, the pieces are the regimes', which are what the eye follows.
+    pieces = findings.regimes or findings
+    fit, bounds, observed = pieces.fitted("plot()"), series.bounds(pieces.rows), series.observed
+    style: dict[str, Any] = {"lw": 0.6, "alpha": 0.8, "rasterized": len(x) > _RASTER_ROWS}
+    if axis.kind == "groups":
+        style |= {"ls": "", "marker": ".", "ms": 3, "mew": 0}
+    elif len(x) <= _MARKED_ROWS or (series.gaps is not None and len(x) <= _RASTER_ROWS):
+        style |= {"marker": ".", "ms": 4 if len(x) <= _MARKED_ROWS else 1.5, "mew": 0}
+
+    def parted(cells: Floats) -> Floats:
+        return np.insert(cells.astype(float), bounds[1:-1], np.nan)
+
+    for ax, column, colour in zip(panels, chosen, COLOURS, strict=False):
+        values, whole, level = (each[:, column] for each in (observed, fit.values, fit.pieces))
+        spreads = _spreads(values - whole, bounds)
+        # A few wild values must not flatten the rest; they are marked at the edge instead.
+        core = np.r_[np.nanquantile(values, [0.03, 0.97]), whole + 2 * spreads, whole - 2 * spreads]
+        reach = np.nanmax(core) - np.nanmin(core) or np.inf
+        shown = values.clip(np.nanmin(core) - reach, np.nanmax(core) + reach)
+        ax.plot(x, shown, color=colour, **style)
+        if spreads.any():
+            low, high = (parted(level + side * spreads) for side in (-2, 2))
+            ax.fill_between(parted(x), low, high, color="0.1", alpha=0.16, lw=0, zorder=2.2)
+        if pieces.decided.period is not None:
+            ax.plot(parted(x), parted(whole), color="0.25", lw=0.6, alpha=0.7, zorder=2.8)
+        ax.plot(parted(x), parted(level), color="black", lw=1.4, zorder=3)
+        for marker, rows in (("v", values < shown), ("^", values > shown)):
+            ax.plot(x[rows], shown[rows], marker, color="0.3", ms=3)
+        ax.set_ylabel(_name(series, column, wrapped=len(chosen) > 1))
+
+
+def _spreads(rest: Floats, bounds: Ints) -> Floats:
+    """Each row's segment's σ, if that changes anywhere; or else zeros."""
+    known, lengths = ~np.isnan(rest), np.diff(bounds)
+    counts = np.maximum(np.add.reduceat(known.astype(float), bounds[:-1]), 1)
+    sizes = np.where(known, np.abs(rest), 0)
+    for _ in range(2):  # The second time with the wild rows drawn in.
+        spreads = 1.25 * np.add.reduceat(sizes, bounds[:-1]) / counts
+        sizes = np.minimum(sizes, 4 * np.repeat(spreads, lengths))
+    ratios = np.abs(np.diff(np.log(spreads + 1e-300)))
+    errors = np.sqrt(0.7 / counts[1:] + 0.7 / counts[:-1])
+    changes = (ratios > np.maximum(np.log(_BAND_RATIO), _BAND_ERRORS * errors)).any()
+    return np.repeat(spreads * changes, lengths)
+
+
+def _heat_map(ax: "Axes", axis: Axis, chosen: list[int]) -> None:
+    series = axis.series
+    values, names = series.values[:, chosen], [plain(series.columns[c]) for c in chosen]
+    known = np.ones(values.shape) if series.gaps is None else 1.0 - series.gaps[:, chosen]
+    firsts = np.unique(np.linspace(0, len(values), _MOST_CELLS, endpoint=False).astype(int))
+    counts = np.add.reduceat(known, firsts)
+    sums = np.add.reduceat(standardised(values).clip(-10, 10) * known, firsts)
+    cells = sums / np.where(counts, counts, np.nan)
+    reach = max(float(np.nanquantile(np.abs(cells), 0.99)), 1e-9)
+    x, y = np.r_[axis.positions[firsts], axis.positions[-1]], np.arange(len(names) + 1) - 0.5
+    mesh = ax.pcolormesh(x, y, cells.T, cmap="RdBu_r", vmin=-reach, vmax=reach, rasterized=True)
+    ax.set_yticks(thinned(range(len(names)), 15), thinned(names, 15), fontsize="small")
+    ax.set_ylim(y[-1], y[0])
+    bar = ax.inset_axes((1.01, 0, 0.015, 1))
+    what = "value" if series.returns is None else _RETURNS[series.returns].rsplit(maxsplit=1)[0]
+    ax.figure.colorbar(mesh, cax=bar, label=f"({what} − median) / IQR", extend="both")

@@ -1,0 +1,67 @@
+"""What the multiscale scans are told, and what they all can do."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from recp._base.types import Floats, Floats32, Ints, Ints32
+from recp._scans.seeded import growth_profile
+
+#: A change that a random order matches with less than this chance needs no permutations.
+NEGLIGIBLE = 1e-9
+
+
+@dataclass(frozen=True)
+class Frame:
+    """How a segment's intervals are chosen and weighed."""
+
+    #: The rows of the whole series, over which the level is shared out.
+    total: int
+    min_size: int
+    block_size: int = 1
+    #: Only cuts count, and no interval inside the segment.
+    to_end: bool = False
+
+
+class Best(NamedTuple):
+    """The interval that stands out most, in rows from the segment's start."""
+
+    score: float
+    view: str
+    start: int
+    stop: int
+    #: The view's own statistic there.
+    statistic: float
+
+
+class Scan(Protocol):
+    block_size: int
+
+    def best(self) -> Best:
+        """As observed."""
+
+    def largest(self, orders: Ints32) -> Floats:
+        """The highest score in each order."""
+
+
+def unshuffled(n: int) -> Ints32:
+    return np.arange(n, dtype=np.int32)[None]
+
+
+def polished(features: Floats32, span: Ints, min_size: int) -> tuple[int, int, float]:
+    """Move an interval's ends, row by row, to where its centred ``features`` stand out most.
+
+    An end at the segment's stays there. Also gives Q of the result.
+    """
+    n, (start, stop) = len(features), span.tolist()
+    if start == 0 or stop == n:
+        profile = growth_profile(features[:-min_size], n)[min_size - 1 :]
+        return 0, min_size + int(profile.argmax()), float(profile.max())
+    for _ in range(2):
+        longest = min(n - min_size, 2 * (stop - start))
+        profile = growth_profile(features[start : start + longest], n)
+        stop = start + min_size + int(profile[min_size - 1 :].argmax())
+        profile = growth_profile(features[max(0, stop - longest) : stop][::-1], n)
+        start = stop - min_size - int(profile[min_size - 1 :].argmax())
+    return start, stop, float(profile[min_size - 1 :].max())

@@ -1,0 +1,87 @@
+"""The lengths that are scanned, and the share of the level that each one gets.
+
+A statistic is divided by its *limit*, the value that chance would exceed with that share. So a
+score near 1 is borderline at every length and in every view, and the permutations need only
+settle where exactly the border lies.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from recp._base.types import Floats, Ints
+
+#: −log of the chance that one cut of the whole series gets. It puts the 5% point of scores near 1.
+_CUT_NATS = 8.0
+#: An interval has two free ends, so many more ways to fit noise than a cut has.
+_INTERVAL_NATS = 1.5
+#: At 0 every octave of lengths would get the same share: `accuracy everyday` against `shared`.
+_TILT = 0.25
+#: A score of 1 needs an interval that is one of e^this ways to choose its rows.
+_LEAST_WAYS_NATS = 6.0
+#: Time against how closely some interval fits an event: lengths per octave, and the grid that
+#: long intervals keep, in parts of the segment.
+_RUNGS_PER_OCTAVE, _LENGTHS_ACROSS, _STARTS_ACROSS = 4, 12, 28
+
+
+class Scales(NamedTuple):
+    #: Each length, and the stride of its starts.
+    ladder: Ints
+    #: The rows on the shorter side of each.
+    sides: Floats
+    #: −log of the chance for an interval at an end of the segment, and for any.
+    nats: Floats
+    #: The highest score that so few rows, or blocks, can justify.
+    caps: Floats
+
+
+@lru_cache(maxsize=256)
+def scales_of(
+    n: int, total: int, shortest: int, *, block_size: int = 1, grain: int = 1, to_end: bool = False
+) -> Scales:
+    """For a segment of n of the series' ``total`` rows. With ``to_end``, only cuts count."""
+    rungs, length = [], -(-shortest // grain)
+    while length * grain <= n - shortest:
+        step = 1 << max(0, (length // _RUNGS_PER_OCTAVE).bit_length() - 1)
+        rungs.append((length, min(step, max(1, n // grain // _STARTS_ACROSS))))
+        length += min(step, max(1, n // grain // _LENGTHS_ACROSS))
+    ladder = grain * np.array(rungs, np.intp).reshape(-1, 2)
+    return Scales(ladder, *shares(ladder[:, 0], n, total, block_size, to_end))
+
+
+def cut_nats(cuts: Ints, n: int, total: int) -> Floats:
+    """−log of the chance that each of these cuts gets."""
+    rarity: Floats = np.log(total / np.minimum(cuts, n - cuts))
+    return _CUT_NATS + math.log(total / n) + _TILT * rarity
+
+
+def shares(
+    lengths: Ints, n: int, total: int, block_size: int, to_end: bool
+) -> tuple[Floats, Floats, Floats]:
+    """`Scales` without its ladder, for any lengths."""
+    sides = np.minimum(lengths, n - lengths).astype(float)
+    at_end, rarity = cut_nats(lengths, n, total), np.log(total / sides)
+    inside = _CUT_NATS + _INTERVAL_NATS + (1 + _TILT) * rarity + (1e9 if to_end else 0)
+    ways = [
+        math.lgamma(n / block_size + 1)
+        - math.lgamma(side / block_size + 1)
+        - math.lgamma((n - side) / block_size + 1)
+        for side in sides.tolist()
+    ]
+    return sides, np.column_stack([at_end, inside]), np.array(ways) / _LEAST_WAYS_NATS
+
+
+def squared_quantile(nats: Floats) -> Floats:
+    """What the square of a standard normal variable exceeds with the chance e^−nats."""
+    result: Floats = 2 * nats - np.log(np.pi * nats)
+    return result
+
+
+def chi_squared_excess(nats: Floats, freedom: Floats) -> Floats:
+    """The same of χ² less its mean, by Wilson and Hilferty's cube."""
+    spread = 2 / (9 * freedom)
+    normal = np.sqrt(2 * nats - np.log(4 * np.pi * nats))
+    result: Floats = freedom * ((1 - spread + normal * np.sqrt(spread)) ** 3 - 1)
+    return result

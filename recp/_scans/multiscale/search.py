@@ -1,0 +1,144 @@
+"""The default's search: cut out every interval that stands out, for as long as any does."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from recp._base.runtime.job import Job
+from recp._base.types import Change, Floats
+from recp._scans.multiscale.segment import Scanning, Segment
+from recp._scans.permutations import p_value
+from recp._scans.sharing import shared_out
+
+_TIE = 2e-5  # Relative differences below this can come of float32 rounding alone.
+#: Permutations go in rounds of these sizes, and stop once this many have beaten the best score
+#: and it can no longer pass. Its p-value is then good to about a third.
+_FIRST_ROUND, _ENOUGH_EXCEEDING = 32, 10
+_CELLS_PER_TASK = 2 * 10**6  # Rows × columns × permutations: some tens of milliseconds.
+
+
+class Step(NamedTuple):
+    """One accepted interval: its one or two changes, and the rows in which it was tested."""
+
+    changes: list[Change]
+    start: int
+    stop: int
+
+
+@dataclass
+class Search:
+    steps: list[Step] = field(default_factory=list)
+    rejected: Change | None = None
+    #: The first row and the end of every segment that was scanned.
+    scanned: list[tuple[int, int]] = field(default_factory=list)
+
+    @property
+    def changes(self) -> list[Change]:
+        return [change for step in self.steps for change in step.changes]
+
+
+def search(
+    how: Scanning,
+    spans: Sequence[tuple[int, int]],
+    job: Job,
+    *,
+    level: float | None,
+    limit: int | None,
+) -> Search:
+    """Stop at ``limit`` changes. With no ``level`` nothing is tested, and the search goes on
+    past the limit while scores are high, so that the caller can keep the best.
+    """
+    found, count, fresh = Search(), 0, list(spans)
+    live: list[Segment] = []
+    cells = how.rows.values.size
+    while limit is None or count < limit or (level is None and limit):
+        job.progress.stage = f"looking for change {count + 1}"
+        fresh = [span for span in fresh if can_split(how, *span)]
+        found.scanned += fresh
+        exact = level is not None and not count
+        live += shared_out(job, partial(Segment, how=how, first=exact), fresh, cells)
+        live.sort(key=lambda segment: (-segment.best.score, segment.start))
+        if not live:
+            break
+        if level is None:
+            high = [s for s in live if s.best.score > 1] or live[: count < (limit or 0)]
+            passed = [(segment, math.nan) for segment in high]
+        else:
+            passed, chance = _tested(live, how, level, job)
+            if not passed:
+                found.rejected = _changes(live[0], chance)[0]
+        if not passed:
+            break
+        fresh = []
+        for segment, chance in passed[: 1 if level and limit else None]:
+            changes = _changes(segment, chance)[: limit - count if level and limit else None]
+            found.steps.append(Step(changes, segment.start, segment.stop))
+            count += len(changes)
+            bounds = [segment.start, *sorted(change.row for change in changes), segment.stop]
+            fresh += pairwise(bounds)
+            live.remove(segment)
+        del passed, segment  # Their features are as large as the series.
+    return found
+
+
+def can_split(how: Scanning, start: int, stop: int) -> bool:
+    if how.guide and not how.guide(start, stop):
+        return False
+    values = how.rows.values[start:stop]
+    return stop - start >= 2 * how.frame.min_size and bool((values != values[0]).any())
+
+
+def _changes(segment: Segment, chance: float) -> list[Change]:
+    return [
+        Change(row, chance, segment.best.statistic, segment.best.view) for row in segment.cuts()
+    ]
+
+
+def _tested(
+    live: list[Segment], how: Scanning, level: float, job: Job
+) -> tuple[list[tuple[Segment, float]], float]:
+    """Those that pass, each with its p-value; and the p-value of the best.
+
+    A score is compared with the highest over all segments, each permuted within itself.
+    """
+    least = 1 / (how.permutations + 1)
+    if clear := [(segment, least) for segment in live if segment.clear]:
+        return clear, least
+    hopeless, count = max(_ENOUGH_EXCEEDING, level / least), _FIRST_ROUND
+    while True:
+        count = min(count, how.permutations)
+        permuted = _highest(live, count, how, job)
+        if count == how.permutations or (permuted >= live[0].best.score).sum() >= hopeless:
+            break
+        count *= 2 if (permuted >= live[0].best.score).sum() > 2 else 8
+    passed, best = [], _p_value(live[0], permuted)
+    for segment in live if count == how.permutations else ():
+        if (chance := _p_value(segment, permuted)) > level:
+            break
+        passed.append((segment, chance))
+    return passed, best
+
+
+def _p_value(segment: Segment, permuted: Floats) -> float:
+    return p_value(segment.best.score, permuted, _TIE * abs(segment.best.score))
+
+
+def _highest(live: list[Segment], count: int, how: Scanning, job: Job) -> Floats:
+    """Over all segments, in each of the first ``count`` permutations. A segment keeps its own."""
+    tasks = []
+    for segment in live:
+        cells = (segment.stop - segment.start) * (how.rows.values.shape[1] + 8)
+        if how.exact:
+            cells += (segment.stop - segment.start) ** 2 // 4
+        size = max(4, _CELLS_PER_TASK // cells // 4 * 4)
+        firsts = range(len(segment.permuted), count, size)
+        tasks += [(segment, first, min(first + size, count)) for first in firsts]
+    scores = job.map(lambda task: task[0].shuffled_scores(*task[1:]), tasks)
+    for (segment, *_), more in zip(tasks, scores, strict=True):
+        segment.permuted = np.append(segment.permuted, more)
+    return np.max([segment.permuted[:count] for segment in live], axis=0)

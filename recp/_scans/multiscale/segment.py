@@ -1,0 +1,96 @@
+"""One segment under the default's views: its best interval, and its scores in other orders."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from recp._base.types import Floats
+from recp._ranks.views import AUTO_VIEWS, auto_views
+from recp._scans.multiscale.base import Best, Frame, Scan
+from recp._scans.multiscale.energies import COARSE_FROM, EnergyScan, ExactEnergyScan
+from recp._scans.multiscale.sizes import size_scan, spread_scan
+from recp._scans.multiscale.slopes import SlopeScan
+from recp._scans.permutations import generator, keyed_orders, order_keys
+from recp._scans.rows import Rows
+
+#: A score that noise reaches with a chance of about 10⁻⁶, so that permuting would be wasted.
+CLEAR = 2.2
+
+#: From a segment's first row and end to the one row at which it may be cut, if there is one.
+Guide: TypeAlias = Callable[[int, int], int | None]
+
+
+@dataclass(frozen=True)
+class Scanning:
+    """How every segment is scanned."""
+
+    rows: Rows
+    #: With the blocks of the views that look at shape.
+    frame: Frame
+    level_block_size: int
+    alpha: float
+    permutations: int
+    seed: int
+    exact: bool = False
+    guide: Guide | None = None
+
+
+class Segment:
+    def __init__(self, span: tuple[int, int], how: Scanning, *, first: bool) -> None:
+        """The ``first`` test of single rows is exact, so only a proof may stand in for its permutations."""
+        first &= how.level_block_size == how.frame.block_size == 1
+        self.start, self.stop = start, stop = span
+        self._how = how
+        piece = how.rows.piece(start, stop)
+        self._scans: list[Scan] = []
+        of_levels = replace(how.frame, block_size=how.level_block_size)
+        if how.rows.times is not None and SlopeScan.has_room(stop - start):
+            self._add(SlopeScan(piece.levels, how.rows.times[start:stop], of_levels))
+        sizes = size_scan(piece.levels, of_levels)
+        found = self._add(sizes)
+        proven = first and found.score >= CLEAR and sizes.beyond_chance(found)
+        settled = proven if first else self.best.score >= CLEAR
+        if not settled and EnergyScan.has_room(stop - start, how.frame):
+            proven = self._add_ranks(piece.values)
+        #: No permutation is needed.
+        self.clear = proven if first else self.best.score >= CLEAR
+        #: The highest score in each of the permutations so far.
+        self.permuted: Floats = np.empty(0)
+
+    def _add(self, scan: Scan) -> Best:
+        best = scan.best()
+        if not self._scans or best.score > self.best.score:
+            self.best: Best = best
+        self._scans.append(scan)
+        return best
+
+    def _add_ranks(self, values: Floats) -> bool:
+        how, rng = self._how, generator(self._how.seed, self.start, self.stop)
+        views, scores = auto_views(values, how.alpha, rng)
+        if scores.shape[1] > 1 or len(scores) >= COARSE_FROM:  # Or else the radial view is it.
+            self._add(spread_scan(scores, how.frame))
+        del scores
+        if how.exact:
+            for name, view in zip(AUTO_VIEWS, views, strict=True):
+                self._add(ExactEnergyScan(name, view, how.frame, rng))
+            return False
+        scan = EnergyScan(views, how.frame, rng)
+        return scan.beyond_chance(self._add(scan))
+
+    def shuffled_scores(self, first: int, stop: int) -> Floats:
+        """The highest score in each of the permutations with these numbers."""
+        keys = order_keys(self._how.seed, self.start, self.stop, 0, count=stop)[first:]
+        sizes = {scan.block_size for scan in self._scans}
+        orders = {size: keyed_orders(keys, self.stop - self.start, size) for size in sizes}
+        return np.max([scan.largest(orders[scan.block_size]) for scan in self._scans], axis=0)
+
+    def cuts(self) -> list[int]:
+        """The ends of the best interval that leave room on both sides, the further in first."""
+        if self._how.guide and (row := self._how.guide(self.start, self.stop)):
+            return [row]
+        n, least = self.stop - self.start, self._how.frame.min_size
+        ends = sorted((self.best.start, self.best.stop), key=lambda row: -min(row, n - row))
+        inside = [row for row in ends if least <= row <= n - least]
+        return [self.start + row for row in inside or [min(max(ends[0], least), n - least)]]

@@ -1,0 +1,124 @@
+"""The views that look at one column at a time, and so see how large its change is."""
+
+import math
+
+import numpy as np
+
+from recp._base.types import Floats, Floats32, Ints32
+from recp._kernels.columns import lopsidedness, robust_scales
+from recp._kernels.lanes import WIDTH
+from recp._kernels.size_scan import CLIP, SPARE_ROWS, WILD, scan_sizes, tame_columns
+from recp._scans.multiscale.base import NEGLIGIBLE, Best, Frame, polished, unshuffled
+from recp._scans.multiscale.scales import scales_of, squared_quantile
+
+#: The chance that three rows beyond WILD σ meet anywhere in a shuffled series. It sets σ under
+#: heavy tails: more would drain the other views, less would shrink real events.
+_WILD_RUN_CHANCE = 0.01
+#: So many rows may always lie beyond, or an event in a short series would set its own σ.
+_ALWAYS_WILD_ROWS = 5
+_NO_SPANS = np.empty((0, 2), np.intp)
+
+
+def in_sigmas(values: Floats, cells: int) -> Floats32:
+    """Each column as a row, less its median and over a robust σ. The series has ``cells``."""
+    columns = np.ascontiguousarray(values.T)
+    most_wild = max(_ALWAYS_WILD_ROWS, int(len(values) * (_WILD_RUN_CHANCE / cells) ** (1 / 3)))
+    centres, scales = np.empty((2, len(columns)))
+    robust_scales(np.sort(columns), most_wild, centres, scales)
+    scaled = (columns - centres[:, None]) / np.maximum(scales, 1e-200)[:, None]
+    streams: Floats32 = scaled.clip(-1e30, 1e30, out=scaled).astype(np.float32)
+    return streams
+
+
+def tamed(values: Floats | Floats32, clip: float = np.inf, floor: float = -np.inf) -> Floats:
+    """Columns in units of their noise, with runs of one or two wild rows levelled."""
+    out = np.empty(values.shape[::-1])
+    room = np.zeros((len(values) + SPARE_ROWS, WIDTH), np.float32)
+    tame_columns(np.ascontiguousarray(values.T, float), clip, floor, room, out)
+    return out.T
+
+
+def level_streams(values: Floats, total: int) -> tuple[Floats32, Floats]:
+    """Each column, and their mean, which sees what moves them all a little; and their nats."""
+    d = values.shape[1]
+    streams, nats = in_sigmas(values, total * d), np.full(d, math.log(d))
+    if d == 1:
+        return streams, nats
+    common = streams.clip(-WILD, WILD).mean(axis=0, dtype=float)
+    return np.vstack([streams, in_sigmas(common[:, None], total)]), np.r_[nats, 0] + math.log(2)
+
+
+def size_scan(values: Floats, frame: Frame) -> "ColumnScan":
+    return ColumnScan("size", *level_streams(values, frame.total), frame)
+
+
+def spread_scan(scores: Floats, frame: Frame) -> "ColumnScan":
+    """Of the size of each column's normal ``scores``."""
+    d = scores.shape[1]
+    sizes = np.abs(scores.T)
+    sizes -= sizes.mean(axis=1, keepdims=True)
+    spreads = np.sqrt(np.square(sizes).mean(axis=1, keepdims=True))
+    sizes /= np.where(spreads > 1e-9, spreads, np.inf)
+    streams = np.ascontiguousarray(sizes, np.float32)
+    return ColumnScan("spread", streams, np.full(d, math.log(2 * d)), frame)
+
+
+class ColumnScan:
+    def __init__(self, view: str, streams: Floats32, nats: Floats, frame: Frame) -> None:
+        """``nats`` is −log of each stream's share of the view's chance."""
+        n, size = streams.shape[1], frame.block_size
+        self._view, self._streams, self._frame, self.block_size = view, streams, frame, size
+        self._scales = scales = scales_of(
+            n, frame.total, frame.min_size, block_size=size, to_end=frame.to_end
+        )
+        skews = np.empty(len(streams))
+        lopsidedness(streams, skews)
+        nats = scales.nats + nats[:, None, None]
+        # Bernstein's allowance for the skew of a short sum.
+        skew_terms = skews[:, None, None] * nats / (3 * np.sqrt(scales.sides)[:, None])
+        squares = np.square(np.sqrt(squared_quantile(nats)) + skew_terms)
+        # R² of few blocks has a Beta law; n/size of them can explain only so much.
+        shares = -np.expm1(-np.minimum(squares / max(n / size - 2, 1), 20))
+        if size > 1:
+            shares *= np.minimum(_block_variance_ratios(streams, size) / size, 1)[:, None, None]
+        self._limits = shares / (1 - shares)
+
+    def best(self) -> Best:
+        spans = np.zeros((len(self._streams), 2), np.intp)
+        scores = self._scores(unshuffled(self._streams.shape[1]), spans)[0]
+        winner = int(scores.argmax())
+        column = tamed(self._streams[winner][:, None], CLIP, 0.0)
+        column -= column.mean()
+        start, stop, q = polished(column.astype(np.float32), spans[winner], self._frame.min_size)
+        variance = max(float(np.square(column).mean()), 1e-20)
+        return Best(float(scores[winner]), self._view, int(start), int(stop), q / variance)
+
+    def beyond_chance(self, best: Best) -> bool:
+        """By Hoeffding's inequality for the streams cut off at ±1, over all their intervals."""
+        count, n = self._streams.shape
+        bounded, rows = self._streams.clip(-1, 1), best.stop - best.start
+        inside = bounded[:, best.start : best.stop].sum(axis=1, dtype=float)
+        excess = np.abs(inside - rows * bounded.mean(axis=1, dtype=float)).max()
+        ways = count * self._frame.total**2
+        return bool(excess**2 > 2 * min(rows, n - rows) * math.log(ways / NEGLIGIBLE))
+
+    def largest(self, orders: Ints32) -> Floats:
+        highest: Floats = self._scores(orders, _NO_SPANS).max(axis=1)
+        return highest
+
+    def _scores(self, orders: Ints32, spans: np.ndarray) -> Floats:
+        scores = np.empty((len(orders), len(self._streams)))
+        room = np.zeros((orders.shape[1] + SPARE_ROWS, WIDTH), np.float32)
+        ladder, caps = self._scales.ladder, self._scales.caps
+        scan_sizes(self._streams, orders, ladder, self._limits, caps, room, scores, spans)
+        return scores
+
+
+def _block_variance_ratios(streams: Floats32, size: int) -> Floats:
+    """The variance of the sum of a block, over what independent rows would give; at least 1."""
+    centred = streams.clip(-CLIP, CLIP).astype(float)
+    centred -= centred.mean(axis=1, keepdims=True)
+    sums = np.cumsum(np.hstack([centred, centred[:, :size]]), axis=1)
+    blocks = np.square(sums[:, size:] - sums[:, :-size]).mean(axis=1)
+    result: Floats = np.maximum(blocks / (size * np.square(centred).mean(axis=1) + 1e-20), 1)
+    return result

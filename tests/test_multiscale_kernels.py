@@ -1,0 +1,212 @@
+"""The kernels of the default's search and background, each against its slow twin."""
+
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from recp._background import autoregression
+from recp._background.pilot import Pilot
+from recp._kernels import pilot
+from recp._kernels.columns import lopsidedness, robust_scales
+from recp._kernels.energy_scan import noise_moments, scan_energies
+from recp._kernels.serial import lag_sums, smoothed_fit
+from recp._kernels.size_scan import CLIP, SPARE_ROWS, scan_sizes
+from recp._ranks.features import features
+from recp._ranks.maps import mid_ranks
+from recp._ranks.scaling import quantiles
+from recp._ranks.views import View
+from recp._scans.lines import Breaks
+from recp._scans.multiscale.scales import chi_squared_excess, scales_of, squared_quantile
+from recp._scans.multiscale.sizes import tamed
+from recp._scans.permutations import keyed_orders, order_keys
+from tests import naive
+
+seeds = st.integers(0, 10**6)
+
+
+def orders_of(rng, count, n):
+    return np.array([rng.permutation(n) for _ in range(count)], np.int32)
+
+
+@given(seeds, st.integers(3, 40), st.integers(1, 20), st.sampled_from([0, -np.inf]))
+def test_taming_equals_the_formula(seed, n, d, floor):
+    X = np.random.default_rng(seed).standard_cauchy((n, d))
+    expected = np.transpose([naive.tamed(x, clip=9, floor=floor) for x in X.T])
+    assert tamed(X, 9, floor) == pytest.approx(expected, rel=1e-6)
+
+
+@given(seeds, st.integers(6, 300), st.integers(1, 5), st.integers(1, 5))
+def test_the_size_scan_equals_the_formula(seed, n, d, count):
+    rng = np.random.default_rng(seed)
+    streams, orders = rng.standard_t(2, (d, n)).astype(np.float32), orders_of(rng, count, n)
+    ladder = scales_of(n, n, 3).ladder
+    limits, caps = rng.uniform(1, 2, (d, len(ladder), 2)), np.full(len(ladder), np.inf)
+    scores, spans = np.empty((count, d)), np.zeros((d, 2), np.intp)
+    room = np.zeros((n + SPARE_ROWS, 16), np.float32)
+    scan_sizes(streams, orders, ladder, limits, caps, room, scores, spans[:0])
+    scan_sizes(streams, orders[-1:], ladder, limits, caps, room, np.empty((1, d)), spans)
+    stream = rng.integers(d)
+    x = naive.tamed(streams[stream, orders[-1]].astype(float), clip=CLIP, floor=0)[:, None]
+    expected = {}
+    for rung, inside, start, stop in naive.ladder_intervals(n, ladder):
+        between = naive.mean_gap(x, start, stop)
+        expected[start, stop] = between / (n * x.var() - between) / limits[stream, rung, inside]
+    assert scores[-1, stream] == pytest.approx(max(expected.values()), rel=1e-3)
+    assert expected[tuple(spans[stream])] == pytest.approx(scores[-1, stream], rel=1e-3)
+
+
+@given(seeds, st.integers(6, 100), st.sampled_from([2, 8]))
+def test_the_energy_scan_equals_the_formula(seed, grains, grain):
+    rng, n = np.random.default_rng(seed), grain * grains
+    cells, order = rng.integers(-2047, 2048, (n, 48)).astype(np.int16), orders_of(rng, 1, n)
+    ladder, columns = scales_of(n, n, 3 * grain, grain=grain).ladder, np.array([0, 16, 48])
+    centres, limits = rng.uniform(0, 1e7, 2), rng.uniform(1e7, 2e7, (2, len(ladder), 2))
+    scores, spans = np.empty((1, 2)), np.zeros((2, 2), np.intp)
+    weights = grain, ladder, centres, limits, np.full(len(ladder), np.inf)
+    means, room = cells.mean(axis=0).astype(np.float32), np.empty((grains + 1, 48), np.float32)
+    scan_energies(cells, means, columns, order, *weights, room, scores, spans)
+    for view, (first, last) in enumerate(pairwise(columns)):
+        rows = cells[order[0], first:last].astype(float)
+        expected, q = max(
+            (((q := naive.mean_gap(rows, a, b)) - centres[view]) / limits[view, rung, inside], q)
+            for rung, inside, a, b in naive.ladder_intervals(n, ladder)
+        )
+        assert scores[0, view] == pytest.approx(expected, rel=1e-3)
+        assert naive.mean_gap(rows, *spans[view]) == pytest.approx(q, rel=1e-3)
+
+
+@given(seeds, st.integers(5, 40), st.integers(1, 5))
+def test_the_moments_of_block_sums_equal_the_formula(seed, n, size):
+    rows = np.random.default_rng(seed).normal(size=(n, 3)).astype(np.float32)
+    sums = sum(np.roll(rows.astype(float), -k, axis=0) for k in range(size)) / size**0.5
+    powers = [np.trace(np.linalg.matrix_power(sums.T @ sums / n, k)) for k in (1, 2, 3)]
+    found = np.empty(4)
+    noise_moments(rows, np.arange(n), size, np.zeros((4, 3)), found)
+    assert found == pytest.approx([*powers, np.square(np.square(sums).sum(axis=1)).mean()])
+
+
+@pytest.mark.parametrize("nats", [8.0, 14.0, 22.0])
+def test_the_limits_are_near_the_quantiles(nats):
+    assert squared_quantile(np.array(nats)) == pytest.approx(
+        stats.chi2.isf(np.exp(-nats), 1), rel=0.01
+    )
+    for freedom in (3.0, 40.0):
+        exact = stats.chi2.isf(np.exp(-nats), freedom) - freedom
+        assert chi_squared_excess(np.array(nats), np.array(freedom)) == pytest.approx(
+            exact, rel=0.15
+        )
+
+
+@given(seeds, st.integers(1, 60), st.integers(1, 9))
+def test_keyed_orders_are_permutations_that_keep_blocks(seed, n, size):
+    for order in keyed_orders(order_keys(seed, count=3), n, size):
+        assert sorted(order) == list(range(n))
+        assert (np.diff(order) % n != 1 % n).sum() < -(-n // size)
+
+
+def test_keyed_orders_are_uniform():
+    counts = Counter(map(tuple, keyed_orders(order_keys(0, count=12_000), 4, 1)))
+    assert len(counts) == 24
+    assert stats.chisquare(list(counts.values())).pvalue > 0.001
+
+
+@given(seeds, st.integers(4, 50), st.integers(0, 6))
+def test_the_statistics_of_columns_equal_scipys(seed, n, most_wild):
+    X = np.random.default_rng(seed).standard_t(2, (n, 3)).round(1)
+    assert mid_ranks(X) == pytest.approx(stats.rankdata(X, axis=0))
+    assert np.array_equal(quantiles(X, (0.1, 0.5, 1)), np.quantile(X, (0.1, 0.5, 1), axis=0))
+    centres, scales, skews = np.empty((3, 3))
+    robust_scales(np.sort(X.T.copy()), most_wild, centres, scales)
+    lopsidedness(np.ascontiguousarray(X.T, np.float32), skews)
+    for x, centre, scale, skew in zip(X.T, centres, scales, skews, strict=True):
+        sizes = np.sort(np.abs(x - centre)[x != centre])[::-1]
+        raised = sizes[most_wild] / 3 if most_wild <= len(sizes) // 2 else 0
+        assert (centre, scale) == pytest.approx(
+            (np.median(x), max(raised, sizes[len(sizes) // 2] / 0.6745))
+        )
+        kept = x * (abs(x) <= 3)
+        expected = stats.skew(kept) ** 2 + max(stats.kurtosis(kept) - stats.skew(kept) ** 2, 0) / 4
+        assert skew**2 == pytest.approx(expected, abs=1e-3)
+
+
+@given(seeds, st.integers(2, 12), st.sampled_from([0.5, 1, 2]), st.sampled_from([None, 2.0]))
+def test_with_a_landmark_for_each_point_features_keep_all_distances(seed, n, alpha, bandwidth):
+    rng = np.random.default_rng(seed)
+    view = View(rng.normal(size=(n, 3)), alpha, bandwidth)
+    squares = naive.distances(view.points, 2)
+    expected = squares ** (alpha / 2) if bandwidth is None else (1 - np.exp(-squares / 2)) ** alpha
+    if bandwidth is None or alpha <= 1:  # A bounded distance's square is no kernel's.
+        assert naive.distances(features(view, rng), 2) / 2 == pytest.approx(expected, abs=1e-3)
+
+
+@given(seeds, st.integers(8, 40))
+def test_the_gains_of_a_second_line_equal_least_squares(seed, n):
+    rng = np.random.default_rng(seed)
+    y, times, ones = rng.normal(size=n), rng.uniform(0.5, 2, n).cumsum(), np.ones(n)
+    gains, total = Breaks(times).gains(y), naive.residual_squares(y, ones, times)
+    for cut in range(2, n - 1):
+        step = np.arange(n) >= cut
+        kink = step * (times - times[cut - 1])
+        left = [
+            naive.residual_squares(y, ones, times, *more) for more in ([step], [kink], [step, kink])
+        ]
+        assert [each[cut - 1] for each in gains] == pytest.approx(
+            1 - np.divide(left, total), abs=1e-6
+        )
+
+
+@given(seeds, st.integers(8, 36), st.booleans(), st.floats(0, 2))
+def test_the_pilots_cuts_and_fits_equal_least_squares(seed, n, linear, charge):
+    rng = np.random.default_rng(seed)
+    values, weights = rng.normal(size=(n, 2)), rng.uniform(0.2, 1, (n, 2))
+    times = rng.uniform(0.5, 2, n).cumsum() if linear else None
+    found = Pilot(values, weights, times)
+    gains = [naive.cut_gain(values, weights, times, 0, cut, n) for cut in range(3, n - 2)]
+    cut, gain = pilot.best_cut(found._sums, 0, n, charge, n)
+    charged = np.maximum(np.subtract(gains, charge), 0).sum(axis=1)
+    assert [gain, charged[cut - 3]] == pytest.approx([charged.max()] * 2, abs=1e-5)
+    one, two = (values - found.fitted(np.array(bounds)) for bounds in ([0, n], [0, cut, n]))
+    assert (weights * (one**2 - two**2)).sum(axis=0) == pytest.approx(gains[cut - 3], abs=1e-5)
+
+
+@given(seeds, st.integers(0, 6))
+def test_every_cut_of_the_pilot_pays_and_clear_steps_are_among_them(seed, count):
+    rng = np.random.default_rng(seed)
+    edges = np.r_[0, rng.integers(4, 60, count + 1).cumsum()]
+    values = np.repeat(15.0 * (np.arange(count + 1) % 2), np.diff(edges))[:, None]
+    values += rng.normal(size=values.shape)
+    weights = np.ones(values.shape)
+    bounds = Pilot(values, weights, None).bounds(edges[[0, -1]], penalty=9.0)
+    assert set(edges) <= set(bounds)
+    for rows in zip(bounds, bounds[1:], bounds[2:], strict=False):
+        assert naive.cut_gain(values, weights, None, *rows) > 9
+
+
+@given(seeds, st.integers(5, 30), st.integers(1, 4), st.floats(0.1, 0.9))
+def test_sums_along_time_equal_the_formula(seed, n, lag, decay):
+    f, b = np.random.default_rng(seed).normal(size=(2, 1, n))
+    found, ahead, behind = np.empty((3, 1)), f[0, lag:], b[0, :-lag]
+    sums = np.empty((3, 2, 1))
+    lag_sums(f, b, lag - 1, sums)
+    expected = [ahead @ behind, (ahead @ ahead + behind @ behind) / 2, ahead**2 @ behind**2]
+    assert sums[:, 1, 0] == pytest.approx(expected)
+    smoothed_fit(f, decay, found)
+    means = np.array([(1 - decay) * f[0, :t] @ decay ** np.arange(t)[::-1] for t in range(n)])
+    assert found[:, 0] == pytest.approx([f[0] @ means, means @ means, f[0] @ f[0]])
+
+
+def test_the_lattice_recovers_each_columns_autoregression(rng):
+    from scipy.signal import lfilter
+
+    truth, shocks = np.array([[0.5, 0.0, -0.4], [0.3, 0.0, 0.0]]), rng.normal(size=(20_000, 3))
+    X = np.transpose(
+        [lfilter([1], [1, *-phi], e) for phi, e in zip(truth.T, shocks.T, strict=True)]
+    )
+    noise = autoregression.fitted(X, 1, 1.0)
+    assert noise.coefficients[:2] == pytest.approx(truth, abs=0.03)
+    assert np.abs(noise.filtered(X) - shocks)[5:].mean() < 0.03
