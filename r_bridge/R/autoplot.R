@@ -17,6 +17,9 @@ autoplot.recp <- function(object, columns = NULL, ...) {
   ggplot2::ggplot() + layers(x, columns, long) +
     ggplot2::geom_rect(ggplot2::aes(xmin = .data$lower, xmax = .data$upper), changes,
                        ymin = -Inf, ymax = Inf, fill = colours$interval) +
+    ggplot2::geom_vline(ggplot2::aes(xintercept = .data$row),
+                        data.frame(row = times[other_answer(x)$changes$row]),
+                        colour = if (many) "black" else colours$regime, linetype = 2) +
     ggplot2::geom_vline(ggplot2::aes(xintercept = .data$row), changes, linewidth = 0.5 + many / 2) +
     ggplot2::labs(x = time_label(x), y = NULL)
 }
@@ -25,10 +28,12 @@ panel_layers <- function(x, columns, long) {
   .data <- NULL
   long$value <- c(attr(x, "data")[, columns])
   long$fitted <- c(x$fitted.values[, columns])
-  long$spread <- unlist(lapply(columns, spread_of, x = x), use.names = FALSE)
+  long$spread <- unlist(lapply(columns, spread_of, x = finest(x)), use.names = FALSE)
   long$piece <- pieces_of(x)
-  band <- ggplot2::aes(.data$time, ymin = .data$fitted - .data$spread,
-                       ymax = .data$fitted + .data$spread, group = .data$piece)
+  long$level <- c(finest(x)$fitted.values[, columns])
+  long$regime <- pieces_of(finest(x))
+  band <- ggplot2::aes(.data$time, ymin = .data$level - .data$spread,
+                       ymax = .data$level + .data$spread, group = .data$regime)
   list(
     ggplot2::geom_line(ggplot2::aes(.data$time, .data$value), long, colour = colours$series,
                        na.rm = TRUE),

@@ -1,7 +1,8 @@
 # What plot(), lines() and autoplot() draw.
 
 most_panels <- 6 # More would be too flat to read, so they become a heat map.
-colours <- list(series = "#3b6ea5", fit = "#d1495b", band = "#d1495b26", interval = "#0000001a")
+colours <- list(series = "#3b6ea5", fit = "#d1495b", band = "#d1495b26", interval = "#0000001a",
+                regime = "grey45")
 heat_colours <- function() grDevices::hcl.colors(51, "Blue-Red 3")
 
 times_or_rows <- function(x) {
@@ -25,12 +26,16 @@ pieces_of <- function(x) {
   cumsum(c(TRUE, diff(segment) != 0))
 }
 
-# Two standard deviations of each row's segment, if this column's scale changed; otherwise NA.
+# The regimes show most, where they are another answer.
+finest <- function(x) if (is.null(other_answer(x))) x else x$regimes
+
+# Two standard deviations of each segment's residuals, if this column's scale changed; or NA.
 spread_of <- function(x, column) {
   data <- attr(x, "data")
-  name <- if (is.null(colnames(data))) column else colnames(data)[column]
+  name <- if (is.null(colnames(data))) column else column_names(data)[column]
   if (!any(x$moves$kind == "scale" & x$moves$column == name)) return(rep(NA_real_, nrow(data)))
-  2 * segment_summary(x, "sd")[x$cluster, column]
+  rest <- data[, column] - x$fitted.values[, column]
+  2 * tapply(rest, x$cluster, stats::sd, na.rm = TRUE)[as.character(x$cluster)]
 }
 
 # Between 0 and 1, so that columns in different units share one key.

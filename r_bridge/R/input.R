@@ -31,3 +31,20 @@ times_of <- function(X) {
   if (stats::is.ts(X)) return(as.vector(stats::time(X)))
   if (is.data.frame(X)) Find(is_time, X)
 }
+
+# The numbers with their names and dates, which give Python a time axis and suggest seasons.
+series_of <- function(X) labelled(numbers_of(X), times_of(X), attr(X, "tsp")[3])
+
+labelled <- function(values, times, frequency) {
+  series <- list(values = unname(values), names = enc2utf8(column_names(values)))
+  if (inherits(times, c("yearmon", "yearqtr")) || isTRUE(frequency %in% c(4, 12))) {
+    series[c("times", "unit")] <- list(round((as.numeric(times) - 1970) * 12), "M")
+  } else if (is_time(times)) {
+    local <- as.POSIXlt(times)
+    clock <- as.numeric(as.Date(local)) * 86400 + local$hour * 3600 + local$min * 60 + local$sec
+    # The clock keeps a daily season in step, but runs back when summer time ends.
+    forwards <- isFALSE(is.unsorted(clock, strictly = TRUE))
+    series$times <- if (forwards) clock else as.numeric(as.POSIXct(times))
+  }
+  structure(series, class = "plain_columns")
+}

@@ -5,8 +5,30 @@ most_moves_printed <- 3
 
 heading <- function(x) {
   size <- dim(attr(x, "data"))
-  sprintf("%s: %d change point(s) in %d rows and %d column(s)",
-          x$method, nrow(x$changes), size[1], size[2])
+  what <- sprintf("%s: %d change point(s)", x$method, nrow(x$changes))
+  if (!is.null(x$described)) what <- paste0(regimes_title(x), ",")
+  sprintf("%s in %d rows and %d column(s)", what, size[1], size[2])
+}
+
+regimes_title <- function(regimes) {
+  what <- c(volatility = "stretch(es) that differ", trend = "straight piece(s)")[regimes$described]
+  paste("Regimes (a description, not a test):", nrow(regimes$segments), what)
+}
+
+print_changes <- function(x, ...) {
+  shown <- having(x$changes, "row", "date", "p.value", "what.changed")
+  if (!is.null(x$described) || all(is.na(shown$p.value))) shown$p.value <- NULL
+  if (nrow(shown)) print_table(shown, frequency_of(x), ...)
+}
+
+print_regimes <- function(regimes, ...) {
+  cat(regimes_title(regimes), if (nrow(regimes$changes)) ", parted at:\n" else ".\n", sep = "")
+  print_changes(regimes, ...)
+}
+
+notes_of <- function(x) {
+  c(x$order.note, sprintf("Background: %s", x$background),
+    sprintf("Block size %d: %s", x$block.size, x$block.reason))
 }
 
 # The times of a monthly or quarterly ts are fractions of years, which would print rounded.
@@ -32,9 +54,15 @@ having <- function(table, ...) table[intersect(c(...), names(table))]
 
 print.recp <- function(x, ...) {
   cat(heading(x), "\n", sep = "")
-  shown <- having(x$changes, "row", "date", "p.value", "statistic", "view")
-  if (nrow(shown)) print_table(shown, frequency_of(x), ...)
-  cat("Block size ", x$block.size, ": ", x$block.reason, "\n", sep = "")
+  regimes <- other_answer(x)
+  if (!is.null(regimes)) {
+    noise <- c(volatility = "volatility clustering", trend = "the series' own noise")
+    cat(sprintf("Tested: %d change(s) exceed what %s could produce%s\n", nrow(x$changes),
+                noise[regimes$described], if (nrow(x$changes)) ":" else "."))
+  }
+  print_changes(x, ...)
+  if (!is.null(regimes)) print_regimes(regimes, ...)
+  writeLines(strwrap(notes_of(x), exdent = 2))
   invisible(x)
 }
 
@@ -42,7 +70,7 @@ summary.recp <- function(object, ...) {
   object <- up_to_date(object)
   structure(
     c(list(heading = heading(object)), unclass(object)[c("changes", "segments", "moves")],
-      list(rejected = object$rejected)),
+      list(rejected = object$rejected, regimes = other_answer(object), notes = notes_of(object))),
     class = "summary.recp", frequency = frequency_of(object),
     empty = attr(object, "data")[0, , drop = FALSE]
   )
@@ -60,7 +88,7 @@ print.summary.recp <- function(x, ...) {
   first <- sequence(rle(x$moves$row)$lengths) <= most_moves_printed
   moves <- Filter(function(cells) !all(is.na(cells)), x$moves[first, ])
   if (ncol(attr(x, "empty")) == 1) moves$column <- NULL
-  section("What changed (location: median, scale: standard deviation, dependence: correlation)",
+  section("What changed (location: level, scale: standard deviation, dependence: correlation)",
           moves)
   if (!all(first)) cat(sum(!first), "smaller move(s) are left out here; $moves has all.\n")
   section("Next candidate, rejected", x$rejected)
@@ -70,12 +98,15 @@ print.summary.recp <- function(x, ...) {
   if (length(hidden)) {
     cat(length(hidden), "column(s) that moved less are left out here; $segments has all.\n")
   }
+  cat("\n")
+  if (!is.null(x$regimes)) print_regimes(x$regimes, ...)
+  writeLines(strwrap(x$notes, exdent = 2))
   invisible(x)
 }
 
 least_moved <- function(x) {
   empty <- attr(x, "empty")
   moved <- x$moves$column[order(-abs(x$moves$effect))]
-  if (is.character(moved)) moved <- match(moved, colnames(empty))
+  if (is.character(moved)) moved <- match(moved, column_names(empty))
   column_names(empty)[unique(c(moved, seq_len(ncol(empty))))[-seq_len(most_columns_printed)]]
 }

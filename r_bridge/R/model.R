@@ -15,10 +15,11 @@ residuals.recp <- function(object, ...) {
 coef.recp <- function(object, ...) {
   object <- up_to_date(object)
   segments <- object$segments
-  levels <- segment_summary(object, "mean")
-  dimnames(levels) <- list(sprintf("%d-%d", segments$start, segments$end),
-                           column_names(attr(object, "data")))
-  levels
+  data <- attr(object, "data")
+  slopes <- segment_summary(object, "slope")
+  names <- c(column_names(data), if (!is.null(slopes)) by_column("slope", data))
+  structure(cbind(segment_summary(object, "mean"), slopes),
+            dimnames = list(sprintf("%d-%d", segments$start, segments$end), names))
 }
 
 nobs.recp <- function(object, ...) sum(up_to_date(object)$segments$length)
@@ -33,7 +34,8 @@ confint.recp <- function(object, parm, level = 0.95, ...) {
       stop("This result has only its 95% intervals. Run the detector again.", call. = FALSE)
     }
     rows[] <- as.data.frame(request("confint", list(
-      X = attr(object, "data"), stored = attr(object, "stored"), level = level
+      X = labelled(attr(object, "data"), attr(object, "times"), frequency_of(object)),
+      stored = attr(object, "stored"), level = level
     )))
   }
   times <- attr(object, "times")

@@ -56,13 +56,14 @@ open_panel <- function(times, values, own, ...) {
 draw_column <- function(x, column, own, ...) {
   open_panel(times_or_rows(x), attr(x, "data")[, column], own, ...)
   at <- positions(x)
-  level <- x$fitted.values[, column]
-  spread <- spread_of(x, column)
-  for (rows in if (!all(is.na(spread))) split(seq_along(at), pieces_of(x))) {
+  level <- finest(x)$fitted.values[, column]
+  spread <- spread_of(finest(x), column)
+  for (rows in if (!all(is.na(spread))) split(seq_along(at), pieces_of(finest(x)))) {
     graphics::polygon(at[c(rows, rev(rows))], c((level - spread)[rows], rev((level + spread)[rows])),
                       col = colours$band, border = NA)
   }
   draw_changes(x)
+  if (identical(x$regimes$described, "trend")) draw_fit(x$regimes, column, col = "grey25", lty = 2)
   draw_fit(x, column, col = colours$fit, lwd = 2)
 }
 
@@ -73,13 +74,14 @@ draw_fit <- function(x, index, ...) {
   }
 }
 
-draw_changes <- function(x, lwd = 1) {
+draw_changes <- function(x, lwd = 1.5, light = colours$regime) {
   at <- positions(x)
   if (nrow(x$changes)) {
     ends <- graphics::grconvertY(0:1, "npc")
     graphics::rect(at[x$changes$lower], ends[1], at[x$changes$upper], ends[2],
                    col = colours$interval, border = NA)
   }
+  graphics::abline(v = at[other_answer(x)$changes$row], col = light, lty = 2, lwd = lwd / 1.5)
   graphics::abline(v = at[x$changes$row], lwd = lwd)
 }
 
@@ -97,7 +99,7 @@ draw_heat <- function(x, columns, col, own, ...) {
   graphics::image(at, places, ranks_of(x, rev(columns)), zlim = 0:1, col = palette, add = TRUE,
                   useRaster = raster)
   graphics::axis(2, places, rev(names(columns)), las = 1, cex.axis = 0.75, tick = FALSE, line = -0.5)
-  draw_changes(x, lwd = 3)
+  draw_changes(x, lwd = 3, light = "black")
   graphics::box()
   draw_key(palette)
 }

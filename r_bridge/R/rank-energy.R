@@ -1,17 +1,19 @@
 # The native detectors and tests.
 
-re.divisive <- function(X, sig.lvl = 0.05, R = 199, k = NULL, min.size = 30, alpha = 1,
-                        ranks = "auto", block.size = "auto", seed = NULL, ...) {
+re.divisive <- function(X, sig.lvl = 0.05, R = 199, k = NULL, min.size = "auto", alpha = 1,
+                        ranks = "auto", block.size = "auto", seed = NULL, min.effect = 0,
+                        trend = "auto", period = "auto", ...) {
   as_result(X, request("re.divisive", list(
-    X = numbers_of(X), level = sig.lvl, permutations = R, n.changes = k, min.size = min.size,
-    alpha = alpha, ranks = ranks, block.size = block.size, seed = draw_seed(seed), ...
+    X = series_of(X), level = sig.lvl, permutations = R, n.changes = k, min.size = min.size,
+    alpha = alpha, ranks = ranks, block.size = block.size, seed = draw_seed(seed),
+    min.effect = min.effect, trend = trend, period = period, ...
   )))
 }
 
 re.agglo <- function(X, member = NULL, alpha = 1, penalty = "auto", ranks = "auto", k = NULL,
                      sig.lvl = 0.05, R = 199, seed = NULL, ...) {
   arguments <- list(
-    X = numbers_of(X), member = member, alpha = alpha, ranks = ranks, n.changes = k,
+    X = series_of(X), member = member, alpha = alpha, ranks = ranks, n.changes = k,
     level = sig.lvl, permutations = R, seed = draw_seed(seed), ...
   )
   as_result(X, if (is.function(penalty)) with_penalty("re.agglo", arguments, penalty) else
@@ -22,7 +24,7 @@ re.window <- function(X, window, statistic = "soft_rank_energy", epsilon = 1,
                       matched.filter = TRUE, threshold = "auto", sig.lvl = 0.05, R = 199,
                       seed = NULL, ...) {
   as_result(X, request("re.window", list(
-    X = numbers_of(X), window = window, statistic = statistic, epsilon = epsilon,
+    X = series_of(X), window = window, statistic = statistic, epsilon = epsilon,
     matched.filter = matched.filter, threshold = threshold, level = sig.lvl, permutations = R,
     seed = draw_seed(seed), ...
   )))

@@ -3,7 +3,7 @@
 as_result <- function(X, fields) {
   data <- numbers_of(X)
   times <- times_of(X)
-  named <- function(columns) if (is.null(colnames(data))) columns else colnames(data)[columns]
+  named <- function(columns) if (is.null(colnames(data))) columns else column_names(data)[columns]
   dated <- function(table) {
     table <- as.data.frame(table)
     if (is.null(times)) table else cbind(table[1], date = times[table$row], table[-1])
@@ -22,9 +22,16 @@ as_result <- function(X, fields) {
   colnames(fields$fitted.values) <- colnames(data)
   # What gives values the form of X again. A data frame's become a matrix.
   form <- if (is.data.frame(X) || isS4(X)) attributes(data) else attributes(X)
-  structure(fields[names(fields) != "stored"], class = "recp", data = data, times = times,
-            form = form, stored = fields$stored)
+  result <- structure(fields[!names(fields) %in% c("stored", "regimes")], class = "recp",
+                      data = data, times = times, form = form, stored = fields$stored)
+  if (is.null(fields$described)) {
+    result$regimes <- if (is.null(fields$regimes)) result else as_result(X, fields$regimes)
+  }
+  result
 }
+
+# The regimes, if they are another answer than the changes.
+other_answer <- function(x) if (!is.null(x$regimes$described)) x$regimes
 
 # Each summary, such as the mean, has one column for each of the data's.
 segment_table <- function(fields, data, times) {

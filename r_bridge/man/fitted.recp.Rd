@@ -30,9 +30,9 @@
   \item{row.names, optional, ...}{As for the generic.}
 }
 \value{
-  \item{fitted, residuals}{Each row's segment mean, and the data less that, in the form of the
+  \item{fitted, residuals}{Each row's level, line or drift with the season, and the data less that, in the form of the
     data: a \code{ts} gives a \code{ts}, and a data frame a matrix. A dropped row has \code{NA}.}
-  \item{coef}{A matrix of means, with a row for each segment.}
+  \item{coef}{A matrix of means, and of slopes per row if there is a trend, with a row for each segment.}
   \item{confint}{A data frame of the first and last row at which each change may lie, and their
     dates.}
   \item{as.data.frame, tidy}{One row for each change.}
@@ -42,7 +42,7 @@
 }
 \examples{
 if (recp_available()) {
-  found <- re.divisive(Nile, k = 1, min.size = 10)
+  found <- re.divisive(Nile, k = 1)
   print(coef(found))
   print(confint(found, level = 0.9))
   acf(residuals(found))

@@ -12,7 +12,8 @@
 
   \code{plot} and \pkg{ggplot2}'s \code{autoplot} draw each column in a panel, with the changes,
   their intervals and the fitted values. A column whose scale changed gets a band of two standard
-  deviations. More than six columns become a heat map of ranks. \code{lines} adds the fitted values
+  deviations. Regimes that are not tested changes are dashed.
+  More than six columns become a heat map of ranks. \code{lines} adds the fitted values
   and the changes to a plot of the series.
 }
 \usage{
@@ -36,7 +37,7 @@
 }
 \examples{
 if (recp_available()) {
-  found <- re.divisive(Nile, min.size = 10)
+  found <- re.divisive(Nile)
   print(summary(found))
   plot(found, col = "grey40")
   plot(Nile)

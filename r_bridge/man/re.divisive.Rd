@@ -8,8 +8,9 @@
   need no tuning, withstand heavy tails, and allow for serial dependence.
 }
 \usage{
-re.divisive(X, sig.lvl = 0.05, R = 199, k = NULL, min.size = 30, alpha = 1,
-            ranks = "auto", block.size = "auto", seed = NULL, ...)
+re.divisive(X, sig.lvl = 0.05, R = 199, k = NULL, min.size = "auto", alpha = 1,
+            ranks = "auto", block.size = "auto", seed = NULL, min.effect = 0,
+            trend = "auto", period = "auto", ...)
 re.agglo(X, member = NULL, alpha = 1, penalty = "auto", ranks = "auto", k = NULL,
          sig.lvl = 0.05, R = 199, seed = NULL, ...)
 re.window(X, window, statistic = "soft_rank_energy", epsilon = 1,
@@ -19,12 +20,18 @@ re.window(X, window, statistic = "soft_rank_energy", epsilon = 1,
 \arguments{
   \item{X}{A numeric vector, matrix, data frame, \code{ts}, \code{zoo} or \code{xts}, one row per
     observation. Its times, or a data frame's column of dates, label the changes.}
-  \item{sig.lvl, R, k, min.size, alpha}{As in \code{\link{e.divisive}}.}
+  \item{sig.lvl, R, k, alpha}{As in \code{\link{e.divisive}}.}
+  \item{min.size}{The fewest rows in a segment. \code{"auto"} is 3, or 30 with other \code{ranks}.}
+  \item{min.effect}{Keep only changes of at least this many standard deviations.}
+  \item{trend}{What the series does between its changes: \code{"none"}, \code{"linear"} or
+    \code{"walk"}; \code{"auto"} chooses.}
+  \item{period}{The rows in a season, or \code{NULL} for none; \code{"auto"} tries what the dates
+    suggest and the data show.}
   \item{ranks}{\code{"auto"} (three rankings together), \code{"halton"}, \code{"center-outward"},
     \code{"marginal"} or \code{"none"}.}
   \item{block.size}{The number of rows that are permuted together; \code{"auto"} measures the
     serial dependence.}
-  \item{member}{Each row's initial cluster; by default blocks of about 15 rows.}
+  \item{member}{Each row's initial cluster; by default short blocks.}
   \item{penalty}{\code{"auto"} is calibrated by permutation. A number is subtracted for each
     change. A function is added to the fit, as in \code{\link{e.agglo}}.}
   \item{window}{The rows on each side of a candidate.}
@@ -48,11 +55,15 @@ re.window(X, window, statistic = "soft_rank_energy", epsilon = 1,
   \code{threshold}; and
   \item{changes}{A data frame with each change's first \code{row}, \code{p.value},
     \code{statistic}, \code{view}, 95\% interval from \code{lower} to \code{upper}, and the
-    \code{column}, \code{kind} and size of its largest \code{effect}.}
+    \code{column}, \code{kind} and size of its largest \code{effect}, and \code{what.changed} in words.}
+  \item{regimes}{The stretches that differ, as a result of its own: a description, and no test.
+    They differ from the changes where volatility clusters, or where the series trends.}
+  \item{background}{The trend and season that were allowed for, and why.}
   \item{moves}{Every column that clearly moved at each change: the \code{kind} of move, its
     \code{effect}, and the median, standard deviation or correlation \code{before} and \code{after}.}
   \item{rejected}{The candidate whose test ended the search, if there was one.}
-  \item{segments}{The first and last row of each, with each column's mean and standard deviation.}
+  \item{segments}{The first and last row of each, with each column's mean and standard deviation,
+    and its slope if there is a trend.}
   \item{fitted.values}{A matrix: see \code{\link{fitted.recp}}.}
   \item{dates}{The time of each change, if \code{X} has times. The tables then have dates too.}
   \item{block.size, block.reason}{The length of the permuted blocks, and why.}
@@ -61,6 +72,6 @@ re.window(X, window, statistic = "soft_rank_energy", epsilon = 1,
 \seealso{\code{\link{plot.recp}}, \code{\link{fitted.recp}}, \code{\link{re.test}}}
 \examples{
 if (recp_available()) {
-  print(re.divisive(Nile, min.size = 10))
+  print(re.divisive(Nile))
 }
 }

@@ -9,10 +9,9 @@ import numpy as np
 import recp
 from recp import ecp
 from recp._base import checks
-from recp._base.types import Floats, Ints
 from recp._detectors.windows.listing import computestatistic
-from recp._r.codec import NA_INTEGER
-from recp._r.described import Fields, described, intervals
+from recp._r.described import Fields, described, intervals, segmentation
+from recp._r.frames import frame_of
 from recp._r.genomes import re_copynumber
 from recp._results.result import findings_of
 from recp.datasets._real import DATA_SETS, stored_file
@@ -47,32 +46,30 @@ def e_agglo(*, steps_only: bool = False, penalties: Any = None, **arguments: Any
     return _as_ecp_has_them(fields)
 
 
-def re_divisive(X: Floats, **options: Any) -> Fields:
-    result = recp.divisive(X, **options)
+def re_divisive(X: Fields, **options: Any) -> Fields:
+    if isinstance(options.get("groups"), str):
+        raise ValueError("groups must hold each row's group, not the name of a column.")
+    result = recp.divisive(frame_of(**X), **options)
     order, rejected = result.order_found.tolist(), result.rejected
     p_values = list(result.p_values[np.searchsorted(result.change_points, order)])
     last = order[-1] if order and result.settings["n_changes"] else None
     if rejected:
         last, p_values = rejected.row, [*p_values, rejected.p_value]
     tested = result.settings["permutations"] if result.settings["n_changes"] is None else None
-    fields = divisive_fields(len(X), order, last, p_values, tested)
-    fields = _as_ecp_has_them(fields)
-    if findings_of(result).series.groups:  # No segment spans two of them.
-        segments = result.membership + 1
-        fields["k.hat"] = segments.max()
-        fields["cluster"] = np.where(segments, segments, NA_INTEGER).astype(np.int32)
-    return fields | described(result)
+    fields = divisive_fields(len(X["values"]), order, last, p_values, tested)
+    fields = _as_ecp_has_them(fields) | segmentation(result)
+    return fields | {"k.hat": int(fields["cluster"].max())} | described(result)
 
 
 def re_agglo(
-    X: Floats, *, steps_only: bool = False, penalties: Any = None, **options: Any
+    X: Fields, *, steps_only: bool = False, penalties: Any = None, **options: Any
 ) -> Fields:
     if steps_only:
         options |= {"penalty": 0, "refine": False}
     elif penalties is not None:  # Added, as in ecp.
         penalties = np.atleast_1d(penalties)
         options["penalty"] = lambda rows: -penalties[-1 - len(rows)]
-    result = recp.agglomerative(X, **options)
+    result = recp.agglomerative(frame_of(**X), **options)
     findings = findings_of(result)
     table, edges = findings.merges, findings.callers_edges
     if steps_only:
@@ -86,22 +83,17 @@ def re_agglo(
         if len(edges) <= _MOST_PROGRESSION_ROWS + 1
         else None,
     }
-    return fields | _segmentation(result.change_points, len(X)) | described(result)
+    return fields | segmentation(result) | described(result)
 
 
-def re_window(X: Floats, **options: Any) -> Fields:
-    result = recp.sliding_window(X, **options)
+def re_window(X: Fields, **options: Any) -> Fields:
+    result = recp.sliding_window(frame_of(**X), **options)
     traces = {
         "trace": result.trace,
         "filtered.trace": result.filtered_trace,
         "threshold": result.threshold,
     }
-    return _segmentation(result.change_points, len(X)) | traces | described(result)
-
-
-def _segmentation(changes: Ints, n: int) -> Fields:
-    fields = _as_ecp_has_them(divisive_fields(n, changes.tolist(), None, [], None))
-    return {key: fields[key] for key in ("estimates", "cluster")}
+    return segmentation(result) | traces | described(result)
 
 
 def cp3o(function: Callable[..., Fields], **arguments: Any) -> Fields:

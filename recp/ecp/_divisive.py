@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from recp._base import checks
-from recp._base.runtime.job import Job
 from recp._base.runtime.memory import require_memory
 from recp._detectors.divisive.papers.plan import Plan
 from recp._detectors.divisive.papers.search import search
 from recp._input.series import as_series, warn_if_too_short
 from recp._ranks.views import comparable_values
+from recp.ecp._jobs import job_for
+from recp.ecp._rows import without_advice_on_missing
 
 
 def e_divisive(
@@ -45,7 +46,9 @@ def e_divisive(
     >>> recp.ecp.e_divisive(X)["estimates"]
     array([  1, 101, 201])
     """
-    series, k = as_series(X), None if k is None else checks.whole("k", k, 0)
+    with without_advice_on_missing():
+        series = as_series(X)
+    k = None if k is None else checks.whole("k", k, 0)
     alpha, min_size = checks.alpha(alpha), checks.whole("min_size", min_size, 2)
     level, permutations = None, 0
     if k is None:
@@ -62,7 +65,7 @@ def e_divisive(
     mend = "Use recp.divisive, whose fast search is linear."
     require_memory(plan.peak_bytes(n, d), f"Scanning {n:,} rows exactly", mend)
     values = comparable_values(series.values, "none", alpha)[0]
-    with Job(n_jobs, progress=True) as job:
+    with job_for(n * n * (d + permutations), n_jobs) as job:
         found = search(values, series.spans, plan, job, level=level, limit=k, split_constant=True)
     rows = [step.candidate.change for step in found.accepted]
     tests = [*found.accepted, *filter(None, [found.rejected])]

@@ -87,7 +87,7 @@ test_that("what ecp takes is taken", {
 test_that("an error suggests only what the function can do", {
   need()
   X <- replace(steps(), 7, NA)
-  for (call in list(e.agglo, e.cp3o, function(X) getWithin(1, X), function(X) getBetween(1, X, X))) {
+  for (call in list(e.divisive, e.agglo, e.cp3o, function(X) getWithin(1, X), function(X) getBetween(1, X, X))) {
     expect_error(call(X), "fill them in\\.$")
   }
   expect_error(re.divisive(X, missing = "error"), "missing=")

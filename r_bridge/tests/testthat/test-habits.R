@@ -107,3 +107,33 @@ test_that("plots take col and type, and draw panels, levels and a key", {
   expect_true("rank in column" %in% unlist(drawn(plot(wide), "C_mtext")))
   expect_identical(nrow(ggplot2::layer_data(ggplot2::autoplot(wide))), 180L * 8L)
 })
+
+test_that("a trend and a season reach the fitted values", {
+  need()
+  set.seed(1)
+  truth <- 0.5 * 1:144 + 20 * (1:144 > 80) + 6 * sin(1:144 * pi / 6)
+  found <- re.divisive(ts(truth + rnorm(144), 2000, frequency = 12), 0.005, trend = "linear")
+  expect_lt(sd(fitted(found) - truth), 0.6)
+  expect_equal(unname(coef(found)[, "slope"]), c(0.5, 0.5), tolerance = 0.1)
+  expect_match(found$background, "12 rows .*dates.*period=NULL")
+  expect_equal(confint(found, level = 0.9500001), confint(found), ignore_attr = TRUE)
+  expect_identical(re.divisive(steps(), min.effect = 50)$estimates, c(1, 181))
+  expect_error(re.divisive(steps(), min.effect = -1), "^min.effect")
+})
+
+test_that("regimes are a result, and are shown where they are another answer", {
+  need("ggplot2")
+  plain <- re.divisive(steps(), 0.005)
+  expect_identical(plain$regimes$changes, plain$changes)
+  expect_false(any(grepl("Regimes", capture.output(plain))))
+  expect_output(print(plain), "level \\+[45].* in a and b")
+  found <- re.divisive(diff(log(EuStockMarkets)))
+  edges <- found$regimes$dates
+  expect_gt(length(edges), nrow(found$changes))
+  expect_output(print(found), "Tested: .*volatility clustering.*Regimes .*not a test")
+  expect_output(print(summary(found)), "Regimes")
+  expect_identical(nrow(confint(found$regimes, level = 0.8)), length(edges))
+  expect_true(all(edges %in% unlist(drawn(plot(found, "DAX"), "C_abline"))))
+  layers <- ggplot2::ggplot_build(ggplot2::autoplot(found))$data
+  expect_true(all(edges %in% unlist(lapply(layers, `[[`, "xintercept"))))
+})
