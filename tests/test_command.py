@@ -195,7 +195,7 @@ def test_running_out_of_memory_names_the_file_and_loses_no_other(
 @pytest.mark.parametrize(
     "name",
     ["counter.csv", "durations.csv", "scaled_column.rds", "tokyo_xts.rds", "true_false.csv",
-     "workspace.RData"],
+     "workspace.RData", "late_column.csv", "several_a_day.csv"],
 )  # fmt: skip
 def test_awkward_tables_give_their_one_change(command, name):
     out, _ = command(shared(f"inputs-tables/{name}"), "--format", "csv")

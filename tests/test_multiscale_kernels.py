@@ -44,18 +44,22 @@ def test_taming_equals_the_formula(seed, n, d, floor):
 def test_the_size_scan_equals_the_formula(seed, n, d, count):
     rng = np.random.default_rng(seed)
     streams, orders = rng.standard_t(2, (d, n)).astype(np.float32), orders_of(rng, count, n)
-    ladder = scales_of(n, n, 3).ladder
-    limits, caps = rng.uniform(1, 2, (d, len(ladder), 2)), np.full(len(ladder), np.inf)
+    ladder, reaches = scales_of(n, n, 3).ladder, rng.uniform(1, 3, d)
+    limits, caps = rng.uniform(1, 2, (d, len(ladder), 4)), np.full(len(ladder), np.inf)
     scores, spans = np.empty((count, d)), np.zeros((d, 2), np.intp)
     room = np.zeros((n + SPARE_ROWS, 16), np.float32)
-    scan_sizes(streams, orders, ladder, limits, caps, room, scores, spans[:0])
-    scan_sizes(streams, orders[-1:], ladder, limits, caps, room, np.empty((1, d)), spans)
+    scan_sizes(streams, reaches, orders, ladder, limits, caps, 0.47, room, scores, spans[:0])
+    scan_sizes(
+        streams, reaches, orders[-1:], ladder, limits, caps, 0.47, room, np.empty((1, d)), spans
+    )
     stream = rng.integers(d)
-    x = naive.tamed(streams[stream, orders[-1]].astype(float), clip=CLIP, floor=0)[:, None]
+    x = naive.tamed(streams[stream, orders[-1]].astype(float), reaches[stream], CLIP, 0)[:, None]
     expected = {}
     for rung, inside, start, stop in naive.ladder_intervals(n, ladder):
         between = naive.mean_gap(x, start, stop)
-        expected[start, stop] = between / (n * x.var() - between) / limits[stream, rung, inside]
+        within = min(n * x.var() - between, 0.47 * np.square(np.diff(x[:, 0])).sum())
+        kind = 2 * inside + int(x[start:stop].mean() < x.mean())
+        expected[start, stop] = between / within / limits[stream, rung, kind]
     assert scores[-1, stream] == pytest.approx(max(expected.values()), rel=1e-3)
     assert expected[tuple(spans[stream])] == pytest.approx(scores[-1, stream], rel=1e-3)
 
@@ -120,18 +124,21 @@ def test_the_statistics_of_columns_equal_scipys(seed, n, most_wild):
     X = np.random.default_rng(seed).standard_t(2, (n, 3)).round(1)
     assert mid_ranks(X) == pytest.approx(stats.rankdata(X, axis=0))
     assert np.array_equal(quantiles(X, (0.1, 0.5, 1)), np.quantile(X, (0.1, 0.5, 1), axis=0))
-    centres, scales, skews = np.empty((3, 3))
+    (centres, scales), skews = np.empty((2, 2, 3))
     robust_scales(np.sort(X.T.copy()), most_wild, centres, scales)
     lopsidedness(np.ascontiguousarray(X.T, np.float32), skews)
-    for x, centre, scale, skew in zip(X.T, centres, scales, skews, strict=True):
+    for x, centre, scale, skew in zip(X.T, centres, scales, skews.T, strict=True):
         sizes = np.sort(np.abs(x - centre)[x != centre])[::-1]
         raised = sizes[most_wild] / 3 if most_wild <= len(sizes) // 2 else 0
         assert (centre, scale) == pytest.approx(
             (np.median(x), max(raised, sizes[len(sizes) // 2] / 0.6745))
         )
         kept = x * (abs(x) <= 3)
-        expected = stats.skew(kept) ** 2 + max(stats.kurtosis(kept) - stats.skew(kept) ** 2, 0) / 4
-        assert skew**2 == pytest.approx(expected, abs=1e-3)
+        own = stats.skew(kept)
+        heavy = max(stats.kurtosis(kept) - own**2, 0) / 4
+        long, short = (own**2 + heavy) ** 0.5, heavy**0.5 - abs(own)
+        if abs(own) > 0.01:
+            assert skew == pytest.approx([long, short] if own > 0 else [short, long], abs=0.02)
 
 
 @given(seeds, st.integers(2, 12), st.sampled_from([0.5, 1, 2]), st.sampled_from([None, 2.0]))

@@ -63,8 +63,10 @@ def fitted(
         needed[0] = _Z_NEXT
         shared = (own * precisions).sum(axis=1) / precisions.sum(axis=1)
         error = np.sqrt(redundancy / precisions.sum(axis=1))
-        shared *= np.abs(shared) >= np.maximum(needed * error, _NEGLIGIBLE)
-        least = (needed + math.sqrt(2 * math.log(d)))[:, None] * errors
+        # Eager cuts leave negative correlation, and overlooking it only costs power.
+        proof = np.where(shared < 0, _Z_ALONE, needed)
+        shared *= np.abs(shared) >= np.maximum(proof * error, _NEGLIGIBLE)
+        least = (proof + math.sqrt(2 * math.log(d)))[:, None] * errors
         apart = np.abs(own - shared[:, None]) > np.maximum(least, _NEGLIGIBLE)
         if not len(counting := np.flatnonzero((shared != 0) | apart.any(axis=1))):
             break

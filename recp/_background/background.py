@@ -11,7 +11,7 @@ from recp._background.amounts import with_amounts
 from recp._background.autoregression import Autoregression
 from recp._background.choice import Choice, choose
 from recp._background.fits import Sample
-from recp._background.noise import cautious_volatility
+from recp._background.noise import cautious_volatility, redundancy
 from recp._background.seasons import LEAST_CYCLES
 from recp._background.times import Times, times_of
 from recp._base.options import Auto, Period
@@ -24,6 +24,7 @@ _TRENDS = {
     "linear": ("straight lines", "they fit clearly better than levels"),
     "walk": ("a random walk", "the series wanders, and does not return to a level or a line"),
 }
+_SAMPLE_ROWS = 50_000  # For the correlation between columns: time against its error.
 _MOST_OVERSHOOT = 10.0  # Beyond this the first row is all there is to a step.
 
 
@@ -58,7 +59,8 @@ class Background:
     def choice(self) -> Choice:
         values, gaps, period = self._scaled[0], self.series.gaps, self.asked_period
         present = np.ones_like(values, bool) if gaps is None else ~gaps[:, self._varying]
-        sample = Sample(values, present, self.times.values, self.series.bounds([]))
+        repeats = redundancy(np.diff(values[:_SAMPLE_ROWS], axis=0))
+        sample = Sample(values, present, self.times.values, self.series.bounds([]), repeats)
         periods = None if period == "auto" else () if period is None else period
         periods = (periods,) if isinstance(periods, int | float) else periods
         if periods and max(periods) * LEAST_CYCLES > np.ptp(sample.times) + 1:

@@ -18,6 +18,8 @@ _SEASON_ROUNDS, _BACKFITS = 3, 3  # Of cuts and season in turn; of season and pi
 _USUAL_PERIODS, _ROUNDING_ERRORS = (365.25, 52.18), 5
 #: In χ²: for each harmonic, and for logarithms, which should clearly be better.
 _HARMONIC_CHARGE, _LOG_CHARGE = 7.0, 12.0
+#: Of the charge for cuts that a season would save. What is left is what they gain by chance.
+_EVEN_CUT_DISCOUNT = 0.6
 #: A walk is tried if the steps suggest this much autocorrelation, and logarithms if the largest
 #: value is this many times the least. They could not win otherwise.
 _WALK_FROM, _LOG_FROM = 0.4, 1.5
@@ -48,19 +50,23 @@ def choose(
     if not (may_multiply and (lowest > 0).all() and (highest > _LOG_FROM * lowest).any()):
         return found
     logs = replace(sample, values=np.log(sample.values))
-    other = replace(_on_one_scale(logs, found.fit.trend, found.periods, ()), logged=True)
-    stretch = 2 * (logs.values * sample.present).sum() / found.sample.redundancy
-    better = _even_cost(other, found) + stretch + _LOG_CHARGE < _even_cost(found, found)
-    return other if better else found
+    other = replace(_on_one_scale(logs, trend, periods, suggested), logged=True)
+    stretch = 2 * (logs.values * sample.present).sum() / sample.redundancy
+    if other.fit.trend == "none" and not other.periods:
+        return found
+    best = other if _even_cost(other) + stretch + _LOG_CHARGE < _even_cost(found) else found
+    if (other.fit.trend, other.periods) == (found.fit.trend, found.periods):
+        return best
+    return choose(sample, best.fit.trend, best.periods, ())
 
 
-def _even_cost(choice: Choice, plain: Choice) -> float:
+def _even_cost(choice: Choice) -> float:
     """With one variance for all rows, so that noise which grows with the level counts."""
     fit, sample = choice.fit, choice.sample
     innovations = fit.innovations * choice.fitter.sizes
     sizes = np.abs(innovations).sum(axis=0) / np.maximum(sample.present.sum(axis=0), 1)
     likelihood = 2 * (sample.present.sum(axis=0) * np.log(sizes + 1e-11)).sum()
-    return float(likelihood / plain.sample.redundancy + fit.charges + choice.cost - fit.cost)
+    return float(likelihood / sample.redundancy + fit.charges + choice.cost - fit.cost)
 
 
 def _on_one_scale(
@@ -73,16 +79,15 @@ def _on_one_scale(
             break
         untried = [period for period in suggested if period not in found.periods]
         spectrum = Spectrum(rest.values, rest.present, rest.times, max(untried, default=0))
-        if (candidate := spectrum.candidate(untried)) is None or candidate[0] in found.periods:
+        if (candidate := spectrum.candidate(untried)) is None:
             break
         period, is_suggested = candidate
+        if any(spectrum.is_beside(period, known) for known in found.periods):
+            break
         if not is_suggested:
             period = _sharpened(rest, trend, period)
         other = _seasonal(sample, trend, tuple(sorted({*found.periods, period})))
-        searching = 0 if is_suggested else 2 * math.log(rest.values.size) + _HARMONIC_CHARGE
-        if other.cost + searching >= found.cost:
-            break
-        if not is_suggested and _only_steps(found, other, period):
+        if other.cost >= found.cost or not (is_suggested or _is_convincing(found, other, period)):
             break
         found = other
     if found.periods and trend == "auto":  # As if it had been given.
@@ -90,10 +95,15 @@ def _on_one_scale(
     return found
 
 
-def _only_steps(without: Choice, within: Choice, period: float) -> bool:
+def _is_convincing(without: Choice, within: Choice, period: float) -> bool:
+    """A period that no date suggests pays for the search, and must not be mere steps in turn."""
+    searching = 2 * math.log(within.sample.values.size) + _HARMONIC_CHARGE
+    saved_cuts = max(without.fit.charges - within.fit.charges, 0) * (without.fit.trend == "none")
+    if within.cost + searching >= without.cost - _EVEN_CUT_DISCOUNT * saved_cuts:
+        return False
     added = without.sample.values - within.sample.values
     around = without.sample.values - (within.fit.trend != "walk") * within.fit.pieces
-    return seasons.is_two_levels(around, added, within.sample.times, period)
+    return not seasons.is_two_levels(around, added, within.sample.times, period)
 
 
 def _plain(sample: Sample, trend: str) -> Choice:

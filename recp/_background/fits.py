@@ -4,14 +4,14 @@ The cost is −2·log-likelihood, with a charge for every cut and parameter.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from recp._background import autoregression
 from recp._background.autoregression import Autoregression
-from recp._background.noise import local_volatility, noise_sizes, redundancy, without_wild_rows
+from recp._background.noise import local_volatility, noise_sizes, without_wild_rows
 from recp._background.pilot import Pilot, cut_charge
 from recp._base.arrays import thinned
 from recp._base.types import Floats, Ints
@@ -20,7 +20,7 @@ from recp._ranks.scaling import median, quantiles
 
 #: Charges in χ². One lag needs about 2.4 standard errors. A walk has no parameter to pay for,
 #: so it is charged what Dickey and Fuller's test asks at 5%. A line must be clearly better.
-_LAG_CHARGE, _WALK_CHARGE, _LINE_CHARGE = 5.5, 8.2 + 5.5, 6.0
+_LAG_CHARGE, _WALK_CHARGE, _LINE_CHARGE = 5.5, 8.2 + 5.5, 11.0
 _PROOF = 2.5  # Standard errors: `short_segments_1d` against `ar1_100_rows`.
 _WILD_SQUARE = 16.0  # No row costs more than one of 4σ.
 #: Of a column's span. Sums of squares keep too few digits to see steps in less noise.
@@ -56,6 +56,8 @@ class Sample:
     times: Floats
     #: The first row of each group, and the number of rows.
     edges: Ints
+    #: See `noise.redundancy`. It stays as it is when a season is taken out, so that costs compare.
+    redundancy: float
 
     @cached_property
     def calm(self) -> Floats:
@@ -88,10 +90,6 @@ class Sample:
     def weights(self) -> Floats:
         return self.present / np.square(self.volatility)
 
-    @cached_property
-    def redundancy(self) -> float:
-        return redundancy(self.steps)
-
     def differenced(self) -> "Sample":
         """Each step as if it took one unit of time. A group's first row has none."""
         gaps = np.abs(np.diff(self.times))[:, None].clip(min=0.1)
@@ -99,7 +97,7 @@ class Sample:
         steps = np.vstack([drift, (self.steps - drift * gaps) / np.sqrt(gaps) + drift])
         present = self.present & np.roll(self.present, 1, axis=0)
         steps[self.edges[:-1]], present[self.edges[:-1]] = drift, False
-        return Sample(steps, present, self.times, self.edges)
+        return replace(self, values=steps, present=present)
 
     @cached_property
     def rough_correlation(self) -> float:
@@ -135,7 +133,10 @@ class Fitter:
             error = math.sqrt(sample.redundancy / (n * d))
             between = noise.coefficients[:1].max(initial=0) * math.sqrt(n) if d > 1 else 0
             shared = noise.coefficients[:1].sum() / d
-            if max(between / 2, shared / error, sample.rough_correlation / error / 2**0.5) > _PROOF:
+            if (
+                max(between / 2, shared / error / 1.5, sample.rough_correlation / error / 2**0.5)
+                > _PROOF
+            ):
                 fits.append(self._refitted(sample.edges, self._noise(sample.edges)))
         return min(fits, key=lambda fit: fit.cost)
 
@@ -160,7 +161,7 @@ class Fitter:
 
     def _residuals(self, bounds: Ints) -> tuple[Floats, Floats]:
         pieces = self._plain.fitted(bounds)
-        return pieces, (self.sample.values / self.sample.sizes - pieces) * self.sample.present
+        return pieces, (self.sample.calm / self.sample.sizes - pieces) * self.sample.present
 
     def residuals_of(self, values: Floats, bounds: Ints) -> Floats:
         """What pieces between ``bounds`` would leave of other ``values``, or of their steps."""
@@ -172,8 +173,11 @@ class Fitter:
 
     def _noise(self, bounds: Ints, caution: float = 0.0) -> Autoregression:
         sample = self.sample
-        residuals = self._residuals(bounds)[1] / sample.volatility
-        reach = WILD * np.sqrt(_variances(residuals, sample.present))
+        calm = self._residuals(bounds)[1] / sample.volatility
+        reach = WILD * np.sqrt(_variances(calm, sample.present))
+        # Levelled rows lean on their neighbours. So the mild ones come back, and the rest drop out.
+        residuals = calm + (sample.values - sample.calm) / sample.sizes / sample.volatility
+        residuals *= sample.present & ((residuals == calm) | (np.abs(residuals) < reach))
         terms = (len(bounds) - 1) * (1 if self._times is None else 2)
         return autoregression.fitted(
             residuals.clip(-reach, reach), terms, sample.redundancy, caution
@@ -189,6 +193,7 @@ class Fitter:
         variances = _variances(innovations / whole.volatility * counted, counted)
         variances = variances * sample.sizes**2 + np.square(1e-3 * whole.sizes)
         cost = (counted.sum(axis=0) * np.log(variances)).sum()
+        cost += 2 * (np.log(whole.volatility) * counted).sum()
         cuts, terms = len(bounds) - len(sample.edges), (len(bounds) - 1) * (1 + linear)
         charges = 2 * (d - 1) * terms / whole.redundancy  # Akaike's, for columns that do not move.
         charges += cuts * cut_charge(n, cuts) + linear * (cuts + 1) * cut_charge(n, cuts) / 2

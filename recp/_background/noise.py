@@ -13,6 +13,7 @@ _MEAN_STEP = 2 / math.sqrt(math.pi)  # Of |Δ| between standard normal rows.
 _WINDOW = 25  # Rows for a local σ: its noise against how soon it follows volatility.
 #: A local σ within this factor of the typical one is taken for its own noise.
 _ORDINARY = 1.25
+_CALMEST = 0.2  # Of the typical σ. Less is rounding, or a market that is closed.
 _SAMPLE_ROWS = 20_000  # For a quantile: time against its error.
 
 
@@ -31,7 +32,9 @@ def noise_sizes(steps: Floats, known: np.ndarray | None = None) -> Floats:
 
 def without_wild_rows(values: Floats, known: np.ndarray) -> Floats:
     sizes = noise_sizes(np.diff(values, axis=0), known)
-    return tamed(values / sizes) * sizes
+    scaled = values / sizes
+    calm = tamed(scaled)
+    return np.where(calm == scaled, values, calm * sizes)
 
 
 def local_volatility(values: Floats, gaps: np.ndarray | None) -> Floats:
@@ -41,7 +44,7 @@ def local_volatility(values: Floats, gaps: np.ndarray | None) -> Floats:
 
 def cautious_volatility(values: Floats, gaps: np.ndarray | None) -> Floats:
     """The larger of a quick and a slow estimate: a σ that is too small would make events."""
-    return np.maximum(_local_ratios(values, gaps, (_WINDOW // 2, 2 * _WINDOW)), 1)
+    return np.maximum(_local_ratios(values, gaps, (_WINDOW // 2, 2 * _WINDOW)), _CALMEST)
 
 
 def _local_ratios(values: Floats, gaps: np.ndarray | None, windows: tuple[int, ...]) -> Floats:

@@ -11,7 +11,7 @@ from recp._base.types import Floats, Ints
 from recp._ranks.scaling import median
 
 #: Of the total sum of squares, for each piece. People mark what is large beside the picture.
-_PIECE_SHARE = 0.03
+_PIECE_SHARE = 0.02
 #: Autocorrelation beyond this looks like a walk, whether or not it is one.
 _WANDERING = 0.95
 #: Noise may pay for pieces up to this multiple of its variance; what wanders more is the picture.

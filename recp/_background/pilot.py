@@ -18,7 +18,7 @@ def _cut_penalty(n: int, *, linear: bool) -> float:
 
 def cut_charge(n: int, cuts: int) -> float:
     """For each of so many cuts, in χ²: what it takes to name their places, and their levels."""
-    return 2 * math.log(n / (cuts + 1)) + 3.5
+    return 2 * math.log(n / math.sqrt(cuts + 1)) + 3.5
 
 
 class Pilot:

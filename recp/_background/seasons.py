@@ -83,6 +83,12 @@ class Spectrum:
         strengths = [self._strength(p) - _WORTH_TRYING * bool(i) for i, p in enumerate(periods)]
         return periods[int(np.argmax(strengths))], False
 
+    def is_beside(self, period: float, known: float) -> bool:
+        """Within two cycles, in all, of a harmonic: that is the known season changing its shape."""
+        return (
+            abs(1 / period - round(known / period) / known) * self.length < 2 and period < 2 * known
+        )
+
     def _rounded(self, period: float) -> float:
         """To a whole number, if that slips by under a quarter of a cycle in the whole series."""
         whole = max(2, round(period))

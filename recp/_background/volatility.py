@@ -3,7 +3,6 @@
 import math
 from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,39 +14,35 @@ from recp._kernels.serial import smoothed_fit
 from recp._ranks.maps import normal_scores
 from recp._ranks.scaling import median
 from recp._scans.lines import off_line
+from recp._scans.multiscale.sizes import tamed
 from recp._scans.rows import Rows
 
 _LEAST_ROWS = 50  # Fewer cannot tell.
 _DECAYS = (0.7, 0.9)  # Memories of about 3 and 10 rows. A longer one would follow steps.
 #: In χ²: for a memory, and for each step in its place, more if a segment beside it is as short
 #: as a cluster. `accuracy` against `false_alarms dependent`.
-_MEMORY_CHARGE, _STEP_CHARGE, _SHORT_CHARGE, _CLUSTER_ROWS = 5.0, 8.0, 12.0, 40
+_MEMORY_CHARGE, _STEP_CHARGE, _SHORT_CHARGE, _CLUSTER_ROWS = 4.0, 9.0, 14.0, 40
 _MOST_ROWS, _MOST_COLUMNS = 20_000, 100  # Time against the error of the gains.
-_FULL_POWER_ROWS = 2400  # More would only find clustering too weak to matter.
-
-
-class _Gains(NamedTuple):
-    """In χ², over sizes that never change."""
-
-    steps: float
-    memory: float
-    #: What a memory adds to the steps.
-    memory_between_steps: float
+#: Fewer rows cannot prove a memory, so less is asked; more would find one too weak to matter.
+_PROOF_ROWS = 400, 2400
 
 
 def clusters(rows: Rows, bounds: Ints) -> bool:
-    """Whether sizes have a memory between the changes, or one that explains them as well."""
+    """Whether a memory of sizes earns its place, beside steps at the changes or instead."""
     bounds = np.unique(bounds.clip(max=_MOST_ROWS))
     if (n := int(bounds[-1])) < _LEAST_ROWS:
         return False
     sizes = _sizes(rows, bounds)
-    parts = [sizes] if sizes.shape[1] == 1 else [sizes, _standard(sizes.mean(axis=1)[:, None])]
-    gains = [_gains(part, bounds) for part in parts]
-    least = _MEMORY_CHARGE * max(1, n / _FULL_POWER_ROWS)
-    if max(each.memory_between_steps for each in gains) > least * (1 + len(parts)) / 2:
-        return True
-    clearest = max(gains, key=lambda each: max(each.steps, each.memory))
-    return clearest.memory > max(least, clearest.steps)
+    parts = [sizes]
+    if sizes.shape[1] > 1:
+        common = _standard(sizes.mean(axis=1)[:, None])
+        sizes *= tamed(common) == common  # Two wild rows together are no cluster.
+        parts.append(_standard(sizes.mean(axis=1)[:, None]))
+    fewest, most = _PROOF_ROWS
+    least = _MEMORY_CHARGE * max(min(n / fewest, 1), 0.5, n / most) + 2 * (len(parts) - 1)
+    worths = [_worths(part, bounds) for part in parts]
+    alone, with_memory = max(worths, key=max)
+    return with_memory - least > alone or any(b - 2 * least > a for a, b in worths)
 
 
 def _sizes(rows: Rows, bounds: Ints) -> Floats:
@@ -79,25 +74,31 @@ def _standard(columns: Floats) -> Floats:
     return result
 
 
-def _gains(sizes: Floats, bounds: Ints) -> _Gains:
+def _worths(sizes: Floats, bounds: Ints) -> tuple[float, float]:
+    """In χ², over sizes that never change: of the best steps alone, and with a memory."""
     repeats, pilot = redundancy(sizes), Pilot(sizes, np.ones_like(sizes), None)
-    plain, with_memory = _costs(sizes, repeats)
-    alone, both = _costs(sizes - pilot.fitted(bounds), repeats)
 
     def charge(start: int, cut: int, stop: int) -> float:
         shortness = min(1.0, _CLUSTER_ROWS / min(cut - start, stop - cut))
         return _STEP_CHARGE + _SHORT_CHARGE * shortness + (sizes.shape[1] - 1) / repeats
 
-    # A change that leaves the sizes as they were needs no step in them.
+    def costs() -> tuple[float, float]:
+        alone, both = _costs(sizes - pilot.fitted(np.array(kept)), repeats)
+        charges = sum(map(charge, kept, kept[1:], kept[2:]))
+        return alone + charges, both + charges
+
+    # The steps go one by one, the least worthy first; a long way is only sampled.
     kept, worth = bounds.tolist(), cache(lambda *rows: pilot.gain(*rows) / repeats - charge(*rows))
+    tried, due = [], len(kept)
     while len(kept) > 2:
         least, place = min((worth(*kept[i - 1 : i + 2]), i) for i in range(1, len(kept) - 1))
-        if least > 0:
-            break
+        if least > 0 and len(kept) <= due:
+            tried.append(costs())
+            due = len(kept) * 7 // 8
         del kept[place]
-    steps = plain - _costs(sizes - pilot.fitted(np.array(kept)), repeats)[0]
-    steps -= sum(map(charge, kept, kept[1:], kept[2:]))
-    return _Gains(steps, plain - with_memory, alone - both)
+    tried.append(costs())
+    alone, with_memory = tried[-1][0] - np.min(tried, axis=0)
+    return float(alone), float(with_memory)
 
 
 def _costs(residuals: Floats, repeats: float) -> tuple[float, float]:

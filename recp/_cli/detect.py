@@ -47,7 +47,9 @@ def detect(arguments: Namespace) -> int:
         found = _with_intervals(found, errors)
     if not found:
         return 1
-    rendered = formats.render(kind, found, errors, several)
+    edges = arguments.regimes and kind == "csv"  # The other formats have both answers.
+    listed = [(task, result.regimes) for task, result in found] if edges else found
+    rendered = formats.render(kind, listed, errors, several)
     if output:
         writing.write(output, rendered.encode())
     try:

@@ -6,6 +6,7 @@ from typing import Any
 
 from recp._base.words import label_texts
 from recp._cli import tracks
+from recp._cli.messages import in_flags
 from recp._cli.tasks import Found
 from recp._results.report import tables, text
 from recp._results.result import Result, findings_of
@@ -22,7 +23,7 @@ def render(kind: str, found: Found, errors: dict[str, str], several: bool) -> st
 
 
 def _table(result: Result, title: str) -> str:
-    return title + text.report(findings_of(result), None, intervals=True) + "\n"
+    return title + text.report(findings_of(result), None, intervals=True, worded=in_flags) + "\n"
 
 
 def _csv(found: Found, several: bool) -> str:

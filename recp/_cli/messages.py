@@ -16,16 +16,19 @@ class UsageError(ValueError):
     """The flags are wrong, whatever the files hold."""
 
 
+def in_flags(message: str) -> str:
+    text = message.replace("period=None", "period=none").replace(
+        "recp.divisive", "--method divisive"
+    )
+    text = _ASSIGNED.sub(lambda found: f"{flag(found[1])} {found[2]}", text)
+    return _NAMED.sub(lambda found: flag(found[0]), text).replace(" (X.T)", "")
+
+
 def say(kind: str, message: object, source: str | None = None) -> None:
     if isinstance(message, OSError) and message.strerror:
         source, message = source or message.filename, f"{message.strerror}. Check the path."
     elif isinstance(message, BaseException):
         message = explained(message)
-    text = _ASSIGNED.sub(lambda found: f"{flag(found[1])} {found[2]}", str(message))
-    text = _NAMED.sub(lambda found: flag(found[0]), text)
-    text = text.replace(
-        "numpy.diff; for prices, take log returns", "--returns diff; for prices, --returns log"
-    )
-    line = ": ".join(filter(None, ["recp", kind, source, text.replace(" (X.T)", "")]))
+    line = ": ".join(filter(None, ["recp", kind, source, in_flags(str(message))]))
     # Text from a file must not steer the terminal.
     print("".join(c if c.isprintable() else ascii(c)[1:-1] for c in line), file=sys.stderr)

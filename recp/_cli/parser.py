@@ -82,7 +82,7 @@ def _add_input(add: Callable[..., object]) -> None:
     add(
         "--missing",
         choices=options.MISSING,
-        help="default: drop incomplete rows, up to a quarter",
+        help="default: drop incomplete rows, up to a quarter; beyond that, keep",
     )
     add(
         "--by", metavar="NAME", help="segment each group of this column, holding the level over all"
@@ -106,6 +106,7 @@ def _add_input(add: Callable[..., object]) -> None:
 def _add_output(add: Callable[..., object]) -> None:
     add("--format", choices=FORMATS, help="default: by the ending of --output, else table")
     add("-o", "--output", metavar="FILE", help="default: standard output")
+    add("--regimes", action="store_true", help="csv: list the edges of the regimes instead")
     add("--plot", metavar="FILE", help="draw the result as PNG, SVG or PDF")
     add("--region", metavar="PLACE", help="copy number: plot only this, such as chr7:50M-60M")
     add("-q", "--quiet", action="store_true", help="print no notes and no progress")

@@ -15,7 +15,7 @@ from recp._base.words import counted, listed
 from recp._cli.messages import say
 from recp._cli.parser import METHODS, READING
 from recp._detectors.copy_number.api import analyse
-from recp._detectors.copy_number.segmenting import DEFAULTS
+from recp._detectors.copy_number.segmenting import with_defaults
 from recp._detectors.copy_number.sliding import slide
 from recp._detectors.copy_number.summaries import summarised
 from recp._input.files.api import load
@@ -46,7 +46,7 @@ def run(task: Task, n_jobs: int, progress: bool) -> recp.Result:
     elif task.detector == "divisive" and len(task.samples) == 1:
         return analyse(task.samples[0], **options)
     elif task.detector == "divisive" and task.frame.index.nlevels > 1:
-        options = (DEFAULTS if task.samples else {}) | options
+        options = with_defaults(options) if task.samples else options
         options["groups"] = task.frame.index.names[0]
     result: recp.Result = detector(task.frame, **options)
     return summarised(result, task.samples) if task.samples else result
@@ -128,10 +128,9 @@ def _missing(frame: pandas.DataFrame, given: str | None) -> tuple[str, str]:
         f"in {worst!r}"
     )
     if given is None and count > _MOST_DROPPED * len(frame):
-        raise ValueError(
-            f"{where}: too many to drop unasked. Leave that column out with --columns, or give "
-            "--samples separate, --missing interpolate or --missing drop."
-        )
+        return "keep", f"{where}: too many to drop, so every cell that is there is used."
+    if given == "keep":
+        return given, f"{where}; every cell that is there is used."
     done = "interpolated" if given == "interpolate" else "dropped"
     return given or "drop", f"{where}; they were {done}."
 

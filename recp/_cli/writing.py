@@ -12,6 +12,7 @@ from recp._cli.messages import UsageError
 from recp._cli.tasks import Found
 from recp._results.report.axis import plain
 from recp._results.report.genome import Region, draw_genome
+from recp._results.report.series_plot import height
 from recp._results.result import findings_of
 
 PICTURES = ("png", "svg", "pdf")
@@ -66,8 +67,10 @@ def picture(found: Found, kind: str, region: Region | None) -> bytes:
     from matplotlib.figure import Figure
 
     heights = [
-        5.0 if task.detector == "sliding_window" and len(task.samples) != 1 else 3.6
-        for task, _ in found
+        3.6
+        if len(task.samples) == 1
+        else height(findings_of(result)) + 1.5 * (task.detector == "sliding_window")
+        for task, result in found
     ]
     figure = Figure((10, sum(heights)), layout="constrained")
     panels = figure.subplots(len(found), squeeze=False, height_ratios=heights)[:, 0]

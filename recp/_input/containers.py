@@ -99,7 +99,7 @@ def _measured(column: Any, name: str, *, alone: bool) -> dict[Hashable, np.ndarr
         # Text that is all there is must be meant, unless it is numbers that were never converted.
         repeats = len(distinct) <= min(categories.MOST_CATEGORIES, len(known) / 2)
         numerals = pandas.to_numeric(pandas.Series(list(distinct)), errors="coerce").notna()
-        is_category |= alone and repeats and numerals.mean() < 0.5
+        is_category |= alone and repeats and len(distinct) > 1 and numerals.mean() < 0.5
     return categories.indicators(key, pandas.Categorical(column)) if is_category else {key: cells}
 
 

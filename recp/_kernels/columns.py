@@ -53,7 +53,7 @@ def robust_scales(ordered: Floats, most_wild: int, centres: Floats, scales: Floa
 
 @kernel(reorder=True)
 def lopsidedness(streams: Floats32, out: Floats) -> None:
-    """How far sums of each stream's ordinary values are from normal: a skewness, never negative.
+    """How far sums of each stream's ordinary values are from normal, as a skewness for each tail.
 
     A quarter of the excess kurtosis that the skewness leaves unexplained counts as its square.
     """
@@ -67,9 +67,11 @@ def lopsidedness(streams: Floats32, out: Floats) -> None:
         n = streams.shape[1]
         mean, second, third, fourth = first / n, second / n, third / n, fourth / n
         variance = second - mean**2
-        out[index] = 0.0
+        out[0, index] = out[1, index] = 0.0
         if variance > 1e-12:
-            skew_squared = (third - 3 * mean * second + 2 * mean**3) ** 2 / variance**3
+            skew = (third - 3 * mean * second + 2 * mean**3) / variance**1.5
             central = fourth - 4 * mean * third + 6 * mean**2 * second - 3 * mean**4
             excess = central / variance**2 - 3
-            out[index] = np.sqrt(skew_squared + max(excess - skew_squared, 0.0) / 4)
+            heavy = max(excess - skew**2, 0.0) / 4
+            for side, own in enumerate((skew, -skew)):
+                out[side, index] = np.sqrt(own**2 + heavy) if own > 0 else own + np.sqrt(heavy)

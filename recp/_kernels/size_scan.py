@@ -13,16 +13,17 @@ WILD = 3.0
 #: In σ. Less loses events of three rows in long series; more lets one event hide the others.
 CLIP = 6.0
 #: Rows of room, beyond the segment's, that `scan_sizes` needs.
-SPARE_ROWS = 6
+SPARE_ROWS = 7
 
 
 @kernel
-def tame(work: Floats32, n: int, reach: float, clip: float, floor: float) -> None:
+def tame(work: Floats32, n: int, clip: float, floor: float) -> None:
     """Replace the wild ones among rows 1..n of ``work`` by the level of their neighbours.
 
-    A run never counts as lying below ``floor``, nor above its negative.
+    Row 0 says how far beyond is wild in each lane. A run never counts as lying below ``floor``,
+    nor above its negative.
     """
-    high, low, wild = lanes.repeat(np.inf), lanes.repeat(-np.inf), lanes.repeat(reach)
+    high, low, wild = lanes.repeat(np.inf), lanes.repeat(-np.inf), lanes.load(work, 0)
     least_1 = least_2 = low  # Of the runs that start one and two rows back.
     most_1 = most_2 = high
     for row in range(1, n + 1):
@@ -46,7 +47,10 @@ def tame(work: Floats32, n: int, reach: float, clip: float, floor: float) -> Non
 
 @kernel
 def _accumulate(work: Floats32, n: int) -> None:
-    """Rows 0..n become the centred cumulative sums, and row n + 1 the sum of squares."""
+    """Rows 0..n become the centred cumulative sums.
+
+    Row n + 1 gets the sum of squares, and row n + 2 that of the first differences.
+    """
     total = lanes.repeat(0)
     for first in range(1, n + 1, 256):  # In pieces, which keeps float32's digits.
         piece = lanes.repeat(0)
@@ -54,36 +58,45 @@ def _accumulate(work: Floats32, n: int) -> None:
             piece = lanes.add(piece, lanes.load(work, row * WIDTH))
         total = lanes.add(total, piece)
     mean = lanes.multiply(total, lanes.repeat(1 / n))
-    running = squares = lanes.repeat(0)
+    running = squares = steps = lanes.repeat(0)
+    previous = lanes.subtract(lanes.load(work, WIDTH), mean)
     lanes.store(work, 0, running)
     for first in range(1, n + 1, 256):
-        piece = piece_squares = lanes.repeat(0)
+        piece = piece_squares = piece_steps = lanes.repeat(0)
         for row in range(first, min(first + 256, n + 1)):
             value = lanes.subtract(lanes.load(work, row * WIDTH), mean)
+            step, previous = lanes.subtract(value, previous), value
+            piece_steps = lanes.add(piece_steps, lanes.multiply(step, step))
             piece = lanes.add(piece, value)
             piece_squares = lanes.add(piece_squares, lanes.multiply(value, value))
             lanes.store(work, row * WIDTH, lanes.add(running, piece))
         running, squares = lanes.add(running, piece), lanes.add(squares, piece_squares)
+        steps = lanes.add(steps, piece_steps)
     lanes.store(work, (n + 1) * WIDTH, squares)
+    lanes.store(work, (n + 2) * WIDTH, steps)
 
 
 @kernel
 def scan_sizes(
     streams: Floats32,
+    reaches: Floats,
     orders: Ints32,
     ladder: Ints,
     limits: Floats,
     caps: Floats,
+    step_weight: float,
     work: Floats32,
     scores: Floats,
     spans: Ints,
 ) -> None:
-    """``scores[order, stream]`` is the largest R²/(1 − R²) over its limit, at most its cap.
+    """``scores[order, stream]`` is the largest between/within over its limit, at most its cap.
 
-    R² is the share of the tamed stream's variance that lies between an interval and the rest.
-    ``ladder`` has each length and the stride of its starts. ``limits[stream, rung]`` is for an
-    interval at an end of the segment, and for any. For a single order, ``spans`` may have a
-    row for each stream, and gets its best interval.
+    These are the tamed stream's sums of squares between an interval and the rest, and within
+    them. Other changes inflate the second, so it is at most ``step_weight`` times that of the
+    first differences. ``ladder`` has each length and the stride of its starts.
+    ``limits[stream, rung, kind]`` is for an interval at an end of the segment that is high, or
+    low; and then the same for any interval. For a single order, ``spans`` may have a row for
+    each stream, and gets its best interval.
     """
     count, n = len(streams), orders.shape[1]
     pairs = len(orders) * count
@@ -94,30 +107,38 @@ def scan_sizes(
                 order, stream = orders[(first + lane) // count], streams[(first + lane) % count]
                 for row in range(np.uintp(start), np.uintp(min(start + 512, n))):
                     work[row + np.uintp(1), lane] = stream[np.uintp(order[row])]
-        tame(work, n, WILD, CLIP, 0.0)
+        for lane in range(used):
+            work[0, lane] = reaches[(first + lane) % count]
+        tame(work, n, CLIP, 0.0)
         _accumulate(work, n)
         for lane in range(used):
             scores[(first + lane) // count, (first + lane) % count] = -1.0
         for rung in range(len(ladder)):
             length, stride = ladder[rung, 0], ladder[rung, 1]
             head, tail = lanes.load(work, length * WIDTH), lanes.load(work, (n - length) * WIDTH)
-            at_end = lanes.greater(lanes.multiply(head, head), lanes.multiply(tail, tail))
-            inside = lanes.repeat(0)
+            tail = lanes.subtract(lanes.repeat(0), tail)
+            highest = lowest = lanes.repeat(0)
             for step in range((n - length - 1) // stride):
                 start = (step + 1) * stride
                 gain = lanes.subtract(
                     lanes.load(work, (start + length) * WIDTH), lanes.load(work, start * WIDTH)
                 )
-                inside = lanes.greater(inside, lanes.multiply(gain, gain))
-            lanes.store(work, (n + 2) * WIDTH, at_end)
-            lanes.store(work, (n + 3) * WIDTH, inside)
+                highest, lowest = lanes.greater(highest, gain), lanes.lesser(lowest, gain)
+            zero = lanes.repeat(0)
+            lanes.store(work, (n + 3) * WIDTH, lanes.greater(lanes.greater(head, tail), zero))
+            lanes.store(work, (n + 4) * WIDTH, lanes.lesser(lanes.lesser(head, tail), zero))
+            lanes.store(work, (n + 5) * WIDTH, highest)
+            lanes.store(work, (n + 6) * WIDTH, lowest)
             weight, cap = n / (length * (n - length)), caps[rung]
             order_number, stream_number = first // count, first % count
             for lane in range(used):
-                for kind in range(2):
-                    between = work[n + 2 + kind, lane] * weight
-                    within = max(work[n + 1, lane] - between, 1e-4 * between + 1e-20)
-                    score = between / (within * limits[stream_number, rung, kind])
+                for kind in range(4):
+                    between = work[n + 3 + kind, lane] ** 2 * weight
+                    within = min(work[n + 1, lane] - between, step_weight * work[n + 2, lane])
+                    least = max(within, 1e-4 * between + 1e-20) * limits[stream_number, rung, kind]
+                    if between <= scores[order_number, stream_number] * least:
+                        continue
+                    score = between / least
                     if score > cap:  # The order among capped scores is kept.
                         score = cap * (1.01 - 0.01 * cap / score)
                     if score > scores[order_number, stream_number]:
@@ -131,11 +152,11 @@ def scan_sizes(
             span = spans[(first + lane) % count]
             length, stride = ladder[span[1], 0], ladder[span[1], 1]
             begin, end, jump = (
-                (stride, n - length, stride) if span[0] else (0, n - length + 1, n - length)
+                (stride, n - length, stride) if span[0] > 1 else (0, n - length + 1, n - length)
             )
-            best = -1.0
+            best, sign = -np.inf, 1 - 2 * (span[0] % 2)
             for start in range(begin, end, jump):
-                size = abs(work[start + length, lane] - work[start, lane])
+                size = sign * (work[start + length, lane] - work[start, lane])
                 if size > best:
                     best, span[0], span[1] = size, start, start + length
 
@@ -149,7 +170,8 @@ def tame_columns(values: Floats, clip: float, floor: float, work: Floats32, out:
         for row in range(n):
             for lane in range(used):
                 work[row + 1, lane] = min(max(values[first + lane, row], -1e30), 1e30)
-        tame(work, n, WILD, clip, floor)
+        lanes.store(work, 0, lanes.repeat(WILD))
+        tame(work, n, clip, floor)
         for row in range(n):
             for lane in range(used):
                 value, tamed = values[first + lane, row], work[row + 1, lane]

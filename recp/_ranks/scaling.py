@@ -22,7 +22,7 @@ def columns_to_unit_range(values: Floats) -> tuple[Floats, Ints]:
 def normalised(values: Floats) -> tuple[Floats, int]:
     """`to_unit_range` of the columns less their medians."""
     halves = values / 2  # Differences of halves cannot overflow.
-    scaled, exponent = to_unit_range(halves - np.median(halves, axis=0))
+    scaled, exponent = to_unit_range(halves - median(halves))
     return scaled, exponent + 1
 
 

@@ -245,11 +245,7 @@ class Result:
         height = series_plot.height(self._findings, columns)
         ax = plots.axes(ax, height + 1.5 * profile)
         below = plots.stacked(ax, [height, 1.8])[1] if profile else None
-        if (
-            "copy_number" in self._findings.details
-            and columns is None
-            and len(self._findings.series.columns) == 1
-        ):
+        if self._findings.details.get("copy_number") and columns is None:
             last = genome.draw_genome(ax, self._findings)
         else:
             last = series_plot.draw_series(ax, self._findings, columns, intervals)[-1]

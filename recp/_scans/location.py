@@ -12,12 +12,11 @@ from itertools import pairwise
 import numpy as np
 
 from recp._base.types import Floats, Ints
-from recp._kernels.size_scan import CLIP
 from recp._ranks.features import features
 from recp._ranks.views import build_views, view_names
 from recp._scans.contrasts import Contrast, Sides, exact_contrast, feature_contrast, size_contrast
 from recp._scans.lines import Breaks
-from recp._scans.multiscale.sizes import in_sigmas, tamed
+from recp._scans.multiscale.sizes import Streams
 from recp._scans.permutations import generator
 from recp._scans.rows import Rows
 
@@ -165,10 +164,10 @@ def _overshoots(values: Floats, sides: Sides, overshoot: Floats) -> Floats:
 def _two_lines(residuals: Floats, times: Floats) -> Floats:
     """The log-likelihood of a step, a kink or both, in the columns that show one."""
     n, d = residuals.shape
-    calm = tamed(in_sigmas(residuals, n * d).T, CLIP, 0.0)
+    calm = Streams.of(residuals, n).calm()
     step, kink, both = (
         -max(n - 4, 0) / 2 * np.log(np.maximum(1 - shares, 1e-12))
-        for shares in Breaks(times).gains(np.ascontiguousarray(calm.T))
+        for shares in Breaks(times).gains(calm)
     )
     peaks = both.max(axis=1)
     moved = peaks >= min(peaks.max(), _COLUMN_SUPPORT + math.log(d))

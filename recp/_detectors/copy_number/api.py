@@ -35,7 +35,8 @@ def copy_number(
 ) -> Cohort:
     """Segment each sample of a copy-number table, as ``recp detect`` does.
 
-    Each chromosome is segmented alone, and ``level`` holds for a sample's whole genome.
+    Each chromosome is segmented alone, and ``level`` holds for a sample's whole genome. A
+    B-allele fraction is segmented together with the log ratio.
 
     Parameters
     ----------
@@ -50,7 +51,7 @@ def copy_number(
     quiet
         Do not warn of the rows that were left out.
     options
-        Those of `divisive`. The defaults here are ``min_size=3`` and ``block_size=1``.
+        Those of `divisive`. The defaults here are ``block_size=1``, no trend and no season.
 
     Returns
     -------
@@ -104,7 +105,7 @@ def analyse(sample: Sample, n_jobs: int, progress: bool, **options: Any) -> Resu
     if sample.ratios.isna().all():
         raise ValueError(f"{sample.column!r} has no ratio with coverage. Check that sample.")
     running = {"n_jobs": n_jobs, "progress": progress}
-    result = segment(sample.ratios, sample.get("weight"), sample.get("baf"), **running, **options)
+    result = segment(sample.ratios, sample.get("baf"), **running, **options)
     return summarised(result, [sample])
 
 

@@ -27,7 +27,7 @@ def summarised(result: Result, samples: Sequence[Sample]) -> Result:
             series.values[:, place], None if weights is None else weights[rows], bounds
         )
     table["loc_start"], table["loc_end"] = _extents(samples[0], rows, bounds)
-    details = findings.details | {"segments": table, "copy_number": True}
+    details = findings.details | {"segments": table, "copy_number": len(samples) == 1}
     return result_of(replace(findings, details=details))
 
 

@@ -17,7 +17,7 @@ from recp._results.findings import Findings
 from recp._scans.multiscale.segment import Guide
 
 SHORTEST_SEGMENT = 3
-#: Innovations are permuted in pairs, which carry half of what the filter leaves of lag one.
+#: The views of shape permute innovations in pairs, since the filter ties neighbours' sizes.
 _FILTERED_BLOCK = 2
 #: How long volatility remembers cannot be measured in one series, so its blocks are as long as
 #: leaves some power; but 1000 rows carry the memory of any daily market. See `false_alarms`.
@@ -55,23 +55,27 @@ def answers(
         )
 
     held_back: list[tuple[int, int]] = []
-    level_blocks, regimes = asked.location_block_size, None
+    level_blocks, regimes, is_tested = asked.location_block_size, None, asked.n_changes is None
     if asked.block_size != "auto":
         check_room(asked.block_size, len(series.values))
-        if level_blocks and asked.block_size > level_blocks and asked.n_changes is None:
-            regimes = searched(level_blocks, level_blocks if level_blocks > 1 else None, _DESCRIBED)
-            regimes.details["regimes"] = "volatility"
-        tested = searched(asked.block_size, level_blocks, "as given")
-    else:
+    # Given the settings that "auto" came to, both answers come out the same again.
+    both = is_tested and bool(level_blocks) and asked.block_size not in (1, _FILTERED_BLOCK)
+    if asked.block_size == "auto" or both:
         reason = job.run(_autocorrelation, background)
-        level_blocks = level_blocks or (_FILTERED_BLOCK if reason else None)
-        tested = searched(level_blocks or 1, level_blocks, reason or _INDEPENDENT)
-        if asked.n_changes is None and job.run(_clusters, tested):
-            regimes = tested
-            regimes.details |= {"block_reason": _DESCRIBED, "regimes": "volatility"}
+        filtering = (_FILTERED_BLOCK, level_blocks or 1) if reason else (1, None)
+        tested = searched(*filtering, reason or _INDEPENDENT)
+        if asked.block_size != "auto":
+            regimes, tested = tested, searched(asked.block_size, level_blocks, "as given")
+        elif is_tested and job.run(_clusters, tested):
             size = min(len(series.values) // _VOLATILITY_BLOCKS, _LONGEST_BLOCK)
             reason = " and ".join(filter(None, [reason, "volatility clustering"]))
-            tested = searched(max(size, level_blocks or 1), level_blocks or 1, reason)
+            regimes, tested = tested, searched(size, level_blocks or 1, reason)
+        elif level_blocks and not reason:
+            tested = searched(1, level_blocks, _INDEPENDENT)
+    else:
+        tested = searched(asked.block_size, level_blocks, "as given")
+    if regimes is not None:
+        regimes.details |= {"block_reason": _DESCRIBED, "regimes": "volatility"}
     warn_of_min_size(series, held_back, min_size)
     if guide is None and asked.n_changes is None and job.run(_wanders, tested):
         regimes = job.run(_straight_regimes, tested)
@@ -92,7 +96,7 @@ def _autocorrelation(background: Background) -> str:
         return ""
     persistence = background.noise.persistence
     strongest = persistence[np.abs(persistence).argmax()]
-    return f"autocorrelation in level ({strongest:.2f}), which is filtered out"
+    return f"autocorrelation in level ({strongest:.2f}, filtered out)"
 
 
 def _clusters(findings: Findings) -> bool:

@@ -1,5 +1,7 @@
 """`recp.read`."""
 
+import os
+import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,7 +18,13 @@ from recp._input.files.genome import samples_of
 from recp._input.files.json_tables import is_json, json_frame
 from recp._input.files.layout import find_table
 from recp._input.files.measurements import measurements, values_of
-from recp._input.files.order import in_time_order, price_like, runs_in_time, to_returns
+from recp._input.files.order import (
+    closing_price,
+    in_time_order,
+    price_like,
+    runs_in_time,
+    to_returns,
+)
 from recp._input.files.r_objects import r_frame
 from recp._input.files.roles import Roles, as_texts, one_named
 from recp._input.files.source import opened
@@ -122,8 +130,16 @@ def load(
         return samples if returns is None else [_as_returns(each, returns) for each in samples]
     frame = _frame(roles, index, group)
     if returns is not None:
-        return to_returns(frame, returns)
-    if prices := price_like(frame):
+        frame = to_returns(frame, returns)
+        frame.attrs["returns"] = returns
+        return frame
+    if wanted is None and (close := closing_price(frame)):
+        path = shlex.quote(os.fspath(source)) if isinstance(source, str | os.PathLike) else "FILE"
+        notes.append(
+            "These look like a market's prices. For changes in their returns, run instead: "
+            f"recp detect {path} --columns {shlex.quote(close)} --returns log"
+        )
+    elif prices := price_like(frame):
         notes.append(
             f"The values of {listed(prices, 3)} wander like price levels. For changes in their "
             "returns, add --returns log."

@@ -61,6 +61,19 @@ def to_returns(frame: pandas.DataFrame, kind: str) -> pandas.DataFrame:
     return changes[pandas.Series(codes).duplicated().to_numpy()]
 
 
+def closing_price(frame: pandas.DataFrame) -> str | None:
+    """The column to analyse in a table of open, high, low and close; adjusted, if there is one."""
+    names = {"".join(filter(str.isalpha, str(name).lower())): str(name) for name in frame.columns}
+
+    def named(*words: str) -> list[str]:
+        return [name for key, name in names.items() if any(word in key for word in words)]
+
+    closes = named("adj") and [n for n in named("adj") if n in named("close", "adjusted")]
+    closes = closes or named("close", "last", "price")
+    is_market = all(len(named(word)) in (1, 2) for word in ("open", "high", "low"))
+    return closes[0] if is_market and closes else None
+
+
 def price_like(frame: pandas.DataFrame) -> list[str]:
     """Positive columns whose moves over 16 rows are about four times those over one."""
     values = frame.iloc[:100_000, :50].dropna()

@@ -106,7 +106,7 @@ def _lines(panels: list["Axes"], axis: Axis, findings: Findings, chosen: list[in
 
     for ax, column, colour in zip(panels, chosen, COLOURS, strict=False):
         values, whole, level = (each[:, column] for each in (observed, fit.values, fit.pieces))
-        spreads = _spreads(values - whole, bounds)
+        spreads = _spreads(values - whole, bounds) * (pieces.decided.trend == "none")
         # A few wild values must not flatten the rest; they are marked at the edge instead.
         core = np.r_[np.nanquantile(values, [0.03, 0.97]), whole + 2 * spreads, whole - 2 * spreads]
         reach = np.nanmax(core) - np.nanmin(core) or np.inf

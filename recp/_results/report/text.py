@@ -2,7 +2,7 @@
 
 import html
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,7 +50,7 @@ def _described(regimes: Findings) -> str:
     return f"Regimes (a description, not a test): {what}"
 
 
-def _footnotes(findings: Findings) -> list[str]:
+def _footnotes(findings: Findings, worded: Callable[[str], str] = str) -> list[str]:
     details, notes = findings.details, []
     if rejected := findings.callers_rejected:
         notes.append(f"Next candidate, rejected: row {rejected.row}, p = {rejected.p_value:.3g}")
@@ -60,7 +60,7 @@ def _footnotes(findings: Findings) -> list[str]:
     if "order" in details:
         notes.append(details["order"])
     if "background" in details:
-        notes.append(f"Background: {details['background']}")
+        notes.append(f"Background: {worded(details['background'])}")
     if "block_reason" in details:
         notes.append(f"Block size {findings.decided.block_size}: {details['block_reason']}")
     used = [(name, v) for name, v in findings.decided.settings().items() if v is not None]
@@ -111,7 +111,14 @@ def _intervals(findings: Findings, places: list[int]) -> list[str]:
     return [f"{first} to {last}" for first, last in zip(firsts, lasts, strict=True)]
 
 
-def report(findings: Findings, max_rows: int | None, *, intervals: bool = False) -> str:
+def report(
+    findings: Findings,
+    max_rows: int | None,
+    *,
+    intervals: bool = False,
+    worded: Callable[[str], str] = str,
+) -> str:
+    """``worded`` puts advice into a front end's own words."""
     lines = []
     for title, rows in _parts(findings, max_rows, intervals):
         lines.append(title)
@@ -119,7 +126,10 @@ def report(findings: Findings, max_rows: int | None, *, intervals: bool = False)
         if rows and rows[0][-1] == _WHAT:  # Words run on from the left.
             widths[-1] = 0
         lines += ["  " + "  ".join(map(str.rjust, row, widths)) for row in rows]
-    notes = [textwrap.fill(note, 88, subsequent_indent="  ") for note in _footnotes(findings)]
+    notes = [
+        textwrap.fill(note, 88, subsequent_indent="  ", break_on_hyphens=False)
+        for note in _footnotes(findings, worded)
+    ]
     return "\n".join([*lines, *notes])
 
 

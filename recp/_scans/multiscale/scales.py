@@ -70,7 +70,11 @@ def shares(
         - math.lgamma((n - side) / block_size + 1)
         for side in sides.tolist()
     ]
-    return sides, np.column_stack([at_end, inside]), np.array(ways) / _LEAST_WAYS_NATS
+    return (
+        sides,
+        np.column_stack([at_end, inside]),
+        (np.array(ways) + math.log(block_size)) / _LEAST_WAYS_NATS,
+    )
 
 
 def squared_quantile(nats: Floats) -> Floats:

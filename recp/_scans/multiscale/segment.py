@@ -39,13 +39,15 @@ class Scanning:
 
 class Segment:
     def __init__(self, span: tuple[int, int], how: Scanning, *, first: bool) -> None:
-        """The ``first`` test of single rows is exact, so only a proof may stand in for its permutations."""
+        """The ``first`` test of single rows is exact, so only a proof may spare its orders."""
         first &= how.level_block_size == how.frame.block_size == 1
         self.start, self.stop = start, stop = span
         self._how = how
         piece = how.rows.piece(start, stop)
         self._scans: list[Scan] = []
-        of_levels = replace(how.frame, block_size=how.level_block_size)
+        of_levels = replace(
+            how.frame, block_size=how.level_block_size, local_scale=how.rows.volatility is not None
+        )
         if how.rows.times is not None and SlopeScan.has_room(stop - start):
             self._add(SlopeScan(piece.levels, how.rows.times[start:stop], of_levels))
         sizes = size_scan(piece.levels, of_levels)

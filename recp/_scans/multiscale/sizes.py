@@ -1,6 +1,7 @@
 """The views that look at one column at a time, and so see how large its change is."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,18 +17,41 @@ from recp._scans.multiscale.scales import scales_of, squared_quantile
 _WILD_RUN_CHANCE = 0.01
 #: So many rows may always lie beyond, or an event in a short series would set its own σ.
 _ALWAYS_WILD_ROWS = 5
+_MOST_WILD_SHARE = 0.08  # If more rows lie far out, they are the distribution's own.
+_LIGHTEST = 0.8  # Of a normal quantile: the allowance overshoots in a light tail.
+#: A local σ is itself an estimate, which lengthens the tail of z² by this share in intervals of
+#: up to so many rows, as in Student's t: `false_alarms dependent`.
+_LOCAL_SCALE_ERROR, _LOCAL_ROWS = 0.5, 30
 _NO_SPANS = np.empty((0, 2), np.intp)
 
 
-def in_sigmas(values: Floats, cells: int) -> Floats32:
-    """Each column as a row, less its median and over a robust σ. The series has ``cells``."""
-    columns = np.ascontiguousarray(values.T)
-    most_wild = max(_ALWAYS_WILD_ROWS, int(len(values) * (_WILD_RUN_CHANCE / cells) ** (1 / 3)))
-    centres, scales = np.empty((2, len(columns)))
-    robust_scales(np.sort(columns), most_wild, centres, scales)
-    scaled = (columns - centres[:, None]) / np.maximum(scales, 1e-200)[:, None]
-    streams: Floats32 = scaled.clip(-1e30, 1e30, out=scaled).astype(np.float32)
-    return streams
+class Streams(NamedTuple):
+    """Single columns, each as a row, less its median and over a robust σ."""
+
+    values: Floats32
+    #: How far beyond its neighbours a row of each is wild.
+    reaches: Floats
+    #: −log of each one's share of the view's chance.
+    nats: Floats
+
+    @classmethod
+    def of(cls, values: Floats, total: int) -> "Streams":
+        """For a segment of a series of ``total`` rows."""
+        (n, d), columns = values.shape, np.ascontiguousarray(values.T)
+        ordered, (centres, scales, plain) = np.sort(columns), np.empty((3, d))
+        most_wild = max(_ALWAYS_WILD_ROWS, int(n * (_WILD_RUN_CHANCE / total / d) ** (1 / 3)))
+        robust_scales(ordered, most_wild, centres, scales)
+        robust_scales(ordered, max(most_wild, int(_MOST_WILD_SHARE * n)), centres, plain)
+        scales = np.maximum(scales, 1e-200)
+        scaled = (columns - centres[:, None]) / scales[:, None]
+        scaled = scaled.clip(-1e30, 1e30, out=scaled).astype(np.float32)
+        return cls(scaled, np.maximum(WILD * plain / scales, 1e-30), np.full(d, math.log(d)))
+
+    def calm(self, chosen: slice = slice(None)) -> Floats:
+        """As the scan sees them in the observed order."""
+        units = self.reaches[chosen] / WILD
+        calm: Floats = (tamed(self.values[chosen].T / units, floor=0.0) * units).T.clip(-CLIP, CLIP)
+        return np.ascontiguousarray(calm)
 
 
 def tamed(values: Floats | Floats32, clip: float = np.inf, floor: float = -np.inf) -> Floats:
@@ -38,18 +62,18 @@ def tamed(values: Floats | Floats32, clip: float = np.inf, floor: float = -np.in
     return out.T
 
 
-def level_streams(values: Floats, total: int) -> tuple[Floats32, Floats]:
-    """Each column, and their mean, which sees what moves them all a little; and their nats."""
-    d = values.shape[1]
-    streams, nats = in_sigmas(values, total * d), np.full(d, math.log(d))
-    if d == 1:
-        return streams, nats
-    common = streams.clip(-WILD, WILD).mean(axis=0, dtype=float)
-    return np.vstack([streams, in_sigmas(common[:, None], total)]), np.r_[nats, 0] + math.log(2)
+def level_streams(values: Floats, total: int) -> Streams:
+    """Each column, and their mean, which sees what moves them all a little."""
+    own = Streams.of(values, total)
+    if values.shape[1] == 1:
+        return own
+    common = Streams.of(own.values.clip(-WILD, WILD).mean(axis=0, dtype=float)[:, None], total)
+    both = Streams(*map(np.concatenate, zip(own, common, strict=True)))
+    return both._replace(nats=both.nats + math.log(2))
 
 
 def size_scan(values: Floats, frame: Frame) -> "ColumnScan":
-    return ColumnScan("size", *level_streams(values, frame.total), frame)
+    return ColumnScan("size", level_streams(values, frame.total), frame)
 
 
 def spread_scan(scores: Floats, frame: Frame) -> "ColumnScan":
@@ -60,23 +84,33 @@ def spread_scan(scores: Floats, frame: Frame) -> "ColumnScan":
     spreads = np.sqrt(np.square(sizes).mean(axis=1, keepdims=True))
     sizes /= np.where(spreads > 1e-9, spreads, np.inf)
     streams = np.ascontiguousarray(sizes, np.float32)
-    return ColumnScan("spread", streams, np.full(d, math.log(2 * d)), frame)
+    return ColumnScan(
+        "spread", Streams(streams, np.full(d, WILD), np.full(d, math.log(2 * d))), frame
+    )
 
 
 class ColumnScan:
-    def __init__(self, view: str, streams: Floats32, nats: Floats, frame: Frame) -> None:
-        """``nats`` is −log of each stream's share of the view's chance."""
+    def __init__(self, view: str, columns: Streams, frame: Frame) -> None:
+        self._columns, (streams, _, nats) = columns, columns
         n, size = streams.shape[1], frame.block_size
         self._view, self._streams, self._frame, self.block_size = view, streams, frame, size
         self._scales = scales = scales_of(
             n, frame.total, frame.min_size, block_size=size, to_end=frame.to_end
         )
-        skews = np.empty(len(streams))
+        skews, sides = np.empty((2, len(streams))), scales.sides[:, None]
         lopsidedness(streams, skews)
-        nats = scales.nats + nats[:, None, None]
-        # Bernstein's allowance for the skew of a short sum.
-        skew_terms = skews[:, None, None] * nats / (3 * np.sqrt(scales.sides)[:, None])
-        squares = np.square(np.sqrt(squared_quantile(nats)) + skew_terms)
+        nats = np.repeat(scales.nats, 2, axis=1) + nats[:, None, None]
+        normal = np.sqrt(squared_quantile(nats))
+        # Cornish and Fisher's allowance for the skew of a short sum, which the rest mirrors.
+        lean = (1 - 2 * scales.ladder[:, :1] / n) / np.sqrt(sides * (1 - sides / n))
+        tails = np.where(lean > 0, *(np.tile(each.T, 2)[:, None] for each in (skews, skews[::-1])))
+        squares = np.square(
+            np.maximum(normal + tails * np.abs(lean) * nats / 3, _LIGHTEST * normal)
+        )
+        if frame.local_scale:
+            squares *= 1 + _LOCAL_SCALE_ERROR * np.minimum(1, _LOCAL_ROWS / sides)
+        # Differences count only where they are smaller than chance could make them.
+        self._step_weight = (0.5 + 1.5 / math.sqrt(n)) if size == 1 else 1e9
         # R² of few blocks has a Beta law; n/size of them can explain only so much.
         shares = -np.expm1(-np.minimum(squares / max(n / size - 2, 1), 20))
         if size > 1:
@@ -87,7 +121,7 @@ class ColumnScan:
         spans = np.zeros((len(self._streams), 2), np.intp)
         scores = self._scores(unshuffled(self._streams.shape[1]), spans)[0]
         winner = int(scores.argmax())
-        column = tamed(self._streams[winner][:, None], CLIP, 0.0)
+        column = self._columns.calm(slice(winner, winner + 1)).T
         column -= column.mean()
         start, stop, q = polished(column.astype(np.float32), spans[winner], self._frame.min_size)
         variance = max(float(np.square(column).mean()), 1e-20)
@@ -110,7 +144,18 @@ class ColumnScan:
         scores = np.empty((len(orders), len(self._streams)))
         room = np.zeros((orders.shape[1] + SPARE_ROWS, WIDTH), np.float32)
         ladder, caps = self._scales.ladder, self._scales.caps
-        scan_sizes(self._streams, orders, ladder, self._limits, caps, room, scores, spans)
+        scan_sizes(
+            self._streams,
+            self._columns.reaches,
+            orders,
+            ladder,
+            self._limits,
+            caps,
+            self._step_weight,
+            room,
+            scores,
+            spans,
+        )
         return scores
 
 

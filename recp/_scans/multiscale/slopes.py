@@ -4,11 +4,10 @@ import numpy as np
 
 from recp._base.runtime.job import row_blocks
 from recp._base.types import Floats, Ints32
-from recp._kernels.size_scan import CLIP
 from recp._scans.lines import Breaks
 from recp._scans.multiscale.base import Best, Frame
 from recp._scans.multiscale.scales import cut_nats
-from recp._scans.multiscale.sizes import level_streams, tamed
+from recp._scans.multiscale.sizes import level_streams
 
 _CELLS_AT_ONCE = 2**16  # Within the cache.
 _LEAST_ROWS = 8  # Two lines have four parameters, and need as many rows again for their noise.
@@ -17,10 +16,10 @@ _LEAST_ROWS = 8  # Two lines have four parameters, and need as many rows again f
 class SlopeScan:
     def __init__(self, residuals: Floats, times: Floats, frame: Frame) -> None:
         n, self.block_size = len(times), frame.block_size
-        streams, stream_nats = level_streams(residuals, frame.total)
-        self._streams = np.ascontiguousarray(tamed(streams.T, CLIP, 0.0).T)
+        streams = level_streams(residuals, frame.total)
+        self._streams = streams.calm()
         self._breaks, self._cuts = Breaks(times), slice(frame.min_size - 1, n - frame.min_size)
-        nats = cut_nats(np.arange(1, n)[self._cuts], n, frame.total) + stream_nats[:, None]
+        nats = cut_nats(np.arange(1, n)[self._cuts], n, frame.total) + streams.nats[:, None]
         # With two degrees of freedom, the chance of a share R² is (1 − R²)^((n − 4)/2).
         self._limits = np.expm1(np.minimum(2 * nats / (n - 4), 20))
 
