@@ -124,7 +124,7 @@ def test_the_statistics_of_columns_equal_scipys(seed, n, most_wild):
     X = np.random.default_rng(seed).standard_t(2, (n, 3)).round(1)
     assert mid_ranks(X) == pytest.approx(stats.rankdata(X, axis=0))
     assert np.array_equal(quantiles(X, (0.1, 0.5, 1)), np.quantile(X, (0.1, 0.5, 1), axis=0))
-    (centres, scales), skews = np.empty((2, 2, 3))
+    (centres, scales), skews = np.empty((2, 3)), np.empty((3, 3))
     robust_scales(np.sort(X.T.copy()), most_wild, centres, scales)
     lopsidedness(np.ascontiguousarray(X.T, np.float32), skews)
     for x, centre, scale, skew in zip(X.T, centres, scales, skews.T, strict=True):
@@ -138,7 +138,8 @@ def test_the_statistics_of_columns_equal_scipys(seed, n, most_wild):
         heavy = max(stats.kurtosis(kept) - own**2, 0) / 4
         long, short = (own**2 + heavy) ** 0.5, heavy**0.5 - abs(own)
         if abs(own) > 0.01:
-            assert skew == pytest.approx([long, short] if own > 0 else [short, long], abs=0.02)
+            expected = [long, short] if own > 0 else [short, long]
+            assert skew == pytest.approx([*expected, stats.kurtosis(kept)], abs=0.02)
 
 
 @given(seeds, st.integers(2, 12), st.sampled_from([0.5, 1, 2]), st.sampled_from([None, 2.0]))

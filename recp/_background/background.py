@@ -167,8 +167,8 @@ class Background:
         slopes = median(rises) if len(rises) else 0.0
         return replace(sample, values=sample.values - times[:, None] * slopes)
 
-    def rows(self, *, filtered: bool, seed: int) -> Rows:
-        """With ``filtered``, autocorrelation is taken out, and volatility is measured."""
+    def rows(self, *, filtered: bool, clustering: bool = False, seed: int) -> Rows:
+        """``filtered`` takes out autocorrelation; ``clustering`` then measures volatility too."""
         times = self.times.values if self.trend == "linear" and self.lines else None
         gaps = None if self.series.gaps is None else self.series.gaps[:, self._varying]
         if self._is_plain and not filtered:
@@ -194,7 +194,7 @@ class Background:
             times,
             gaps,
             seed,
-            cautious_volatility(values, gaps),
+            cautious_volatility(values, gaps) if clustering else None,
             overshoot if abrupt else None,
         )
 

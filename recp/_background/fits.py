@@ -11,7 +11,7 @@ import numpy as np
 
 from recp._background import autoregression
 from recp._background.autoregression import Autoregression
-from recp._background.noise import local_volatility, noise_sizes, without_wild_rows
+from recp._background.noise import local_volatility, noise_sizes, weighting_bias, without_wild_rows
 from recp._background.pilot import Pilot, cut_charge
 from recp._base.arrays import thinned
 from recp._base.types import Floats, Ints
@@ -61,7 +61,7 @@ class Sample:
 
     @cached_property
     def calm(self) -> Floats:
-        return without_wild_rows(self.values, self.known_steps)
+        return without_wild_rows(self.values, self.known_steps, self.volatility)
 
     @cached_property
     def steps(self) -> Floats:
@@ -120,25 +120,26 @@ class Fitter:
     def best(self) -> Fit:
         """White noise with many cuts, or dependent noise with few: each is tried."""
         sample = self.sample
-        n, d = sample.values.shape
+        d = sample.values.shape[1]
         bounds = self._plain.bounds(sample.edges, sample.redundancy)
         white, noise = Autoregression.white(d), self._noise(bounds)
         fits = [self._fit(bounds, white)]
-        if noise.parameters:
-            fits.append(self._refitted(bounds, noise))
         if len(bounds) > len(sample.edges):
             fits.append(self._fit(sample.edges, white))
-            # Many steps look like a long memory. Only dependence that shows from one row to the
-            # next, between the cuts too, may take their place.
-            error = math.sqrt(sample.redundancy / (n * d))
-            between = noise.coefficients[:1].max(initial=0) * math.sqrt(n) if d > 1 else 0
-            shared = noise.coefficients[:1].sum() / d
-            if (
-                max(between / 2, shared / error / 1.5, sample.rough_correlation / error / 2**0.5)
-                > _PROOF
-            ):
-                fits.append(self._refitted(sample.edges, self._noise(sample.edges)))
+        if noise.parameters:
+            fits.append(self._fit(bounds, noise))
+        if len(bounds) > len(sample.edges) and self._may_replace_cuts(noise):
+            fits.append(self._refitted(sample.edges, self._noise(sample.edges)))
+            fits += [self._refitted(bounds, noise)] if noise.parameters else []
         return min(fits, key=lambda fit: fit.cost)
+
+    def _may_replace_cuts(self, between_cuts: Autoregression) -> bool:
+        """Many steps look like a long memory, so it must show from one row to the next too."""
+        (n, d), first = self.sample.values.shape, between_cuts.coefficients[:1]
+        error = math.sqrt(self.sample.redundancy / (n * d))
+        # A missed step adds to what is left between the cuts, so that counts for less.
+        of_one, of_all = first.max(initial=0) * math.sqrt(n) / 2, first.sum() / d / error / 1.5
+        return max(of_one, of_all, self.sample.rough_correlation / error / 2**0.5) > _PROOF
 
     def cautious_noise(self, fit: Fit) -> Autoregression:
         return self._noise(fit.bounds, _CAUTION) if fit.noise.parameters else fit.noise
@@ -146,7 +147,9 @@ class Fitter:
     def _refitted(self, bounds: Ints, noise: Autoregression) -> Fit:
         sample = self.sample
         for _ in range(_MOST_REFITS):
-            whitened = without_wild_rows(noise.filtered(sample.calm), sample.known_steps)
+            whitened = without_wild_rows(
+                noise.filtered(sample.calm), sample.known_steps, sample.volatility
+            )
             steps = np.diff(whitened, axis=0)
             whitened /= np.maximum(
                 noise_sizes(steps - steps.mean(axis=0), sample.known_steps), sample.sizes / 10
@@ -180,7 +183,11 @@ class Fitter:
         residuals *= sample.present & ((residuals == calm) | (np.abs(residuals) < reach))
         terms = (len(bounds) - 1) * (1 if self._times is None else 2)
         return autoregression.fitted(
-            residuals.clip(-reach, reach), terms, sample.redundancy, caution
+            residuals.clip(-reach, reach),
+            terms,
+            sample.redundancy,
+            caution,
+            weighting_bias(sample.volatility),
         )
 
     def _fit(self, bounds: Ints, noise: Autoregression) -> Fit:

@@ -6,6 +6,7 @@ import numpy as np
 
 from recp._base.arrays import thinned
 from recp._base.types import Floats
+from recp._kernels.size_scan import WILD
 from recp._ranks.scaling import quantiles
 from recp._scans.multiscale.sizes import tamed
 
@@ -30,16 +31,23 @@ def noise_sizes(steps: Floats, known: np.ndarray | None = None) -> Floats:
     return result
 
 
-def without_wild_rows(values: Floats, known: np.ndarray) -> Floats:
+def without_wild_rows(values: Floats, known: np.ndarray, volatility: Floats) -> Floats:
     sizes = noise_sizes(np.diff(values, axis=0), known)
     scaled = values / sizes
     calm = tamed(scaled)
-    return np.where(calm == scaled, values, calm * sizes)
+    # Squared, as a volatile stretch's σ is measured low, and levelling it would correlate its rows.
+    return np.where(np.abs(calm - scaled) > WILD * volatility**2, calm * sizes, values)
 
 
 def local_volatility(values: Floats, gaps: np.ndarray | None) -> Floats:
     """Each cell's σ over the typical one of its column; 1 unless it is clearly more."""
     return np.maximum(_local_ratios(values, gaps, (_WINDOW,)) / _ORDINARY, 1)
+
+
+def weighting_bias(volatility: Floats) -> float:
+    """In the first autocorrelation: a stretch that correlates by chance looks calm, and so counts
+    for more."""
+    return float((volatility[:_SAMPLE_ROWS] > 1).mean()) / _WINDOW
 
 
 def cautious_volatility(values: Floats, gaps: np.ndarray | None) -> Floats:

@@ -23,6 +23,9 @@ RETURNS = ("log", "simple", "diff")
 DECIMALS = (".", ",")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
+#: The views of shape permute innovations in pairs, since the filter ties neighbours' sizes.
+FILTERED_BLOCK = 2
+
 Auto: TypeAlias = Literal["auto"]
 #: In rows; several if there are several seasons.
 Period: TypeAlias = float | tuple[float, ...] | None
@@ -225,6 +228,12 @@ class Decided:
     min_distance: int = 1
     #: None if the statistic has no bandwidth.
     bandwidth: float | None = None
+
+    @property
+    def clustering(self) -> bool:
+        """Whether volatility gets longer blocks than levels do, and than a filter needs."""
+        levels = self.location_block_size
+        return levels is not None and self.block_size > max(levels, FILTERED_BLOCK)
 
     def settings(self) -> dict[str, Any]:
         """`Result.settings`: the detector's options, with what was decided in their place."""

@@ -14,6 +14,7 @@ from recp._base.runtime.job import Job
 from recp._base.runtime.notices import warn
 from recp._base.types import Change, Floats
 from recp._detectors.default.answers import SHORTEST_SEGMENT, answers
+from recp._detectors.default.changes import Manner
 from recp._input.series import Series
 from recp._scans.gaps import filled
 from recp._scans.permutations import generator
@@ -52,7 +53,7 @@ def stationary(series: Series, asked: Asked, job: Job, *, choosing: bool = True)
         values = np.where(series.gaps, np.nan, values)
         strict = Asked(level=_FILLING_LEVEL, trend="none", period=None, seed=asked.seed)
         bounds = series.bounds(
-            answers("divisive", Background(level, "none", None), strict, SHORTEST_SEGMENT, job).rows
+            answers(Background(level, "none", None), strict, SHORTEST_SEGMENT, job, Manner()).rows
         )
         for start, stop in pairwise(bounds.tolist()):
             # A column that a segment lacks keeps its neighbours' values.

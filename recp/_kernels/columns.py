@@ -53,7 +53,8 @@ def robust_scales(ordered: Floats, most_wild: int, centres: Floats, scales: Floa
 
 @kernel(reorder=True)
 def lopsidedness(streams: Floats32, out: Floats) -> None:
-    """How far sums of each stream's ordinary values are from normal, as a skewness for each tail.
+    """How far sums of each stream's ordinary values are from normal, as a skewness for each tail; and
+    their excess kurtosis.
 
     A quarter of the excess kurtosis that the skewness leaves unexplained counts as its square.
     """
@@ -67,11 +68,12 @@ def lopsidedness(streams: Floats32, out: Floats) -> None:
         n = streams.shape[1]
         mean, second, third, fourth = first / n, second / n, third / n, fourth / n
         variance = second - mean**2
-        out[0, index] = out[1, index] = 0.0
+        out[0, index] = out[1, index] = out[2, index] = 0.0
         if variance > 1e-12:
             skew = (third - 3 * mean * second + 2 * mean**3) / variance**1.5
             central = fourth - 4 * mean * third + 6 * mean**2 * second - 3 * mean**4
             excess = central / variance**2 - 3
+            out[2, index] = excess
             heavy = max(excess - skew**2, 0.0) / 4
             for side, own in enumerate((skew, -skew)):
                 out[side, index] = np.sqrt(own**2 + heavy) if own > 0 else own + np.sqrt(heavy)

@@ -44,12 +44,12 @@ def choose_landmarks(
     """
     most, n = len(draws), pool.shape[1]
     anchor, unexplained = work[most], work[most + 1]
-    _distances_from(pool, 0, alpha, bandwidth, anchor)
+    chosen[0] = 0
+    _distances_from(pool, chosen[0], alpha, bandwidth, anchor)
     floor = 0.0
     for j in range(n):
         unexplained[j] = 2 * anchor[j]
         floor += 1e-6 * anchor[j] / n
-    chosen[0] = 0
     for k in range(most):
         mass = 0.0
         for j in range(n):

@@ -57,7 +57,9 @@ def gain(sums: Floats, start: int, cut: int, stop: int, charge: float) -> float:
 
 
 @kernel
-def best_cut(sums: Floats, start: int, stop: int, charge: float, tried: int) -> tuple[int, float]:
+def best_cut(
+    sums: Floats, start: int, stop: int, charge: float, tried: int | np.intp
+) -> tuple[int, float]:
     """On a grid of about ``tried`` cuts, and then on ever finer ones around the best."""
     low, high, best, most = start + SHORTEST, stop - SHORTEST, start + SHORTEST, -1.0
     while True:
@@ -82,7 +84,7 @@ def seeded_cuts(
         for place in range(places):
             start = first + int(place * (last - first - length) / max(places - 1, 1))
             stop = min(last, start + int(np.ceil(length)))
-            cut, explained = best_cut(sums, start, stop, charge, _CUTS_TRIED)
+            cut, explained = best_cut(sums, start, stop, charge, np.intp(_CUTS_TRIED))
             if explained > penalty:
                 out[count, 0], out[count, 1] = explained, start
                 out[count, 2], out[count, 3] = cut, stop
@@ -99,7 +101,7 @@ def settle(sums: Floats, bounds: Ints, count: int, charge: float, penalty: float
         for place in range(1, count - 1):
             start, stop = bounds[kept - 1], bounds[place + 1]
             if stop - start >= 2 * SHORTEST:
-                cut, explained = best_cut(sums, start, stop, charge, 4 * _CUTS_TRIED)
+                cut, explained = best_cut(sums, start, stop, charge, np.intp(4 * _CUTS_TRIED))
                 own = gain(sums, start, bounds[place], stop, charge)
                 if own >= explained and start + SHORTEST <= bounds[place] <= stop - SHORTEST:
                     cut, explained = bounds[place], own

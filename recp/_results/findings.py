@@ -102,7 +102,8 @@ class Findings:
     def locator(self, what: str) -> Locator:
         series, decided, asked = self.data(what), self.decided, self.decided.asked
         if asked.ranks == "auto":
-            rows = self.backdrop.rows(filtered=bool(decided.location_block_size), seed=asked.seed)
+            filtered, clustering = bool(decided.location_block_size), decided.clustering
+            rows = self.backdrop.rows(filtered=filtered, clustering=clustering, seed=asked.seed)
         else:
             values = self.backdrop.levelled()
             gaps = series.gaps

@@ -9,7 +9,7 @@ from recp._scans.sharing import shared_out
 
 _SWEEPS = 2  # A third seldom moves anything.
 #: A change with less log-likelihood than this between its neighbours is explained by them.
-_LEAST_SUPPORT = 6.0
+LEAST_SUPPORT = 6.0
 #: A row that min_size forbids is worth a warning from this log-likelihood, and so many rows, on.
 _SURE, _SHORTEST_EVENT = 15.0, 3
 
@@ -50,6 +50,9 @@ class Refiner:
     def supports(self, places: Sequence[int]) -> list[float]:
         return [evidence.support for evidence, _ in self._judged(places)]
 
+    def support_of(self, before: int, row: int, after: int) -> float:
+        return self._looked_up([(before, row, after)])[0][0].support
+
     def drop(self, places: Iterable[int]) -> None:
         for place in sorted(places, reverse=True):
             del self.names[place], self.rows[place]
@@ -64,13 +67,17 @@ class Refiner:
             for place, (_, row) in zip(places, self._judged(places), strict=True):
                 self.rows[place] = row
 
-    def prune(self, doubted: Callable[[], list[int]] = list) -> None:
+    def prune(
+        self,
+        doubted: Callable[[], list[int]] = list,
+        is_safe: Callable[[int], bool] = lambda place: False,
+    ) -> None:
         """Drop the weakest of each group while it lacks support; then what is ``doubted``."""
         while True:
             self.relocate()
-            runs = [run for run in self._runs() if len(run) > 1]
-            weakest = [min(zip(self.supports(run), run, strict=True)) for run in runs]
-            gone = [place for support, place in weakest if support < _LEAST_SUPPORT] or doubted()
+            runs = [[p for p in run if not is_safe(p)] for run in self._runs() if len(run) > 1]
+            weakest = [min(zip(self.supports(run), run, strict=True)) for run in runs if run]
+            gone = [place for support, place in weakest if support < LEAST_SUPPORT] or doubted()
             if not gone:
                 return
             self.drop(gone)
@@ -96,7 +103,7 @@ class Refiner:
                 continue
             there = self._locator.evidence(before, peak, after)  # With the noise as it is then.
             ours, theirs = (there.at(each) * there.temper for each in (row, peak))
-            if theirs > _SURE and theirs - ours > _LEAST_SUPPORT:
+            if theirs > _SURE and theirs - ours > LEAST_SUPPORT:
                 found.append((row, peak))
         return found
 
@@ -112,7 +119,9 @@ class Refiner:
 
     def _judged(self, places: Sequence[int]) -> list[tuple[Evidence, int]]:
         """The evidence on each change, and the row that it points to."""
-        wanted = list(map(self.around, places))
+        return self._looked_up(list(map(self.around, places)))
+
+    def _looked_up(self, wanted: list[Around]) -> list[tuple[Evidence, int]]:
         new = [around for around in wanted if around not in self._known]
         judged = shared_out(self._job, self._judge, new, self._locator.rows.values.size)
         self._known.update(zip(new, judged, strict=True))

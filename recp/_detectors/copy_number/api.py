@@ -35,8 +35,10 @@ def copy_number(
 ) -> Cohort:
     """Segment each sample of a copy-number table, as ``recp detect`` does.
 
-    Each chromosome is segmented alone, and ``level`` holds for a sample's whole genome. A
-    B-allele fraction is segmented together with the log ratio.
+    Each chromosome is segmented alone, for changes of level in the log ratio and, if there is one,
+    in the B-allele fraction. ``level`` is the chance of any false event in a normal genome. After
+    k events the next needs a p-value of k × ``level``, at most 0.3, so that about that share of
+    all events is false.
 
     Parameters
     ----------
@@ -51,7 +53,7 @@ def copy_number(
     quiet
         Do not warn of the rows that were left out.
     options
-        Those of `divisive`. The defaults here are ``block_size=1``, no trend and no season.
+        Those of `divisive`. By default there is no trend and no season.
 
     Returns
     -------
@@ -104,8 +106,7 @@ def copy_number(
 def analyse(sample: Sample, n_jobs: int, progress: bool, **options: Any) -> Result:
     if sample.ratios.isna().all():
         raise ValueError(f"{sample.column!r} has no ratio with coverage. Check that sample.")
-    running = {"n_jobs": n_jobs, "progress": progress}
-    result = segment(sample.ratios, sample.get("baf"), **running, **options)
+    result = segment(sample.ratios, sample.get("baf"), Running(n_jobs, progress), **options)
     return summarised(result, [sample])
 
 

@@ -5,34 +5,40 @@ from typing import Any
 import numpy as np
 import pandas
 
+from recp._base.options import Asked
+from recp._base.runtime.job import Running
 from recp._base.types import Floats
-from recp._detectors.divisive.api import divisive
+from recp._detectors.default.changes import Manner
+from recp._detectors.divisive.api import divide, divisive
+from recp._input.series import as_series
 from recp._results.result import Result
 
-#: Probes are permuted one by one about a level, as in circular binary segmentation.
-DEFAULTS: dict[str, Any] = {"block_size": 1, "trend": "none", "period": None, "missing": "drop"}
-_SHORTEST = 3
+_DEFAULTS: dict[str, Any] = {"trend": "none", "period": None, "missing": "drop"}
+#: With other ranks, short events count and probes are permuted one by one, as in DNAcopy.
+_OTHER_RANKS = {"min_size": 3, "block_size": 1}
+#: Below the first a probe is homozygous, or has lost an allele in most cells; above the second it
+#: is balanced. Differences beyond them are noise.
+_TELLING = 0.3, 0.42
 _MINOR_ALLELE = "minor allele fraction"
 
 
 def with_defaults(options: dict[str, Any]) -> dict[str, Any]:
-    """Focal events count with any ``ranks``."""
-    short = {} if options.get("ranks", "auto") == "auto" else {"min_size": _SHORTEST}
-    return DEFAULTS | short | options
+    return _DEFAULTS | ({} if options.get("ranks", "auto") == "auto" else _OTHER_RANKS) | options
 
 
-def segment(ratios: pandas.Series, baf: Floats | None, **options: Any) -> Result:
+def segment(ratios: pandas.Series, baf: Floats | None, running: Running, **options: Any) -> Result:
     """``ratios`` is indexed by chromosome and position, and is NaN where there is none.
 
     The result counts and labels the rows as ``ratios`` does, and its first column is ``ratios``.
     """
-    options = with_defaults(options)
-    if baf is None or np.isnan(baf[ratios.notna()]).all():
-        return divisive(ratios, groups="chromosome", **options)
-    # Which allele is B is arbitrary. Homozygous probes lie near 0 in every state, and stay in:
-    # where heterozygosity is lost they are all that is left, and no genotypes tell them apart.
-    minor = np.where(ratios.isna(), np.nan, np.minimum(baf, 1 - baf))
-    both = ratios.to_frame().assign(**{_MINOR_ALLELE: minor})
-    if options["missing"] == "drop":  # That is for the ratio; many probes have no fraction.
-        options["missing"] = "keep"
-    return divisive(both, groups="chromosome", **options)
+    options, data = with_defaults(options) | {"groups": "chromosome"}, ratios
+    if baf is not None and not np.isnan(baf[ratios.notna()]).all():
+        # Which allele is B is arbitrary. Homozygous probes lie near 0 in every state, and stay
+        # in: where heterozygosity is lost they are all that is left.
+        minor = np.where(ratios.isna(), np.nan, np.minimum(baf, 1 - baf).clip(*_TELLING))
+        data = ratios.to_frame().assign(**{_MINOR_ALLELE: minor})
+        if options["missing"] == "drop":  # That is for the ratio; many probes have no fraction.
+            options["missing"] = "keep"
+    asked = Asked.of(divisive, options)
+    series = as_series(data, missing=asked.missing, groups=asked.groups)
+    return divide(series, asked, running, Manner(focal=True))

@@ -8,76 +8,39 @@ from recp._background.background import Background
 from recp._background.dependence.blocks import check_room
 from recp._background.pieces import straight_pieces, wanders
 from recp._background.volatility import clusters
-from recp._base.options import Asked, Decided
+from recp._base.options import FILTERED_BLOCK, Asked, Decided
 from recp._base.runtime.job import Job
 from recp._base.types import Change
-from recp._detectors.default.changes import check_memory, find
+from recp._detectors.default.changes import Manner, check_memory, find
 from recp._detectors.finishing import finished, warn_of_min_size
 from recp._results.findings import Findings
-from recp._scans.multiscale.segment import Guide
+from recp._scans.multiscale.search import Search
 
 SHORTEST_SEGMENT = 3
-#: The views of shape permute innovations in pairs, since the filter ties neighbours' sizes.
-_FILTERED_BLOCK = 2
 #: How long volatility remembers cannot be measured in one series, so its blocks are as long as
 #: leaves some power; but 1000 rows carry the memory of any daily market. See `false_alarms`.
 _VOLATILITY_BLOCKS, _LONGEST_BLOCK = 10, 1000
+#: A description with one edge gains much by a second, and can afford so many times the level for
+#: it; with more edges, less in proportion. `accuracy regimes` shows what that costs.
+_REGIME_LENIENCE = 4
+
+_INDEPENDENT = "no serial dependence found in level or in volatility"
+_DESCRIBED = "regimes are a description, and make no allowance for volatility clustering"
 
 
 def answers(
-    method: str,
-    background: Background,
-    asked: Asked,
-    min_size: int,
-    job: Job,
-    guide: Guide | None = None,
+    background: Background, asked: Asked, min_size: int, job: Job, manner: Manner
 ) -> Findings:
-    """With a ``guide``, segments are cut where it says."""
-    series = background.series
-    check_memory(series, asked.search)
+    check_memory(background.series, asked.search)
     job.progress.stage = "looking at the background"
     trend, period = job.run(lambda: (background.trend, background.period))
     refine = asked.refine is True or (asked.refine == "auto" and asked.member is None)
-    start = Decided(asked, 1, min_size, refine, None, trend, period)
-
-    def searched(block_size: int, level_blocks: int | None, reason: str) -> Findings:
-        decided = replace(start, block_size=block_size, location_block_size=level_blocks)
-        findings = Findings(
-            method, series, decided, [], None, {}, job.running, background=background
-        )
-        found, refiner = find(series, job.run(findings.locator, "divisive"), decided, job, guide)
-        if asked.min_size != "auto" and guide is None:
-            held_back[:] = refiner.held_back()
-        kind = "exact" if asked.search == "exact" else "fast"
-        details = {"block_reason": reason, "scanned": [(*span, kind) for span in found.scanned]}
-        return finished(
-            replace(findings, found=refiner.changes, rejected=found.rejected, details=details)
-        )
-
-    held_back: list[tuple[int, int]] = []
-    level_blocks, regimes, is_tested = asked.location_block_size, None, asked.n_changes is None
-    if asked.block_size != "auto":
-        check_room(asked.block_size, len(series.values))
-    # Given the settings that "auto" came to, both answers come out the same again.
-    both = is_tested and bool(level_blocks) and asked.block_size not in (1, _FILTERED_BLOCK)
-    if asked.block_size == "auto" or both:
-        reason = job.run(_autocorrelation, background)
-        filtering = (_FILTERED_BLOCK, level_blocks or 1) if reason else (1, None)
-        tested = searched(*filtering, reason or _INDEPENDENT)
-        if asked.block_size != "auto":
-            regimes, tested = tested, searched(asked.block_size, level_blocks, "as given")
-        elif is_tested and job.run(_clusters, tested):
-            size = min(len(series.values) // _VOLATILITY_BLOCKS, _LONGEST_BLOCK)
-            reason = " and ".join(filter(None, [reason, "volatility clustering"]))
-            regimes, tested = tested, searched(size, level_blocks or 1, reason)
-        elif level_blocks and not reason:
-            tested = searched(1, level_blocks, _INDEPENDENT)
-    else:
-        tested = searched(asked.block_size, level_blocks, "as given")
-    if regimes is not None:
-        regimes.details |= {"block_reason": _DESCRIBED, "regimes": "volatility"}
-    warn_of_min_size(series, held_back, min_size)
-    if guide is None and asked.n_changes is None and job.run(_wanders, tested):
+    run = _Run(background, Decided(asked, 1, min_size, refine, None, trend, period), job, manner)
+    tested, regimes = run.both_answers()
+    warn_of_min_size(background.series, run.held_back, min_size)
+    filtered = bool(tested.decided.location_block_size)
+    describing = manner == Manner() and asked.n_changes is None
+    if describing and wanders(background, filtered=filtered):
         regimes = job.run(_straight_regimes, tested)
     if background.reason:
         tested.details["background"] = background.reason
@@ -87,38 +50,87 @@ def answers(
     return replace(tested, regimes=regimes)
 
 
-_INDEPENDENT = "no serial dependence found in level or in volatility"
-_DESCRIBED = "regimes are a description, and make no allowance for volatility clustering"
+class _Run:
+    def __init__(self, background: Background, start: Decided, job: Job, manner: Manner) -> None:
+        self._background, self._start, self._job, self._manner = background, start, job, manner
+        self._last: Search | None = None
+        #: Of the last search: see `Refiner.held_back`.
+        self.held_back: list[tuple[int, int]] = []
 
+    def both_answers(self) -> tuple[Findings, Findings | None]:
+        """Given the settings that "auto" came to, both come out the same again."""
+        asked, n = self._start.asked, len(self._background.series.values)
+        given, level_blocks = asked.block_size, asked.location_block_size
+        may_cluster = asked.n_changes is None and not self._manner.focal
+        if given != "auto":
+            check_room(given, n)
+            if not (
+                may_cluster and Decided(asked, given, location_block_size=level_blocks).clustering
+            ):
+                return self._searched(given, level_blocks, "as given"), None
+        reason = self._job.run(self._autocorrelation)
+        size, for_levels = (FILTERED_BLOCK, level_blocks or 1) if reason else (1, None)
+        first = self._searched(size, for_levels, reason or _INDEPENDENT)
+        if given != "auto":
+            regimes = self._regimes(first)
+            return self._searched(given, level_blocks, "as given"), regimes
+        if may_cluster and self._job.run(_clusters, first):
+            regimes, size = self._regimes(first), min(n // _VOLATILITY_BLOCKS, _LONGEST_BLOCK)
+            reason = " and ".join(filter(None, [reason, "volatility clustering"]))
+            return self._searched(size, level_blocks or 1, reason), regimes
+        if level_blocks and not reason:
+            return self._searched(1, level_blocks, _INDEPENDENT), None
+        return first, None
 
-def _autocorrelation(background: Background) -> str:
-    if not background.noise.parameters:
-        return ""
-    persistence = background.noise.persistence
-    strongest = persistence[np.abs(persistence).argmax()]
-    return f"autocorrelation in level ({strongest:.2f}, filtered out)"
+    def _autocorrelation(self) -> str:
+        if not self._background.noise.parameters:
+            return ""
+        persistence = self._background.noise.persistence
+        strongest = persistence[np.abs(persistence).argmax()]
+        return f"autocorrelation in level ({strongest:.2f}, filtered out)"
+
+    def _searched(self, block_size: int, level_blocks: int | None, reason: str) -> Findings:
+        self._last = None  # Its features are as large as the series.
+        decided = replace(self._start, block_size=block_size, location_block_size=level_blocks)
+        return self._continued(decided, reason)
+
+    def _regimes(self, first: Findings) -> Findings:
+        asked = first.decided.asked
+        level = min(asked.level * _REGIME_LENIENCE / max(len(first.found), 1), 0.5)
+        if first.found and level > asked.level:
+            first = self._continued(replace(first.decided, asked=replace(asked, level=level)), "")
+        first.details |= {"block_reason": _DESCRIBED, "regimes": "volatility"}
+        return first
+
+    def _continued(self, decided: Decided, reason: str) -> Findings:
+        job, series, manner = self._job, self._background.series, self._manner
+        empty = Findings(
+            manner.method, series, decided, [], None, {}, job.running, None, self._background
+        )
+        locator = job.run(empty.locator, manner.method)
+        found, refiner = find(series, locator, decided, manner, job, self._last)
+        self._last = found
+        if decided.asked.min_size != "auto" and manner.guide is None:
+            self.held_back = refiner.held_back()
+        kind = "exact" if decided.asked.search == "exact" else "fast"
+        details = {"block_reason": reason, "scanned": [(*span, kind) for span in found.scanned]}
+        return finished(
+            replace(empty, found=refiner.changes, rejected=found.rejected, details=details)
+        )
 
 
 def _clusters(findings: Findings) -> bool:
     return clusters(findings.locator("divisive").rows, findings.series.bounds(findings.rows))
 
 
-def _wanders(findings: Findings) -> bool:
-    return wanders(findings.backdrop, filtered=bool(findings.decided.location_block_size))
-
-
 def _straight_regimes(tested: Findings) -> Findings:
-    decided, series = tested.decided, tested.series
-    pieces = straight_pieces(tested.backdrop, tested.rows, decided.min_size)
+    pieces = straight_pieces(tested.backdrop, tested.rows, tested.decided.min_size)
     changes = [Change(row, np.nan, share, "slope") for row, share in pieces]
     details = {
         "block_reason": "regimes are a description, and nothing is permuted",
         "regimes": "trend",
     }
-    lines = replace(decided, trend="linear", block_size=1, location_block_size=None)
-    background = Background(series, "linear", decided.period) if changes else None
+    lines = replace(tested.decided, trend="linear", block_size=1, location_block_size=None)
     return finished(
-        Findings(
-            tested.method, series, lines, changes, None, details, tested.running, None, background
-        )
+        Findings(tested.method, tested.series, lines, changes, None, details, tested.running)
     )

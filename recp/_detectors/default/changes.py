@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 from recp._base.options import Decided
 from recp._base.runtime.job import Job
@@ -14,7 +15,7 @@ from recp._scans.location import Locator
 from recp._scans.multiscale.base import Frame
 from recp._scans.multiscale.search import Search, can_split, search
 from recp._scans.multiscale.segment import Guide, Scanning, Segment
-from recp._scans.refine import Refiner
+from recp._scans.refine import LEAST_SUPPORT, Refiner
 
 #: A change with more log-likelihood than this is not scanned again.
 _BEYOND_DOUBT = 25.0
@@ -31,18 +32,41 @@ def check_memory(series: Series, search: str) -> None:
     require_memory(needed, f"Scanning {n:,} rows", mend)
 
 
+class Manner(NamedTuple):
+    """How a detector departs from `divisive`; see `Scanning`."""
+
+    method: str = "divisive"
+    guide: Guide | None = None
+    focal: bool = False
+
+
 def find(
-    series: Series, locator: Locator, decided: Decided, job: Job, guide: Guide | None
+    series: Series,
+    locator: Locator,
+    decided: Decided,
+    manner: Manner,
+    job: Job,
+    earlier: Search | None,
 ) -> tuple[Search, Refiner]:
     asked, rows = decided.asked, locator.rows
     frame = Frame(len(rows.values), decided.min_size, decided.block_size, asked.max_changes == 1)
     level_blocks = decided.location_block_size or decided.block_size
     exact = asked.search == "exact"
     how = Scanning(
-        rows, frame, level_blocks, asked.alpha, asked.permutations, asked.seed, exact, guide
+        rows,
+        frame,
+        level_blocks,
+        asked.alpha,
+        asked.permutations,
+        asked.seed,
+        exact,
+        manner.guide,
+        manner.focal,
     )
     if asked.n_changes is None:
-        found = search(how, series.spans, job, level=asked.level, limit=asked.max_changes)
+        found = search(
+            how, series.spans, job, level=asked.level, limit=asked.max_changes, earlier=earlier
+        )
     else:  # Nothing is tested, so long blocks would only blur the choice.
         how = replace(how, frame=replace(frame, block_size=level_blocks))
         found = search(how, series.spans, job, level=None, limit=asked.n_changes)
@@ -53,7 +77,7 @@ def find(
         refiner.keep_strongest(asked.n_changes, relocating=decided.refine)
     elif decided.refine:
         doubts = _Doubts(found, refiner, replace(how, guide=None), job)
-        refiner.prune(doubts.weakest)
+        refiner.prune(doubts.weakest, doubts.is_safe)
     return found, refiner
 
 
@@ -72,6 +96,31 @@ class _Doubts:
 
         self._score = score
 
+    def _own(self, place: int) -> list[int]:
+        """With the other end of its interval, if that is next to it."""
+        names, step = self._refiner.names, self._steps[self._refiner.names[place]]
+        return [p for p in (place - 1, place, place + 1) if self._steps.get(names[p]) is step]
+
+    def stands_as_tested(self, place: int) -> bool:
+        """Whether no other change has since come into the rows in which it passed its test."""
+        names, own = self._refiner.names, self._own(place)
+        step = self._steps[names[place]]
+        is_whole = len(own) == len(step.changes)
+        return is_whole and names[own[0] - 1] <= step.start and names[own[-1] + 1] >= step.stop
+
+    def is_safe(self, place: int) -> bool:
+        """An end of an interval can be spared only if the other then holds alone."""
+        own, refiner = self._own(place), self._refiner
+        if not self.stands_as_tested(place):
+            return False
+        if len(own) == 1 or refiner.supports([place])[0] >= LEAST_SUPPORT:
+            return True
+        other = refiner.rows[sum(own) - place]
+        return (
+            refiner.support_of(refiner.rows[own[0] - 1], other, refiner.rows[own[-1] + 1])
+            < LEAST_SUPPORT
+        )
+
     def weakest(self) -> list[int]:
         """The places of those that no longer stand out between their neighbours."""
         refiner, places = self._refiner, self._refiner.places
@@ -79,15 +128,9 @@ class _Doubts:
         for support, place in sorted(zip(refiner.supports(places), places, strict=True)):
             if support > _BEYOND_DOUBT:
                 break
-            step = self._steps[refiner.names[place]]
-            own = [
-                p
-                for p in (place - 1, place, place + 1)
-                if self._steps.get(refiner.names[p]) is step
-            ]
+            own = self._own(place)
             before, after = own[0] - 1, own[-1] + 1
-            as_tested = refiner.names[before] <= step.start and refiner.names[after] >= step.stop
-            if as_tested or any(before <= other <= after for other in gone):
+            if self.stands_as_tested(place) or any(before <= other <= after for other in gone):
                 continue
             if self._score(refiner.rows[before], refiner.rows[after]) < _STILL_THERE:
                 gone += own

@@ -7,9 +7,10 @@ from recp._background.background import Background
 from recp._background.dependence.blocks import unused_blocks
 from recp._base import checks
 from recp._base.options import Asked, Decided
-from recp._base.runtime.job import Job
+from recp._base.runtime.job import Job, Running
 from recp._base.runtime.notices import warn
 from recp._detectors.default.answers import SHORTEST_SEGMENT, answers
+from recp._detectors.default.changes import Manner
 from recp._detectors.divisive.papers import run as papers
 from recp._detectors.finishing import published
 from recp._input.series import Series, as_series, warn_if_too_short
@@ -115,9 +116,13 @@ def divisive(
     """
     asked = Asked.of(divisive, locals())
     series = as_series(X, missing=missing, groups=groups)
+    return divide(series, asked, Running(n_jobs, progress), Manner())
+
+
+def divide(series: Series, asked: Asked, running: Running, manner: Manner) -> Result:
     _check_together(asked)
-    with Job(n_jobs, progress) as job:
-        return published(_run(series, asked, job))
+    with Job(*running) as job:
+        return published(_run(series, asked, job, manner))
 
 
 def _check_together(asked: Asked) -> None:
@@ -135,7 +140,7 @@ def _check_together(asked: Asked) -> None:
         )
 
 
-def _run(series: Series, asked: Asked, job: Job) -> Findings:
+def _run(series: Series, asked: Asked, job: Job, manner: Manner) -> Findings:
     default, wanted = asked.ranks == "auto", asked.n_changes
     usual = SHORTEST_SEGMENT if default else _PAPERS_MIN_SIZE
     min_size = usual if asked.min_size == "auto" else asked.min_size
@@ -145,7 +150,7 @@ def _run(series: Series, asked: Asked, job: Job) -> Findings:
         return Findings("divisive", series, decided, [], None, {})
     if default:
         findings = answers(
-            "divisive", Background(series, asked.trend, asked.period), asked, min_size, job
+            Background(series, asked.trend, asked.period), asked, min_size, job, manner
         )
     else:
         findings = papers.run(series, asked, min_size, job)

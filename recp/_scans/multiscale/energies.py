@@ -19,13 +19,13 @@ from recp._scans.seeded import rounded_features
 _SHORTEST = 6
 #: Intervals start and end at every so many rows, and span three such grains or more: time against
 #: detail. In a long segment, an event too short for the coarse grain is beyond ranks anyway.
-_FINE_GRAIN, _COARSE_GRAIN, COARSE_FROM = 2, 8, 4096
+_FINE_GRAIN, _COARSE_GRAIN, _COARSE_FROM = 2, 8, 4096
 _MOMENT_ROWS = 1024  # Time against the error of a limit.
 _NO_SPANS = np.empty((0, 2), np.intp)
 
 
 def _grain(n: int) -> int:
-    return _FINE_GRAIN if n < COARSE_FROM else _COARSE_GRAIN
+    return _FINE_GRAIN if n < _COARSE_FROM else _COARSE_GRAIN
 
 
 class Noise:

@@ -25,6 +25,8 @@ _LEAST_WAYS_NATS = 6.0
 #: long intervals keep, in parts of the segment.
 _RUNGS_PER_OCTAVE, _LENGTHS_ACROSS, _STARTS_ACROSS = 4, 12, 28
 
+_FINER_FROM = 32  # A column's longer intervals are so few that a finer grid costs little.
+
 
 class Scales(NamedTuple):
     #: Each length, and the stride of its starts.
@@ -45,7 +47,10 @@ def scales_of(
     rungs, length = [], -(-shortest // grain)
     while length * grain <= n - shortest:
         step = 1 << max(0, (length // _RUNGS_PER_OCTAVE).bit_length() - 1)
-        rungs.append((length, min(step, max(1, n // grain // _STARTS_ACROSS))))
+        stride = step
+        if grain == 1 and length >= _FINER_FROM:
+            step, stride = step // 2, step // 4
+        rungs.append((length, min(stride, max(1, n // grain // _STARTS_ACROSS))))
         length += min(step, max(1, n // grain // _LENGTHS_ACROSS))
     ladder = grain * np.array(rungs, np.intp).reshape(-1, 2)
     return Scales(ladder, *shares(ladder[:, 0], n, total, block_size, to_end))

@@ -19,6 +19,7 @@ _TIE = 2e-5  # Relative differences below this can come of float32 rounding alon
 #: Permutations go in rounds of these sizes, and stop once this many have beaten the best score
 #: and it can no longer pass. Its p-value is then good to about a third.
 _FIRST_ROUND, _ENOUGH_EXCEEDING = 32, 10
+_MOST_LEVEL = 0.3  # Beyond this, `copy_number genomes` gains as many false edges as true.
 _CELLS_PER_TASK = 2 * 10**6  # Rows × columns × permutations: some tens of milliseconds.
 
 
@@ -36,6 +37,8 @@ class Search:
     rejected: Change | None = None
     #: The first row and the end of every segment that was scanned.
     scanned: list[tuple[int, int]] = field(default_factory=list)
+    #: Those that were not cut, with their permutations, should the search go on.
+    live: list[Segment] = field(default_factory=list)
 
     @property
     def changes(self) -> list[Change]:
@@ -49,12 +52,17 @@ def search(
     *,
     level: float | None,
     limit: int | None,
+    earlier: Search | None = None,
 ) -> Search:
     """Stop at ``limit`` changes. With no ``level`` nothing is tested, and the search goes on
-    past the limit while scores are high, so that the caller can keep the best.
+    past the limit while scores are high, so that the caller can keep the best. An ``earlier``
+    search is taken up where it stopped.
     """
     found, count, fresh = Search(), 0, list(spans)
-    live: list[Segment] = []
+    if earlier is not None:
+        found = Search(list(earlier.steps), None, list(earlier.scanned), list(earlier.live))
+        count, fresh = len(found.changes), []
+    live = found.live
     cells = how.rows.values.size
     while limit is None or count < limit or (level is None and limit):
         job.progress.stage = f"looking for change {count + 1}"
@@ -69,7 +77,7 @@ def search(
             high = [s for s in live if s.best.score > 1] or live[: count < (limit or 0)]
             passed = [(segment, math.nan) for segment in high]
         else:
-            passed, chance = _tested(live, how, level, job)
+            passed, chance = _tested(live, how, _grown(level, found, how), job)
             if not passed:
                 found.rejected = _changes(live[0], chance)[0]
         if not passed:
@@ -84,6 +92,11 @@ def search(
             live.remove(segment)
         del passed, segment  # Their features are as large as the series.
     return found
+
+
+def _grown(level: float, found: Search, how: Scanning) -> float:
+    """In the manner of Benjamini and Hochberg, for a share of false events near ``level``."""
+    return max(level, min(level * len(found.steps), _MOST_LEVEL)) if how.focal else level
 
 
 def can_split(how: Scanning, start: int, stop: int) -> bool:

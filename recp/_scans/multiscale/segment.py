@@ -9,7 +9,7 @@ import numpy as np
 from recp._base.types import Floats
 from recp._ranks.views import AUTO_VIEWS, auto_views
 from recp._scans.multiscale.base import Best, Frame, Scan
-from recp._scans.multiscale.energies import COARSE_FROM, EnergyScan, ExactEnergyScan
+from recp._scans.multiscale.energies import EnergyScan, ExactEnergyScan
 from recp._scans.multiscale.sizes import size_scan, spread_scan
 from recp._scans.multiscale.slopes import SlopeScan
 from recp._scans.permutations import generator, keyed_orders, order_keys
@@ -35,6 +35,8 @@ class Scanning:
     seed: int
     exact: bool = False
     guide: Guide | None = None
+    #: For copy number: only levels count, and the level of the test grows with the events found.
+    focal: bool = False
 
 
 class Segment:
@@ -54,7 +56,7 @@ class Segment:
         found = self._add(sizes)
         proven = first and found.score >= CLEAR and sizes.beyond_chance(found)
         settled = proven if first else self.best.score >= CLEAR
-        if not settled and EnergyScan.has_room(stop - start, how.frame):
+        if not (settled or how.focal) and EnergyScan.has_room(stop - start, how.frame):
             proven = self._add_ranks(piece.values)
         #: No permutation is needed.
         self.clear = proven if first else self.best.score >= CLEAR
@@ -71,8 +73,7 @@ class Segment:
     def _add_ranks(self, values: Floats) -> bool:
         how, rng = self._how, generator(self._how.seed, self.start, self.stop)
         views, scores = auto_views(values, how.alpha, rng)
-        if scores.shape[1] > 1 or len(scores) >= COARSE_FROM:  # Or else the radial view is it.
-            self._add(spread_scan(scores, how.frame))
+        self._add(spread_scan(scores, how.frame))
         del scores
         if how.exact:
             for name, view in zip(AUTO_VIEWS, views, strict=True):

@@ -18,6 +18,8 @@ _WILD_RUN_CHANCE = 0.01
 #: So many rows may always lie beyond, or an event in a short series would set its own σ.
 _ALWAYS_WILD_ROWS = 5
 _MOST_WILD_SHARE = 0.08  # If more rows lie far out, they are the distribution's own.
+_FLAT = 0.3  # Less negative kurtosis than this comes of leaving the wild values out.
+_SKEW_ERRORS = 1.5  # `copy_number genomes` against skewed noise in `accuracy further`.
 _LIGHTEST = 0.8  # Of a normal quantile: the allowance overshoots in a light tail.
 #: A local σ is itself an estimate, which lengthens the tail of z² by this share in intervals of
 #: up to so many rows, as in Student's t: `false_alarms dependent`.
@@ -44,8 +46,8 @@ class Streams(NamedTuple):
         robust_scales(ordered, max(most_wild, int(_MOST_WILD_SHARE * n)), centres, plain)
         scales = np.maximum(scales, 1e-200)
         scaled = (columns - centres[:, None]) / scales[:, None]
-        scaled = scaled.clip(-1e30, 1e30, out=scaled).astype(np.float32)
-        return cls(scaled, np.maximum(WILD * plain / scales, 1e-30), np.full(d, math.log(d)))
+        streams = scaled.clip(-1e30, 1e30, out=scaled).astype(np.float32)
+        return cls(streams, np.maximum(WILD * plain / scales, 1e-30), np.full(d, math.log(d)))
 
     def calm(self, chosen: slice = slice(None)) -> Floats:
         """As the scan sees them in the observed order."""
@@ -68,8 +70,8 @@ def level_streams(values: Floats, total: int) -> Streams:
     if values.shape[1] == 1:
         return own
     common = Streams.of(own.values.clip(-WILD, WILD).mean(axis=0, dtype=float)[:, None], total)
-    both = Streams(*map(np.concatenate, zip(own, common, strict=True)))
-    return both._replace(nats=both.nats + math.log(2))
+    streams, reaches = np.vstack([own.values, common.values]), np.r_[own.reaches, common.reaches]
+    return Streams(streams, reaches, np.r_[own.nats, common.nats] + math.log(2))
 
 
 def size_scan(values: Floats, frame: Frame) -> "ColumnScan":
@@ -77,7 +79,7 @@ def size_scan(values: Floats, frame: Frame) -> "ColumnScan":
 
 
 def spread_scan(scores: Floats, frame: Frame) -> "ColumnScan":
-    """Of the size of each column's normal ``scores``."""
+    """Of the size of each column's normal ``scores``. For a single one, that is its radius."""
     d = scores.shape[1]
     sizes = np.abs(scores.T)
     sizes -= sizes.mean(axis=1, keepdims=True)
@@ -85,7 +87,9 @@ def spread_scan(scores: Floats, frame: Frame) -> "ColumnScan":
     sizes /= np.where(spreads > 1e-9, spreads, np.inf)
     streams = np.ascontiguousarray(sizes, np.float32)
     return ColumnScan(
-        "spread", Streams(streams, np.full(d, WILD), np.full(d, math.log(2 * d))), frame
+        "spread" if d > 1 else "radial",
+        Streams(streams, np.full(d, WILD), np.full(d, math.log(d) + (d > 1) * math.log(2))),
+        frame,
     )
 
 
@@ -97,13 +101,19 @@ class ColumnScan:
         self._scales = scales = scales_of(
             n, frame.total, frame.min_size, block_size=size, to_end=frame.to_end
         )
-        skews, sides = np.empty((2, len(streams))), scales.sides[:, None]
-        lopsidedness(streams, skews)
+        shapes, sides = np.empty((3, len(streams))), scales.sides[:, None]
+        lopsidedness(streams, shapes)
+        # What chance alone would give is left out, or its noise would go into every limit.
+        skews = np.sign(shapes[:2]) * np.maximum(
+            np.abs(shapes[:2]) - _SKEW_ERRORS * (6 / n) ** 0.5, 0
+        )
+        flatness = np.minimum(shapes[2] + _FLAT, 0)[:, None, None]
         nats = np.repeat(scales.nats, 2, axis=1) + nats[:, None, None]
         normal = np.sqrt(squared_quantile(nats))
         # Cornish and Fisher's allowance for the skew of a short sum, which the rest mirrors.
         lean = (1 - 2 * scales.ladder[:, :1] / n) / np.sqrt(sides * (1 - sides / n))
         tails = np.where(lean > 0, *(np.tile(each.T, 2)[:, None] for each in (skews, skews[::-1])))
+        normal *= np.maximum(1 + flatness * (np.square(normal) - 3) / (24 * sides), _LIGHTEST)
         squares = np.square(
             np.maximum(normal + tails * np.abs(lean) * nats / 3, _LIGHTEST * normal)
         )
