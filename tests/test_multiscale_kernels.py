@@ -54,10 +54,13 @@ def test_the_size_scan_equals_the_formula(seed, n, d, count):
     )
     stream = rng.integers(d)
     x = naive.tamed(streams[stream, orders[-1]].astype(float), reaches[stream], CLIP, 0)[:, None]
-    expected = {}
+    squares = np.minimum(np.square(streams[stream, orders[-1]]), 9)
+    expected, lost = {}, np.maximum(squares - np.square(x[:, 0]), 0).sum()
     for rung, inside, start, stop in naive.ladder_intervals(n, ladder):
         between = naive.mean_gap(x, start, stop)
-        within = min(n * x.var() - between, 0.47 * np.square(np.diff(x[:, 0])).sum())
+        within = min(
+            n * x.var() + lost - between, 0.47 * (np.square(np.diff(x.T)).sum() + 2 * lost)
+        )
         kind = 2 * inside + int(x[start:stop].mean() < x.mean())
         expected[start, stop] = between / within / limits[stream, rung, kind]
     assert scores[-1, stream] == pytest.approx(max(expected.values()), rel=1e-3)

@@ -10,7 +10,7 @@ import numpy as np
 from recp._background.amounts import with_amounts
 from recp._background.autoregression import Autoregression
 from recp._background.choice import Choice, choose
-from recp._background.fits import Sample
+from recp._background.fits import Sample, fluent_columns
 from recp._background.noise import cautious_volatility, redundancy
 from recp._background.seasons import LEAST_CYCLES
 from recp._background.times import Times, times_of
@@ -59,8 +59,9 @@ class Background:
     def choice(self) -> Choice:
         values, gaps, period = self._scaled[0], self.series.gaps, self.asked_period
         present = np.ones_like(values, bool) if gaps is None else ~gaps[:, self._varying]
-        repeats = redundancy(np.diff(values[:_SAMPLE_ROWS], axis=0))
-        sample = Sample(values, present, self.times.values, self.series.bounds([]), repeats)
+        steps = np.diff(values[:_SAMPLE_ROWS], axis=0, prepend=values[:1])
+        about_columns = redundancy(steps), fluent_columns(steps)
+        sample = Sample(values, present, self.times.values, self.series.bounds([]), *about_columns)
         periods = None if period == "auto" else () if period is None else period
         periods = (periods,) if isinstance(periods, int | float) else periods
         if periods and max(periods) * LEAST_CYCLES > np.ptp(sample.times) + 1:

@@ -78,13 +78,15 @@ def _on_one_scale(
         if len(rest.values) < _LEAST_ROWS:
             break
         untried = [period for period in suggested if period not in found.periods]
-        spectrum = Spectrum(rest.values, rest.present, rest.times, max(untried, default=0))
+        spectrum = Spectrum(rest.values, rest.telling, rest.times, max(untried, default=0))
         if (candidate := spectrum.candidate(untried)) is None:
             break
         period, is_suggested = candidate
         if any(spectrum.is_beside(period, known) for known in found.periods):
             break
         if not is_suggested:
+            if not _adds_to_cuts(found, period, spectrum.harmonics(period)):
+                break
             period = _sharpened(rest, trend, period)
         other = _seasonal(sample, trend, tuple(sorted({*found.periods, period})))
         if other.cost >= found.cost or not (is_suggested or _is_convincing(found, other, period)):
@@ -93,6 +95,18 @@ def _on_one_scale(
     if found.periods and trend == "auto":  # As if it had been given.
         return _seasonal(sample, found.fit.trend, found.periods)
     return found
+
+
+def _adds_to_cuts(found: Choice, period: float, harmonics: Ints) -> bool:
+    """A quick look: changes at even spacing make a peak too, but leave no cycle between them."""
+    fitter, bounds = found.fitter, found.fit.bounds
+    if found.fit.trend != "none" or found.fit.noise.parameters:
+        return True
+    before = _drawn_in(fitter.residuals_of(found.sample.values, bounds))
+    after = _drawn_in(_season(found.sample, fitter, bounds, {period: harmonics})[1])
+    shares = 1 - np.square(after).sum(axis=0) / (np.square(before).sum(axis=0) + 1e-300)
+    by_chance = 2 * len(harmonics) + _HARMONIC_CHARGE + 2 * math.log(len(shares))
+    return bool(len(before) * shares.max() > by_chance)
 
 
 def _is_convincing(without: Choice, within: Choice, period: float) -> bool:
@@ -125,7 +139,7 @@ def _plain(sample: Sample, trend: str) -> Choice:
 def _seasonal(sample: Sample, trend: str, periods: tuple[float, ...]) -> Choice:
     if not periods:
         return _plain(sample, trend)
-    spectrum = Spectrum(sample.values, sample.present, sample.times, max(periods))
+    spectrum = Spectrum(sample.values, sample.telling, sample.times, max(periods))
     harmonics = {period: spectrum.harmonics(period) for period in periods}
     fitter, bounds = Fitter(sample, "linear"), sample.edges
     for _ in range(_SEASON_ROUNDS):
@@ -161,7 +175,7 @@ def _drawn_in(residuals: Floats) -> Floats:
 
 def _sharpened(sample: Sample, trend: str, period: float) -> float:
     """A spectrum's peak is too blunt for a strong season: Gauss–Newton steps, between the cuts."""
-    numbers = Spectrum(sample.values, sample.present, sample.times, period).harmonics(period)
+    numbers = Spectrum(sample.values, sample.telling, sample.times, period).harmonics(period)
     fitter, bounds = Fitter(sample, "linear"), sample.edges
     lever = (sample.times - sample.times.mean())[:, None]
     for step in range(2 * _SEASON_ROUNDS):

@@ -22,6 +22,7 @@ from recp._ranks.scaling import median, quantiles
 #: so it is charged what Dickey and Fuller's test asks at 5%. A line must be clearly better.
 _LAG_CHARGE, _WALK_CHARGE, _LINE_CHARGE = 5.5, 8.2 + 5.5, 11.0
 _PROOF = 2.5  # Standard errors: `short_segments_1d` against `ar1_100_rows`.
+_LINE_ROWS = 6  # A shorter piece gets a level: a line would only fit its wild rows.
 _WILD_SQUARE = 16.0  # No row costs more than one of 4σ.
 #: Of a column's span. Sums of squares keep too few digits to see steps in less noise.
 _FINEST_NOISE = 1e-4
@@ -58,6 +59,13 @@ class Sample:
     edges: Ints
     #: See `noise.redundancy`. It stays as it is when a season is taken out, so that costs compare.
     redundancy: float
+    #: The columns that have a say in the background; see `fluent_columns`.
+    fluent: np.ndarray
+
+    @cached_property
+    def telling(self) -> np.ndarray:
+        telling: np.ndarray = self.present & self.fluent
+        return telling
 
     @cached_property
     def calm(self) -> Floats:
@@ -103,8 +111,14 @@ class Sample:
     def rough_correlation(self) -> float:
         """At lag one, from that of the steps, which changes hardly touch."""
         steps = ((self.steps - self.steps.mean(axis=0)) / self.sizes).clip(-2 * WILD, 2 * WILD)
-        steps *= self.known_steps
+        steps *= self.known_steps & self.fluent
         return 1 + 2 * float((steps[1:] * steps[:-1]).sum() / (np.square(steps).sum() + 1e-200))
+
+
+def fluent_columns(steps: Floats) -> np.ndarray:
+    """Those that move in most rows, if any do. Least squares misreads the others' rare values."""
+    moving: np.ndarray = (steps != 0).mean(axis=0) > 0.5
+    return moving | ~moving.any()
 
 
 class Fitter:
@@ -164,23 +178,26 @@ class Fitter:
 
     def _residuals(self, bounds: Ints) -> tuple[Floats, Floats]:
         pieces = self._plain.fitted(bounds)
-        return pieces, (self.sample.calm / self.sample.sizes - pieces) * self.sample.present
+        for short in np.flatnonzero(np.diff(bounds) < _LINE_ROWS) if self.trend == "linear" else ():
+            rows = slice(*bounds[short : short + 2])
+            pieces[rows] = pieces[rows].mean(axis=0)
+        return pieces, (self.sample.calm / self.sample.sizes - pieces) * self.sample.telling
 
     def residuals_of(self, values: Floats, bounds: Ints) -> Floats:
         """What pieces between ``bounds`` would leave of other ``values``, or of their steps."""
         if self.trend == "walk":
             values = np.diff(values, axis=0, prepend=values[:1])
         pieces = Pilot(values, self.sample.weights, self._times).fitted(bounds)
-        result: Floats = (values - pieces) * self.sample.present
+        result: Floats = (values - pieces) * self.sample.telling
         return result
 
     def _noise(self, bounds: Ints, caution: float = 0.0) -> Autoregression:
         sample = self.sample
         calm = self._residuals(bounds)[1] / sample.volatility
-        reach = WILD * np.sqrt(_variances(calm, sample.present))
+        reach = WILD * np.sqrt(_variances(calm, sample.telling))
         # Levelled rows lean on their neighbours. So the mild ones come back, and the rest drop out.
         residuals = calm + (sample.values - sample.calm) / sample.sizes / sample.volatility
-        residuals *= sample.present & ((residuals == calm) | (np.abs(residuals) < reach))
+        residuals *= sample.telling & ((residuals == calm) | (np.abs(residuals) < reach))
         terms = (len(bounds) - 1) * (1 if self._times is None else 2)
         return autoregression.fitted(
             residuals.clip(-reach, reach),
@@ -194,8 +211,8 @@ class Fitter:
         sample, whole, linear = self.sample, self._whole, self._times is not None
         n, d = sample.values.shape
         pieces, residuals = self._residuals(bounds)
-        innovations = noise.filtered(residuals) * sample.present
-        counted = whole.present & np.roll(whole.present, 1, axis=0)
+        innovations = noise.filtered(residuals) * sample.telling
+        counted = whole.telling & np.roll(whole.present, 1, axis=0)
         counted[whole.edges[:-1]] = False  # As for a walk, so that all costs are of the same rows.
         variances = _variances(innovations / whole.volatility * counted, counted)
         variances = variances * sample.sizes**2 + np.square(1e-3 * whole.sizes)

@@ -35,8 +35,8 @@ def without_wild_rows(values: Floats, known: np.ndarray, volatility: Floats) -> 
     sizes = noise_sizes(np.diff(values, axis=0), known)
     scaled = values / sizes
     calm = tamed(scaled)
-    # Squared, as a volatile stretch's σ is measured low, and levelling it would correlate its rows.
-    return np.where(np.abs(calm - scaled) > WILD * volatility**2, calm * sizes, values)
+    # With a margin: a volatile stretch's σ is measured low, and levelling would correlate it.
+    return np.where(np.abs(calm - scaled) > WILD * (2 * volatility - 1), calm * sizes, values)
 
 
 def local_volatility(values: Floats, gaps: np.ndarray | None) -> Floats:
@@ -64,8 +64,8 @@ def _local_ratios(values: Floats, gaps: np.ndarray | None, windows: tuple[int, .
         known = ~(gaps[1:] | gaps[:-1])
         usual = (sizes * known).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
         sizes = np.where(known, sizes, usual)
-    # The edge of a change is one large step, so each is held to twice those around it.
-    sizes[1:-1] = np.minimum(sizes[1:-1], 2 * (sizes[2:] + sizes[:-2]))
+    # An edge, or two wild rows, make large steps within three rows: each is held to those beyond.
+    sizes[3:-3] = np.minimum(sizes[3:-3], 2 * (sizes[6:] + sizes[:-6]))
     sums, largest = np.cumsum(sizes.T, axis=1).T, np.zeros_like(values)
     for width in windows:
         local, lead = (sums[width:] - sums[:-width]) / width, width // 2 + 1

@@ -22,25 +22,31 @@ _DECAYS = (0.7, 0.9)  # Memories of about 3 and 10 rows. A longer one would foll
 #: In χ²: for a memory, and for each step in its place, more if a segment beside it is as short
 #: as a cluster. `accuracy` against `false_alarms dependent`.
 _MEMORY_CHARGE, _STEP_CHARGE, _SHORT_CHARGE, _CLUSTER_ROWS = 4.0, 9.0, 14.0, 40
+_BESIDE = 5  # Rows between two estimates of one change.
 _MOST_ROWS, _MOST_COLUMNS = 20_000, 100  # Time against the error of the gains.
 #: Fewer rows cannot prove a memory, so less is asked; more would find one too weak to matter.
 _PROOF_ROWS = 400, 2400
 
 
-def clusters(rows: Rows, bounds: Ints) -> bool:
-    """Whether a memory of sizes earns its place, beside steps at the changes or instead."""
+def clusters(rows: Rows, bounds: Ints, level_cuts: Ints) -> bool:
+    """Whether a memory of sizes earns its place, beside steps at the changes or instead.
+
+    A step beside one of the ``level_cuts`` is there anyway, and costs nothing more.
+    """
     bounds = np.unique(bounds.clip(max=_MOST_ROWS))
     if (n := int(bounds[-1])) < _LEAST_ROWS:
         return False
     sizes = _sizes(rows, bounds)
     parts = [sizes]
     if sizes.shape[1] > 1:
-        common = _standard(sizes.mean(axis=1)[:, None])
+        common = _standard(sizes.mean(axis=1)[:, None]) / 2  # The sum of sizes is skewed.
         sizes *= tamed(common) == common  # Two wild rows together are no cluster.
         parts.append(_standard(sizes.mean(axis=1)[:, None]))
     fewest, most = _PROOF_ROWS
     least = _MEMORY_CHARGE * max(min(n / fewest, 1), 0.5, n / most) + 2 * (len(parts) - 1)
-    worths = [_worths(part, bounds) for part in parts]
+    nearest = np.searchsorted(level_cuts, bounds - _BESIDE).clip(max=len(level_cuts) - 1)
+    free = set(bounds[np.abs(level_cuts[nearest] - bounds) <= _BESIDE].tolist())
+    worths = [_worths(part, bounds, free) for part in parts]
     alone, with_memory = max(worths, key=max)
     return with_memory - least > alone or any(b - 2 * least > a for a, b in worths)
 
@@ -74,11 +80,13 @@ def _standard(columns: Floats) -> Floats:
     return result
 
 
-def _worths(sizes: Floats, bounds: Ints) -> tuple[float, float]:
+def _worths(sizes: Floats, bounds: Ints, free: set[int]) -> tuple[float, float]:
     """In χ², over sizes that never change: of the best steps alone, and with a memory."""
     repeats, pilot = redundancy(sizes), Pilot(sizes, np.ones_like(sizes), None)
 
     def charge(start: int, cut: int, stop: int) -> float:
+        if cut in free:
+            return sizes.shape[1] / repeats
         shortness = min(1.0, _CLUSTER_ROWS / min(cut - start, stop - cut))
         return _STEP_CHARGE + _SHORT_CHARGE * shortness + (sizes.shape[1] - 1) / repeats
 

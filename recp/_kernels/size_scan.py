@@ -21,9 +21,10 @@ def tame(work: Floats32, n: int, clip: float, floor: float) -> None:
     """Replace the wild ones among rows 1..n of ``work`` by the level of their neighbours.
 
     Row 0 says how far beyond is wild in each lane. A run never counts as lying below ``floor``,
-    nor above its negative.
+    nor above its negative. Row n + 3 gets the sum of squares that is lost, up to WILD² a row.
     """
     high, low, wild = lanes.repeat(np.inf), lanes.repeat(-np.inf), lanes.load(work, 0)
+    lost, far = lanes.repeat(0), lanes.repeat(WILD**2)
     least_1 = least_2 = low  # Of the runs that start one and two rows back.
     most_1 = most_2 = high
     for row in range(1, n + 1):
@@ -43,13 +44,19 @@ def tame(work: Floats32, n: int, clip: float, floor: float) -> None:
         kept = lanes.if_less(value, lanes.subtract(bottom, wild), bottom, kept)
         kept = lanes.lesser(lanes.greater(kept, lanes.repeat(-clip)), lanes.repeat(clip))
         lanes.store(work, row * WIDTH, kept)
+        square = lanes.lesser(lanes.multiply(value, value), far)
+        lost = lanes.add(
+            lost, lanes.subtract(square, lanes.lesser(lanes.multiply(kept, kept), square))
+        )
+    lanes.store(work, (n + 3) * WIDTH, lost)
 
 
 @kernel
 def _accumulate(work: Floats32, n: int) -> None:
     """Rows 0..n become the centred cumulative sums.
 
-    Row n + 1 gets the sum of squares, and row n + 2 that of the first differences.
+    Row n + 1 gets the sum of squares, and row n + 2 that of the first differences, both with what
+    `tame` has lost.
     """
     total = lanes.repeat(0)
     for first in range(1, n + 1, 256):  # In pieces, which keeps float32's digits.
@@ -72,8 +79,10 @@ def _accumulate(work: Floats32, n: int) -> None:
             lanes.store(work, row * WIDTH, lanes.add(running, piece))
         running, squares = lanes.add(running, piece), lanes.add(squares, piece_squares)
         steps = lanes.add(steps, piece_steps)
-    lanes.store(work, (n + 1) * WIDTH, squares)
-    lanes.store(work, (n + 2) * WIDTH, steps)
+    # Under heavy tails, three wild rows that meet by chance must be measured against the others.
+    lost = lanes.load(work, (n + 3) * WIDTH)
+    lanes.store(work, (n + 1) * WIDTH, lanes.add(squares, lost))
+    lanes.store(work, (n + 2) * WIDTH, lanes.add(steps, lanes.add(lost, lost)))
 
 
 @kernel

@@ -18,7 +18,8 @@ _DEFAULTS: dict[str, Any] = {"trend": "none", "period": None, "missing": "drop"}
 _OTHER_RANKS = {"min_size": 3, "block_size": 1}
 #: Below the first a probe is homozygous, or has lost an allele in most cells; above the second it
 #: is balanced. Differences beyond them are noise.
-_TELLING = 0.3, 0.42
+_TELLING = 0.25, 0.45
+_FINEST = 0.05  # About a probe's own error; finer steps would be scanned as amounts.
 _MINOR_ALLELE = "minor allele fraction"
 
 
@@ -36,6 +37,7 @@ def segment(ratios: pandas.Series, baf: Floats | None, running: Running, **optio
         # Which allele is B is arbitrary. Homozygous probes lie near 0 in every state, and stay
         # in: where heterozygosity is lost they are all that is left.
         minor = np.where(ratios.isna(), np.nan, np.minimum(baf, 1 - baf).clip(*_TELLING))
+        minor = np.round(minor / _FINEST) * _FINEST
         data = ratios.to_frame().assign(**{_MINOR_ALLELE: minor})
         if options["missing"] == "drop":  # That is for the ratio; many probes have no fraction.
             options["missing"] = "keep"

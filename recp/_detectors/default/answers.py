@@ -120,7 +120,8 @@ class _Run:
 
 
 def _clusters(findings: Findings) -> bool:
-    return clusters(findings.locator("divisive").rows, findings.series.bounds(findings.rows))
+    rows, bounds = findings.locator("divisive").rows, findings.series.bounds(findings.rows)
+    return clusters(rows, bounds, findings.backdrop.choice.fit.bounds)
 
 
 def _straight_regimes(tested: Findings) -> Findings:
