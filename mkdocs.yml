@@ -2,12 +2,15 @@ site_name: recp
 theme: readthedocs
 nav:
   - index.md
+  - recipes.md
   - method.md
   - api.md
   - command.md
+  - copy-number.md
   - formats.md
   - r.md
   - benchmarks.md
+  - window-benchmarks.md
   - architecture.md
   - credits.md
 validation:

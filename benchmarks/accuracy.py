@@ -1,97 +1,116 @@
-"""Accuracy beside ruptures, changeforest and ecp: python -m benchmarks.accuracy [PART]"""
-
-import importlib.util
+"""Accuracy with the defaults, and the peers': python -m benchmarks.accuracy [PART]"""
 
 import numpy as np
 
 import recp
+from benchmarks import everyday as daily
+from benchmarks import further as more_daily
 from benchmarks import more_scenarios, scenarios
 from benchmarks.common import print_header, print_row, repeat, run_parts
 
 SEEDS = range(50)
 SETS = {
+    "short": daily.SHORT,
+    "trends": daily.TRENDS,
+    "regimes": daily.REGIMES | {"many_variances_3d": more_scenarios.many_variances},
+    "further short": more_daily.SHORT,
+    "further trends": more_daily.TRENDS,
+    "classes": more_daily.CLASSES,
     "shared": scenarios.CHANGES,
-    "further": more_scenarios.CHANGES,
+    "more": more_scenarios.CHANGES,
     "dependent": scenarios.DEPENDENT_CHANGES,
 }
-COMMON = {"min_size": 20, "n_jobs": 1}
 
 
-def kernel_cpd(X):
+def kernel_cpd(X, min_size=3):
     from ruptures import KernelCPD
 
-    scaled = (X - X.mean(axis=0)) / X.std(axis=0)
-    return KernelCPD("rbf", min_size=20).fit(scaled).predict(pen=2)[:-1]
+    scaled = (X - X.mean(axis=0)) / np.where(X.std(axis=0) > 0, X.std(axis=0), 1)
+    return KernelCPD("rbf", min_size=min_size).fit(scaled).predict(pen=2)[:-1]
 
 
-def change_forest(X):
+def change_forest(X, **control):
     from changeforest import Control, changeforest
 
-    control = Control(minimal_relative_segment_length=20 / len(X), random_forest_n_jobs=1)
+    control = Control(random_forest_n_jobs=1, **control)
     return changeforest(X, "random_forest", "bs", control).split_points()
 
 
-OURS = {
-    "default": lambda X: recp.divisive(X, **COMMON),
-    "unrefined": lambda X: recp.divisive(X, refine=False, **COMMON),
-    "fast": lambda X: recp.divisive(X, search="fast", **COMMON),
+def with_a_fifth_missing(X):
+    gone = np.random.default_rng(0).random(X.shape) < 0.2
+    return recp.divisive(np.where(gone, np.nan, X), missing="keep", n_jobs=1)
+
+
+DETECTORS = {
+    "default": lambda X: recp.divisive(X, n_jobs=1),
+    "regimes": lambda X: recp.divisive(X, n_jobs=1).regimes,
+    "no background": lambda X: recp.divisive(X, trend="none", period=None, n_jobs=1),
+    "a fifth missing": with_a_fifth_missing,
     "agglomerative": lambda X: recp.agglomerative(X, n_jobs=1),
+    "KernelCPD": kernel_cpd,
+    "changeforest": change_forest,
+    # ecp itself would take hours; benchmarks.ecp_agreement shows that these are its answers.
+    "ecp, 20": lambda X: recp.ecp.e_divisive(X, min_size=20, n_jobs=1)["estimates"][1:-1] - 1,
+    "KernelCPD, 20": lambda X: kernel_cpd(X, 20),
+    "changeforest, 20": lambda X: change_forest(X, minimal_relative_segment_length=20 / len(X)),
 }
-# ecp itself would take hours; benchmarks.ecp_agreement shows that these are its answers.
-PEERS = {"ecp": lambda X: recp.ecp.e_divisive(X, **COMMON)["estimates"][1:-1] - 1}
-for label, package, call in [
-    ("KernelCPD", "ruptures", kernel_cpd),
-    ("changeforest", "changeforest", change_forest),
-]:
-    if importlib.util.find_spec(package):
-        PEERS[label] = call
 
 
-def trial(group, name, seed):
-    X, truth = SETS[group][name](np.random.default_rng(seed))
-    return [recp.metrics.adjusted_rand(find(X), truth, len(X)) for find in (OURS | PEERS).values()]
+def trial(group, name, detector, seed):
+    """F1 if the scenario has a margin, else the adjusted Rand index; and the intervals that hold."""
+    draw, margin = entry if isinstance(entry := SETS[group][name], tuple) else (entry, None)
+    X, truth = draw(np.random.default_rng(seed))
+    result = DETECTORS[detector](np.reshape(X, (len(X), -1)))
+    found = list(getattr(result, "change_points", result))
+    intervals = result.confidence_intervals() if detector == "default" else []
+    holding = [any(first <= row <= last for row in truth) for first, last in intervals]
+    if margin is None:
+        return recp.metrics.adjusted_rand(found, truth, len(X)), holding
+    return daily.f1(found, truth, margin), holding
 
 
-def table(group, seeds) -> None:
-    print_header("scenario", *OURS, *PEERS)
-    means = []
+def table(group, detectors, seeds=SEEDS) -> None:
+    print_header(f"{group}, {len(seeds)} series each", *detectors)
+    means, holding = [], []
     for name in SETS[group]:
-        means.append(np.mean(repeat(trial, seeds, group, name), axis=0))
+        trials = [repeat(trial, seeds, group, name, detector) for detector in detectors]
+        means.append([np.mean([score for score, _ in each]) for each in trials])
+        holding += [holds for each in trials for _, intervals in each for holds in intervals]
         print_row(name, means[-1])
     print_row("**mean**", np.mean(means, axis=0), ".3f")
+    if holding:
+        print(f"\nOf {len(holding):,} 95% intervals, {np.mean(holding):.1%} hold a true change.")
 
 
-def shared() -> None:
-    table("shared", SEEDS)
+def everyday() -> None:
+    table("short", ["default", "KernelCPD"])
+    table("trends", ["default", "KernelCPD"])
 
 
 def further() -> None:
-    table("further", SEEDS[:20])
-    table("dependent", SEEDS)
+    table("further short", ["default", "KernelCPD"], SEEDS[:20])
+    table("further trends", ["default"], SEEDS[:20])
+    table("classes", ["default", "changeforest"], SEEDS[:20])
 
 
-def interval_trial(name, seed):
-    """For each change found: whether its interval holds a true one, its width, its top columns."""
-    X, truth = scenarios.CHANGES[name](np.random.default_rng(seed))
-    result = recp.divisive(X, **COMMON)
-    moves = result.explain().groupby("change")["column"] if name == "sparse_50d" else []
-    intervals = [
-        (any(a <= row <= b for row in truth), b - a + 1) for a, b in result.confidence_intervals()
-    ]
-    return intervals, [set(columns[:3]) == {0, 1, 2} for _, columns in moves]
+def regimes() -> None:
+    table("regimes", ["regimes"], SEEDS[:30])
 
 
-def uncertainty() -> None:
-    trials = [each for name in scenarios.CHANGES for each in repeat(interval_trial, SEEDS, name)]
-    covered, widths = np.transpose([each for intervals, _ in trials for each in intervals])
-    print_header("measure", "value")
-    print_row(
-        f"95% intervals that hold a true change, of {len(covered):,}", [covered.mean()], ".1%"
-    )
-    print_row("their median width, rows", [np.median(widths)], ".0f")
-    firsts = [each for _, explained in trials for each in explained]
-    print_row("`sparse_50d`: the three shifted columns come first", [np.mean(firsts)], ".1%")
+def shared() -> None:
+    table("shared", ["default"])
+    table("more", ["default"], SEEDS[:20])
+    table("dependent", ["default"])
+
+
+def variants() -> None:
+    table("shared", ["default", "no background", "a fifth missing", "agglomerative"], SEEDS[:12])
+
+
+def peers() -> None:
+    for group, seeds in (("shared", SEEDS), ("more", SEEDS[:20]), ("dependent", SEEDS)):
+        table(group, ["ecp, 20", "KernelCPD, 20", "changeforest, 20"], seeds)
 
 
 if __name__ == "__main__":
-    run_parts(shared, further, uncertainty)
+    run_parts(everyday, further, regimes, shared, variants, peers)

@@ -5,10 +5,9 @@ from functools import partial
 import numpy as np
 
 import recp
-from benchmarks import more_scenarios, scenarios
+from benchmarks import everyday, further, more_scenarios, scenarios
 from benchmarks.common import print_header, print_row, repeat, run_parts
 from recp._base.options import RANKS
-from recp._base.runtime.notices import collected
 from recp._detectors.windows.statistics import STATISTICS
 
 LONG = {
@@ -16,14 +15,14 @@ LONG = {
     "100,000 rows of AR(1)": lambda rng: scenarios.ar1(rng, 10**5),
 }
 SERIES = scenarios.NULLS | scenarios.DEPENDENT_NULLS | more_scenarios.DEPENDENT_NULLS | LONG
-DIVISIVE = partial(recp.divisive, min_size=20)
+SERIES |= everyday.SHORT_NULLS | everyday.TREND_NULLS
+SERIES |= further.NULLS | further.TREND_NULLS | further.GAPPY_NULLS
+DEFAULT = {"default": recp.divisive}
 
 
 def alarm(detect, name, seed):
-    return (
-        len(detect(SERIES[name](np.random.default_rng(seed)), seed=seed, n_jobs=1).change_points)
-        > 0
-    )
+    result = detect(SERIES[name](np.random.default_rng(seed)), seed=seed, n_jobs=1)
+    return len(result.change_points) > 0
 
 
 def table(detectors, names, count) -> None:
@@ -37,26 +36,39 @@ def table(detectors, names, count) -> None:
 
 
 def independent() -> None:
-    single_rows = {f"`{ranks}`": partial(DIVISIVE, ranks=ranks, block_size=1) for ranks in RANKS}
-    table(
-        {"default": DIVISIVE, **single_rows, "agglomerative": recp.agglomerative},
-        scenarios.NULLS,
-        400,
-    )
-
-
-def highest() -> None:
-    """The cells of `independent` that came out highest, on fresh seeds."""
-    print_header("of 4000 further series", "false alarms")
-    for name, ranks in [("binary_1d", "none"), ("cauchy_2d", "none"), ("wide_200d", "marginal")]:
-        alarms = repeat(alarm, range(400, 4400), partial(DIVISIVE, ranks=ranks, block_size=1), name)
-        print_row(f"{name}, `{ranks}`", [np.mean(alarms)], ".1%")
+    table(DEFAULT, scenarios.NULLS | everyday.SHORT_NULLS, 400)
 
 
 def dependent() -> None:
-    detectors = {"default": DIVISIVE, "ecp's method": partial(DIVISIVE, ranks="none", block_size=1)}
-    table(detectors, scenarios.DEPENDENT_NULLS, 400)
-    table(detectors, more_scenarios.DEPENDENT_NULLS, 200)
+    table(DEFAULT, scenarios.DEPENDENT_NULLS, 400)
+    table(DEFAULT, more_scenarios.DEPENDENT_NULLS, 200)
+
+
+def trends() -> None:
+    table(DEFAULT, everyday.TREND_NULLS, 200)
+
+
+def awkward() -> None:
+    table(DEFAULT, further.NULLS | further.TREND_NULLS, 100)
+
+
+def gaps() -> None:
+    table({'`"keep"`': partial(recp.divisive, missing="keep")}, further.GAPPY_NULLS, 200)
+
+
+def regimes_of(X, **options):
+    return recp.divisive(X, **options).regimes
+
+
+def regimes() -> None:
+    table({"regimes": regimes_of}, ["normal_1d", "cauchy_2d", "ar1"], 200)
+
+
+def other_ranks() -> None:
+    single_rows = partial(recp.divisive, min_size=20, block_size=1)
+    detectors = {f"`{ranks}`": partial(single_rows, ranks=ranks) for ranks in RANKS[1:]}
+    table(detectors, scenarios.NULLS, 400)
+    table({"`none`": detectors["`none`"]}, scenarios.DEPENDENT_NULLS, 400)
 
 
 def long() -> None:
@@ -76,29 +88,5 @@ def windows() -> None:
             print_row(name, [np.mean(alarms)], ".1%")
 
 
-def wandering_trial(kind, n, seed):
-    noise = np.random.default_rng(seed).normal(size=n)
-    with collected() as notices:
-        result = recp.divisive(
-            noise.cumsum() if kind == "random walk" else noise + np.linspace(0, 6, n),
-            min_size=10,
-            n_jobs=1,
-        )
-    return len(result.change_points), any("Difference it" in notice for notice in notices)
-
-
-def wandering() -> None:
-    print_header(
-        "of 100 series", "median changes", "advised to difference", "over 3 changes and no advice"
-    )
-    for kind in ("random walk", "trend"):
-        for n in (50, 200, 1000):
-            counts, advised = np.transpose(repeat(wandering_trial, range(100), kind, n))
-            unadvised = np.mean((counts > 3) & (advised == 0))
-            print_row(
-                f"{kind}, {n} rows", [f"{np.median(counts):.0f}", advised.mean(), unadvised], ".0%"
-            )
-
-
 if __name__ == "__main__":
-    run_parts(independent, highest, dependent, long, windows, wandering)
+    run_parts(independent, dependent, trends, awkward, gaps, regimes, other_ranks, long, windows)

@@ -4,7 +4,7 @@ import numpy as np
 from sklearn import datasets
 
 from benchmarks.everyday import ar1, kinks, on, season, span, steps, white
-from benchmarks.scenarios import garch, join, student
+from benchmarks.scenarios import correlated, garch, join, student
 
 
 def event(noise, shortest, longest, size):
@@ -69,6 +69,34 @@ NULLS = {
     "ar1_very_strong": lambda rng: ar1(rng, 500, 0.95),
     "slow_common_factor": lambda rng: 0.5 * ar1(rng, 500, 0.9)[:, None] + rng.normal(size=(500, 8)),
     "garch_t5_5000_rows": lambda rng: student_garch(rng, 5000),
+}
+
+
+def gappy(noise, gaps):
+    """``gaps(rng, column)`` gives the rows that a column lacks."""
+
+    def draw(rng):
+        X = noise(rng)
+        for column in range(X.shape[1]):
+            X[gaps(rng, column), column] = np.nan
+        return X
+
+    return draw
+
+
+def listed_later(rng, column):
+    return slice(rng.integers(220) if column else 0)
+
+
+def paused(rng, column):
+    start = rng.integers(50, 200)
+    return slice(start, start + 50 * (column == 0))
+
+
+GAPPY_NULLS = {
+    "late_columns": gappy(lambda rng: rng.normal(size=(300, 3)), listed_later),
+    "listing_dates_t4_8d": gappy(lambda rng: student(rng, 300, 8), listed_later),
+    "pause_in_a_correlated_pair": gappy(lambda rng: correlated(rng, 300, 2, 0.9), paused),
 }
 
 

@@ -38,17 +38,6 @@ def growth() -> None:
         print_row(name, [f"{n:,}", f"{float(elapsed):.1f}", megabytes, hits, extra], ".0f")
 
 
-def beside_ruptures() -> None:
-    from ruptures import KernelCPD
-
-    def kernel_cpd(X):
-        return KernelCPD("rbf", min_size=30, params={"gamma": 0.1}).fit(X).predict(pen=10)[:-1]
-
-    print_header("500,000 × 3", "s", "found of 20", "extra")
-    for name, detect in (("recp", recp.divisive), ("KernelCPD", kernel_cpd)):
-        print_row(name, timed(detect, 500_000), ".3g")
-
-
 def bump_trial(seed):
     before = int(np.random.default_rng(seed).integers(1000, 199_000))
     X, truth = recp.datasets.make_changes([before, 60, 199_940 - before], size=2, seed=seed)
@@ -74,4 +63,4 @@ def wide() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(growth, beside_ruptures, bump, wide)
+    run_parts(growth, bump, wide)

@@ -1,4 +1,4 @@
-"""Speed beside ecp and apache-otava, and of the scan itself: python -m benchmarks.speed [PART]"""
+"""Speed beside ecp and other peers, and of the scan itself: python -m benchmarks.speed [PART]"""
 
 import subprocess
 import sys
@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 import recp
+from benchmarks.accuracy import kernel_cpd
 from benchmarks.common import in_new_process, print_header, print_row, run_parts, seconds
 from benchmarks.ecp_oracle import ABSENT, r_has, run_r
 from recp._ranks.views import View
@@ -64,13 +65,57 @@ def defaults() -> None:
     sets = real_sets() | {
         "100,000 × 3": recp.datasets.make_changes([5000] * 20, n_columns=3, size=1.5)[0]
     }
-    print_header("series", "default, s", "over `block_size=1`", "gain from the second core")
+    print_header(
+        "series",
+        "default, s",
+        "over `block_size=1`",
+        "over no trend or season",
+        "gain from the second core",
+    )
     for name, X in sets.items():
-        runs = [{"n_jobs": 2}, {"n_jobs": 2, "block_size": 1}, {"n_jobs": 1}]
-        default, single_rows, one_core = (
+        runs = [
+            {"n_jobs": 2},
+            {"n_jobs": 2, "block_size": 1},
+            {"n_jobs": 2, "trend": "none", "period": None},
+            {"n_jobs": 1},
+        ]
+        default, single_rows, plain, one_core = (
             seconds(partial(recp.divisive, X, **run), 3) for run in runs
         )
-        print_row(name, [default, default / single_rows, one_core / default])
+        print_row(name, [default, default / single_rows, default / plain, one_core / default])
+
+
+def lengths() -> None:
+    """Time against length, with four changes in three columns; it draws docs/figures/speed.png."""
+    from changeforest import changeforest
+    from matplotlib.figure import Figure
+
+    peers = {
+        "recp": recp.divisive,
+        "KernelCPD": kernel_cpd,
+        "changeforest": lambda X: changeforest(X, "random_forest", "bs"),
+    }
+    rows, times = (300, 1000, 3000, 10_000, 30_000), []
+    print_header("rows", *(f"{name}, s" for name in [*peers, "ecp"]), "changeforest over recp")
+    for n in rows:
+        X = recp.datasets.make_changes([n // 5] * 5, n_columns=3, size=1.5)[0]
+        found = [
+            seconds(partial(call, X), 5 if n < 3000 or name == "recp" else 1)
+            for name, call in peers.items()
+        ]
+        code = "e.divisive(X)['estimates']"
+        found.append(
+            run_r("ecp", [(X, code)])[0]["seconds"][0] if n <= 1000 and r_has("ecp") else None
+        )
+        print_row(f"{n:,}", [*found, found[2] / found[0]], ".3g")
+        times.append(found)
+    ax = Figure((6.5, 4), layout="constrained").subplots()
+    for name, own in zip([*peers, "ecp"], np.array(times, float).T, strict=True):
+        ax.loglog(rows, own, "o-", label=name, lw=2.5 if name == "recp" else 1.2)
+    ax.set(xlabel="rows", ylabel="seconds")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False)
+    ax.figure.savefig("docs/figures/speed.png", dpi=110)
 
 
 def start_up() -> None:
@@ -98,39 +143,12 @@ def scan() -> None:
     rng = np.random.default_rng(0)
     print_header("rows", "ns per (τ, κ)", "floor, ns", "ratio")
     for n in (500, 1138, 2215, 5000):
-        matrix = split_and_matrix(View(rng.normal(size=(n, 3)), 1), 30, "before")[1]
+        matrix = split_and_matrix(View(rng.normal(size=(n, 3)), 1), 30, False)[1]
         orders, splits = shuffled_orders(rng, 20, n, 1), (n - 59) * (n - 58) / 2
-        ours = seconds(partial(matrix.largest_q, orders, 30, "before")) / 20 / splits
+        ours = seconds(partial(matrix.largest_q, orders, 30, False)) / 20 / splits
         floor = seconds(matrix._cells.max, 50) / splits
         print_row(f"{n:,}", [ours * 1e9, floor * 1e9, ours / floor])
 
 
-def beside_otava() -> None:
-    try:
-        from otava.analysis import compute_change_points_orig
-    except ImportError:
-        print("apache-otava is not installed, so it is left out.")
-        return
-    print_header(
-        "rows, two changes",
-        "otava, s",
-        "its changes",
-        '`ranks="none"`, s',
-        "default, s",
-        "its changes",
-    )
-    for n in (300, 900, 1800):
-        x = recp.datasets.make_changes([n // 3] * 3)[0][:, 0]
-        found = []
-        theirs = seconds(
-            lambda x=x, found=found: found.extend(compute_change_points_orig(x, 0.05, seed=0)[0]), 1
-        )
-        plain = seconds(partial(recp.divisive, x, ranks="none", block_size=1))
-        ours = [seconds(partial(recp.divisive, x)), str(recp.divisive(x).change_points.tolist())]
-        print_row(
-            str(n), [theirs, str(sorted(int(each.index) for each in found)), plain, *ours], ".3g"
-        )
-
-
 if __name__ == "__main__":
-    run_parts(beside_ecp, defaults, start_up, scan, beside_otava)
+    run_parts(beside_ecp, defaults, lengths, start_up, scan)

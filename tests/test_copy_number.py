@@ -334,3 +334,12 @@ def test_a_wrong_region_is_refused_before_the_work(command, arguments, message):
 def test_what_cannot_be_segmented_is_named(data, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         recp.copy_number(data, quiet=True, **options)
+
+
+def test_loss_of_heterozygosity_is_found_with_no_change_in_the_ratio(rng):
+    baf = rng.choice([0, 0.5, 1], 800)
+    baf[300:450] = rng.choice([0, 1], 150)
+    probes = {"chromosome": "1", "position": np.arange(1, 801), "log2": rng.normal(0, 0.2, 800)}
+    probes["baf"] = np.clip(baf + rng.normal(0, 0.03, 800), 0, 1)
+    (result,) = recp.copy_number(pd.DataFrame(probes), level=0.01).values()
+    assert np.abs(result.change_points - [300, 450]).max() <= 15

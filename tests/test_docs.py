@@ -10,7 +10,8 @@ import pytest
 import recp
 from tests.support import ROOT, shared
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "vignettes").glob("*.md")), ROOT / "docs" / "index.md"]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "vignettes").glob("*.md"))]
+PAGES += [ROOT / "docs" / "index.md", ROOT / "docs" / "recipes.md"]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -28,7 +29,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "page", [*PAGES[:-1], *(ROOT / "docs").glob("*.md")], ids=lambda page: page.name
+    "page", [*PAGES[:-2], *(ROOT / "docs").glob("*.md")], ids=lambda page: page.name
 )
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())

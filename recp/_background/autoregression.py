@@ -42,12 +42,12 @@ class Autoregression(NamedTuple):
 
 
 def fitted(
-    residuals: Floats, terms: int, redundancy: float, caution: float = 0.0, bias: float = 0.0
+    residuals: Floats, terms: int, redundancy: float, caution: float = 0.0
 ) -> Autoregression:
     """By Burg's lattice, on residuals from a fit of so many ``terms`` for each column.
 
     The columns share each partial correlation, except for those that stand out. With
-    ``caution``, the first is raised by that many standard errors; it is lowered by ``bias``.
+    ``caution``, the first is raised by that many standard errors.
     """
     n, d = residuals.shape
     forward = np.array(residuals[:_MOST_ROWS].T, order="C")
@@ -58,7 +58,6 @@ def fitted(
         lag_sums(forward, backward, last + 1, sums)
         own = sums[0] / (sums[1] + 1e-9)
         own += (1 + own) * terms / n * (sums[1] > 0)  # Fitting leaves this much negative.
-        own[0] -= bias * (not last) * (1 - np.abs(own[0]))
         errors = np.sqrt(np.maximum(sums[2] / (sums[1] + 1e-9) ** 2, 1 / (sums[1] + 1)))
         precisions, needed = errors**-2.0, np.full(most - last, _Z_ALONE)
         needed[0] = _Z_NEXT

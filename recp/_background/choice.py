@@ -128,6 +128,8 @@ def _plain(sample: Sample, trend: str) -> Choice:
             trends += ["linear", "walk"] if sample.rough_correlation > _WALK_FROM else ["linear"]
     found: list[Choice] = []
     for name in trends:
+        if name == "walk" and found and not found[0].fitter.may_wander():
+            continue
         fitter = Fitter(sample, name)
         fit = fitter.best()
         found.append(Choice(sample, fitter, fit, fit.cost))

@@ -11,7 +11,7 @@ import numpy as np
 
 from recp._background import autoregression
 from recp._background.autoregression import Autoregression
-from recp._background.noise import local_volatility, noise_sizes, weighting_bias, without_wild_rows
+from recp._background.noise import local_volatility, noise_sizes, without_wild_rows
 from recp._background.pilot import Pilot, cut_charge
 from recp._base.arrays import thinned
 from recp._base.types import Floats, Ints
@@ -23,6 +23,9 @@ from recp._ranks.scaling import median, quantiles
 _LAG_CHARGE, _WALK_CHARGE, _LINE_CHARGE = 5.5, 8.2 + 5.5, 11.0
 _PROOF = 2.5  # Standard errors: `short_segments_1d` against `ar1_100_rows`.
 _LINE_ROWS = 6  # A shorter piece gets a level: a line would only fit its wild rows.
+#: A walk seems to return by less than the first over its rows, 99 times in 100; or by less than
+#: the second, if noise lies on it.
+_SURE_PULL, _LEAST_PULL = 22.0, 0.03
 _WILD_SQUARE = 16.0  # No row costs more than one of 4σ.
 #: Of a column's span. Sums of squares keep too few digits to see steps in less noise.
 _FINEST_NOISE = 1e-4
@@ -69,7 +72,9 @@ class Sample:
 
     @cached_property
     def calm(self) -> Floats:
-        return without_wild_rows(self.values, self.known_steps, self.volatility)
+        # Where the series wanders, its own turns must not pass for wild rows.
+        slack = 1 + max(self.rough_correlation, 0) / 2
+        return without_wild_rows(self.values, self.known_steps, slack * self.volatility)
 
     @cached_property
     def steps(self) -> Floats:
@@ -138,13 +143,13 @@ class Fitter:
         bounds = self._plain.bounds(sample.edges, sample.redundancy)
         white, noise = Autoregression.white(d), self._noise(bounds)
         fits = [self._fit(bounds, white)]
-        if len(bounds) > len(sample.edges):
+        if len(bounds) == len(sample.edges):
+            fits += [self._fit(bounds, noise)] if noise.parameters else []
+        else:
             fits.append(self._fit(sample.edges, white))
-        if noise.parameters:
-            fits.append(self._fit(bounds, noise))
-        if len(bounds) > len(sample.edges) and self._may_replace_cuts(noise):
-            fits.append(self._refitted(sample.edges, self._noise(sample.edges)))
-            fits += [self._refitted(bounds, noise)] if noise.parameters else []
+            if self._may_replace_cuts(noise) or noise.coefficients[:1].sum() < 0:
+                fits.append(self._refitted(sample.edges, self._noise(sample.edges)))
+                fits += [self._refitted(bounds, noise)] if noise.parameters else []
         return min(fits, key=lambda fit: fit.cost)
 
     def _may_replace_cuts(self, between_cuts: Autoregression) -> bool:
@@ -154,6 +159,11 @@ class Fitter:
         # A missed step adds to what is left between the cuts, so that counts for less.
         of_one, of_all = first.max(initial=0) * math.sqrt(n) / 2, first.sum() / d / error / 1.5
         return max(of_one, of_all, self.sample.rough_correlation / error / 2**0.5) > _PROOF
+
+    def may_wander(self) -> bool:
+        """Whether, without any cut, the series returns too slowly to rule a walk out."""
+        pull = 1 - float(np.median(self._noise(self.sample.edges).persistence[self.sample.fluent]))
+        return pull < max(_SURE_PULL / len(self.sample.values), _LEAST_PULL)
 
     def cautious_noise(self, fit: Fit) -> Autoregression:
         return self._noise(fit.bounds, _CAUTION) if fit.noise.parameters else fit.noise
@@ -193,19 +203,15 @@ class Fitter:
 
     def _noise(self, bounds: Ints, caution: float = 0.0) -> Autoregression:
         sample = self.sample
-        calm = self._residuals(bounds)[1] / sample.volatility
-        reach = WILD * np.sqrt(_variances(calm, sample.telling))
-        # Levelled rows lean on their neighbours. So the mild ones come back, and the rest drop out.
-        residuals = calm + (sample.values - sample.calm) / sample.sizes / sample.volatility
-        residuals *= sample.telling & ((residuals == calm) | (np.abs(residuals) < reach))
+        # Rows are left out by their own size alone. Levelling or weighing them by their
+        # neighbours would correlate them.
+        rest = sample.values / sample.sizes - self._residuals(bounds)[0]
+        reach = np.sqrt(_WILD_SQUARE * _variances(rest * sample.telling, sample.telling))
+        kept = sample.telling & (np.abs(rest) < reach)
+        centres = Pilot(rest.clip(-reach, reach), kept.astype(float), None).fitted(bounds)
+        residuals = (rest - centres) * kept
         terms = (len(bounds) - 1) * (1 if self._times is None else 2)
-        return autoregression.fitted(
-            residuals.clip(-reach, reach),
-            terms,
-            sample.redundancy,
-            caution,
-            weighting_bias(sample.volatility),
-        )
+        return autoregression.fitted(residuals, terms, sample.redundancy, caution)
 
     def _fit(self, bounds: Ints, noise: Autoregression) -> Fit:
         sample, whole, linear = self.sample, self._whole, self._times is not None

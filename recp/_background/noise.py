@@ -44,12 +44,6 @@ def local_volatility(values: Floats, gaps: np.ndarray | None) -> Floats:
     return np.maximum(_local_ratios(values, gaps, (_WINDOW,)) / _ORDINARY, 1)
 
 
-def weighting_bias(volatility: Floats) -> float:
-    """In the first autocorrelation: a stretch that correlates by chance looks calm, and so counts
-    for more."""
-    return float((volatility[:_SAMPLE_ROWS] > 1).mean()) / _WINDOW
-
-
 def cautious_volatility(values: Floats, gaps: np.ndarray | None) -> Floats:
     """The larger of a quick and a slow estimate: a σ that is too small would make events."""
     return np.maximum(_local_ratios(values, gaps, (_WINDOW // 2, 2 * _WINDOW)), _CALMEST)

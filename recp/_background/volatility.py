@@ -22,6 +22,7 @@ _DECAYS = (0.7, 0.9)  # Memories of about 3 and 10 rows. A longer one would foll
 #: In χ²: for a memory, and for each step in its place, more if a segment beside it is as short
 #: as a cluster. `accuracy` against `false_alarms dependent`.
 _MEMORY_CHARGE, _STEP_CHARGE, _SHORT_CHARGE, _CLUSTER_ROWS = 4.0, 9.0, 14.0, 40
+_SLIP = 0.03  # Of the steps' worth; real clustering adds a tenth or more.
 _BESIDE = 5  # Rows between two estimates of one change.
 _MOST_ROWS, _MOST_COLUMNS = 20_000, 100  # Time against the error of the gains.
 #: Fewer rows cannot prove a memory, so less is asked; more would find one too weak to matter.
@@ -47,6 +48,8 @@ def clusters(rows: Rows, bounds: Ints, level_cuts: Ints) -> bool:
     nearest = np.searchsorted(level_cuts, bounds - _BESIDE).clip(max=len(level_cuts) - 1)
     free = set(bounds[np.abs(level_cuts[nearest] - bounds) <= _BESIDE].tolist())
     worths = [_worths(part, bounds, free) for part in parts]
+    # Where sizes step by much, a cut that is a row off leaves a trace that looks like memory.
+    worths = [(alone * (1 + _SLIP), with_memory) for alone, with_memory in worths]
     alone, with_memory = max(worths, key=max)
     return with_memory - least > alone or any(b - 2 * least > a for a, b in worths)
 

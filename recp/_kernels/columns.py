@@ -53,8 +53,9 @@ def robust_scales(ordered: Floats, most_wild: int, centres: Floats, scales: Floa
 
 @kernel(reorder=True)
 def lopsidedness(streams: Floats32, out: Floats) -> None:
-    """How far sums of each stream's ordinary values are from normal, as a skewness for each tail; and
-    their excess kurtosis.
+    """How far sums of each stream's ordinary values are from normal.
+
+    ``out`` gets a skewness for each tail, and the excess kurtosis.
 
     A quarter of the excess kurtosis that the skewness leaves unexplained counts as its square.
     """

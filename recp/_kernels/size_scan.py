@@ -21,7 +21,7 @@ def tame(work: Floats32, n: int, clip: float, floor: float) -> None:
     """Replace the wild ones among rows 1..n of ``work`` by the level of their neighbours.
 
     Row 0 says how far beyond is wild in each lane. A run never counts as lying below ``floor``,
-    nor above its negative. Row n + 3 gets the sum of squares that is lost, up to WILD² a row.
+    nor above its negative. Row n + 3 gets the squares that are lost, up to WILD² each.
     """
     high, low, wild = lanes.repeat(np.inf), lanes.repeat(-np.inf), lanes.load(work, 0)
     lost, far = lanes.repeat(0), lanes.repeat(WILD**2)

@@ -7,7 +7,7 @@ from recp._base.types import Floats, Ints
 from recp._ranks.maps import normal_scores
 
 _LEAST_CHANGES = 3  # Fewer are no staircase.
-#: Of the steps' slope within the segments, and its standard errors: `false_alarms wandering`.
+#: Of the steps' slope within the segments, and its standard errors: missed against false advice.
 _LEAST_SHARE, _LEAST_Z = 0.4, 3.0
 
 

@@ -73,7 +73,7 @@ def sliding_window(
         The number of random directions of ``"swqt"``.
     matched_filter
         Convolve the trace with the shape of its response to a change, which keeps the height
-        of a true peak and smooths away false ones.
+        of a true peak and smooths away false ones. It merges changes closer than a window.
     threshold
         The height that a peak must exceed. ``"auto"`` holds the chance of any false alarm in the
         whole series at ``level``, and gives p-values.
@@ -82,7 +82,7 @@ def sliding_window(
         it with the filter.
     pad
         Extend the series by ``"zeros"`` or by its mirror image, ``"reflect"``, so that changes
-        within a window of either end can be found.
+        within a window of either end can be found. Zeros make a step at each end of uncentred data.
     trend, period
         As for `agglomerative`.
 

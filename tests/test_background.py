@@ -1,0 +1,126 @@
+"""Trends and seasons."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import recp
+from benchmarks import everyday, further
+from recp._cli.main import main
+from tests.support import near
+
+TRENDS = everyday.TRENDS | further.TRENDS
+
+
+def line(rng, n=300):
+    return 0.05 * np.arange(n) + rng.normal(size=n)
+
+
+@pytest.mark.parametrize("name", TRENDS)
+def test_changes_are_found_against_their_background_and_the_settings_repeat(name):
+    draw, margin = TRENDS[name]
+    scores = []
+    for seed in range(1000, 1004):
+        X, truth = draw(np.random.default_rng(seed))
+        result = recp.divisive(X, n_jobs=1)
+        scores.append(everyday.f1(result.change_points, truth, margin))
+    assert np.mean(scores) >= 0.6
+    assert recp.divisive(X, **result.settings).to_frame().equals(result.to_frame())
+
+
+@pytest.mark.parametrize(
+    ("name", "trend", "period"),
+    [
+        ("line", "linear", None),
+        ("random_walk", "walk", None),
+        ("monthly", "none", 12),
+        ("weekly_on_a_line", "linear", 7),
+    ],
+)
+def test_the_result_says_what_it_chose(rng, name, trend, period):
+    result = recp.divisive(everyday.TREND_NULLS[name](rng), level=0.01)
+    assert (result.settings["trend"], result.settings["period"]) == (trend, period)
+    assert len(result.change_points) == 0
+    assert "Overrule with" in " ".join(repr(result).split())
+
+
+@pytest.mark.parametrize("levels", [np.arange(8) * 3, [0, 3] * 5])
+def test_stairs_and_steps_in_turn_stay_changes(rng, levels):
+    result = recp.divisive(np.repeat(levels, 40) + rng.normal(size=40 * len(levels)), level=0.01)
+    assert (result.settings["trend"], result.settings["period"]) == ("none", None)
+    assert near(result.change_points, 40 * np.arange(1, len(levels)))
+
+
+@pytest.mark.parametrize("x", [np.arange(50.0), 1e9 - 0.1 * np.arange(500), 1.05 ** np.arange(60)])
+def test_a_series_without_noise_is_one_piece(x):
+    result = recp.divisive(x)
+    assert len(result.change_points) == len(result.regimes.change_points) == 0
+    assert result.fitted() == pytest.approx(x)
+
+
+def test_slopes_are_explained_and_fitted(rng):
+    truth = np.cumsum(everyday.steps(400, [250], [0.1, -0.2]))
+    frame = pd.DataFrame({"a": truth + rng.normal(size=400), "b": -line(rng, 400)})
+    result = recp.divisive(frame, level=0.01)
+    assert near(result.change_points, [250], 5)
+    top = result.explain().iloc[0]
+    assert (top["column"], top["kind"]) == ("a", "slope")
+    assert [top["before"], top["after"]] == pytest.approx([0.1, -0.2], abs=0.01)
+    slopes = result.segments()[["slope_a", "slope_b"]].to_numpy()
+    assert slopes == pytest.approx(np.array([[0.1, -0.05], [-0.2, -0.05]]), abs=0.01)
+    assert result.fitted()["a"].to_numpy() == pytest.approx(truth, abs=0.8)
+
+
+def test_fitted_values_have_the_shape_of_the_data_and_hold_the_season(rng):
+    truth = everyday.season(180, 12, 5) + everyday.steps(180, [90], [0, 4])
+    x = truth + 0.3 * rng.normal(size=180)
+    x[7] = np.nan
+    fitted = recp.divisive(x, missing="drop", level=0.01).fitted()
+    assert fitted.shape == (180,)
+    assert np.flatnonzero(~(np.abs(fitted - truth) < 0.4)).tolist() == [7]
+
+
+def test_uneven_dates_are_the_time_axis(rng):
+    days = np.cumsum(np.where(np.arange(200) < 100, 1, 6))
+    x = pd.Series(
+        0.2 * days + rng.normal(size=200), pd.Timestamp("2020") + pd.to_timedelta(days, "D")
+    )
+    assert len(recp.divisive(x, level=0.01).change_points) == 0
+    assert near(recp.divisive(x.to_numpy(), level=0.01).change_points, [100])
+
+
+def test_the_dates_suggest_a_year_of_only_two_cycles(rng):
+    x = everyday.season(800, 365.25, 6) + rng.normal(size=800)
+    result = recp.divisive(pd.Series(x, pd.date_range("2020", periods=800)), level=0.01)
+    assert (result.settings["period"], len(result.change_points)) == (365.25, 0)
+
+
+def test_regimes_are_straight_pieces_and_a_jump_is_an_edge(rng):
+    assert len(recp.divisive(line(rng)).regimes.change_points) == 0
+    bent = np.cumsum(everyday.steps(20, [11], [2, -1])) + 0.3 * rng.normal(size=20)
+    assert near(recp.divisive(bent).regimes.change_points, [11], 1)
+    walk = np.cumsum(rng.normal(size=300)) + everyday.steps(300, [120], [0, 15])
+    assert 120 in recp.divisive(walk).regimes.change_points
+
+
+@pytest.mark.parametrize(
+    "detect",
+    [
+        recp.agglomerative,
+        lambda X, **options: recp.sliding_window(X, 25, statistic="ks", **options),
+        lambda X, **options: recp.divisive(X, ranks="halton", **options),
+    ],
+)
+def test_the_other_detectors_take_a_line_and_a_season_out(rng, detect):
+    x = line(rng) + everyday.season(300, 7, 4) + everyday.steps(300, [150], [0, 5])
+    result = detect(x, trend="linear", period=7, level=0.01)
+    assert near(result.change_points, [150])
+    assert near(result.confidence_intervals()[0], [150, 150], 5)
+
+
+def test_the_command_overrules_in_its_own_words(rng, tmp_path, capsys):
+    np.savetxt(path := tmp_path / "x.csv", line(rng) + everyday.season(300, 7, 4))
+    main(["detect", str(path)])
+    assert "--trend none, --period none" in " ".join(capsys.readouterr().out.split())
+    main(["detect", str(path), "--trend", "none", "--period", "none"])
+    assert "Background" not in capsys.readouterr().out
