@@ -57,7 +57,7 @@ DETECTORS = {
 
 
 def trial(group, name, detector, seed):
-    """F1 if the scenario has a margin, else the adjusted Rand index; and the intervals that hold."""
+    """F1 if there is a margin, else the adjusted Rand index; and which intervals hold."""
     draw, margin = entry if isinstance(entry := SETS[group][name], tuple) else (entry, None)
     X, truth = draw(np.random.default_rng(seed))
     result = DETECTORS[detector](np.reshape(X, (len(X), -1)))

@@ -107,7 +107,7 @@ def test_regimes_are_straight_pieces_and_a_jump_is_an_edge(rng):
     "detect",
     [
         recp.agglomerative,
-        lambda X, **options: recp.sliding_window(X, 25, statistic="ks", **options),
+        lambda X, **options: recp.sliding_window(X, 25, statistic="ks", block_size=1, **options),
         lambda X, **options: recp.divisive(X, ranks="halton", **options),
     ],
 )

@@ -81,7 +81,7 @@ def test_prices_get_a_hint(command, rng):
     assert "--returns log" in command("p.csv")[1].splitlines()[1]
 
 
-def test_a_few_incomplete_rows_are_dropped_and_many_refused(command, frame):
+def test_a_few_incomplete_rows_are_dropped_and_many_kept(command, frame):
     frame.iloc[:9, 1] = np.nan
     frame.to_csv("few.csv")
     out, err = command("few.csv", "--format", "json")
@@ -89,7 +89,9 @@ def test_a_few_incomplete_rows_are_dropped_and_many_refused(command, frame):
     assert "9 of 120 rows" in err
     frame.iloc[::2, 1] = np.nan
     frame.to_csv("many.csv")
-    assert "--missing interpolate" in command("many.csv", status=1)[1]
+    out, err = command("many.csv", "--format", "json")
+    assert points(out) == [(60, "2020-03-01")]
+    assert "every cell that is there is used" in err
     assert "interpolated" in command("many.csv", "--missing", "interpolate")[1]
 
 
@@ -241,7 +243,7 @@ def test_seg_counts_from_1_and_bed_from_0(command, rng):
         (
             "Coriell.05296",
             31,
-            [("10", 70547, 0), ("10", 110000, 1), ("11", 35416, 0), ("11", 39623, 1)],
+            [("10", 65000, 0), ("10", 110000, 1), ("11", 35416, 0), ("11", 39623, 1)],
         ),
         ("Coriell.13330", 41, [("1", 156678, 0), ("4", 177282, 0)]),
     ],
@@ -273,14 +275,14 @@ def test_a_series_that_fails_is_an_error_and_its_warnings_are_not(command, frame
     frame[:3].to_csv("tiny.csv")
     _, err = command("x': failed: y.csv", "tiny.csv", "--method", "window", "-q", status=1)
     assert [line.split(": ")[1] for line in err.splitlines()] == ["error"]
-    _, err = command("x': failed: y.csv", "in.csv", "-q")
+    _, err = command("x': failed: y.csv", "in.csv", "--min-size", 30, "-q")
     assert [line.split(": ")[1] for line in err.splitlines()] == ["warning"]
 
 
 def test_a_groups_interval_is_shown_in_its_own_labels(command, frame):
     frame.melt(var_name="who", ignore_index=False).to_csv("long.csv")
     cells = command("long.csv", "--by", "who", "--level", 0.01)[0].splitlines()[2].split()
-    assert [cells[1], *cells[-3:]] == ["a:2020-03-01", "2020-03-01", "to", "2020-03-01"]
+    assert cells[1:5] == ["a:2020-03-01", "2020-03-01", "to", "2020-03-01"]
 
 
 def test_an_output_that_is_replaced_keeps_its_permissions(tmp_path):

@@ -179,17 +179,17 @@ def test_a_seg_file_is_parted_by_its_id():
     np.testing.assert_array_equal(frame[["A", "B"]], [[0.5, np.nan], [np.nan, -1], [np.nan, 0.25]])
 
 
-def test_each_sample_brings_its_own_weights_and_allele_fractions(monkeypatch):
+def test_each_sample_brings_its_own_allele_fractions(monkeypatch):
     given, segment = {}, api.segment
 
-    def spy(ratios, weights, baf, **options):
-        given[ratios.name] = ratios.iloc[0], weights[0], baf[0]
-        return segment(ratios, weights, baf, **options)
+    def spy(ratios, baf, running, **options):
+        given[ratios.name] = ratios.iloc[0], baf[0]
+        return segment(ratios, baf, running, **options)
 
     monkeypatch.setattr(api, "segment", spy)
     columns = {"a.LRR": LOG2, "b.BAF": BAF / 2, "a.BAF": BAF, "b.LRR": -LOG2, "weight": 1 + BAF}
     assert list(recp.copy_number(ARRAY.assign(**columns)[::-1])) == ["a", "b"]
-    assert given == {"a.LRR": (LOG2[0], 1.01, 0.01), "b.LRR": (-LOG2[0], 1.01, 0.005)}
+    assert given == {"a.LRR": (LOG2[0], 0.01), "b.LRR": (-LOG2[0], 0.005)}
 
 
 def test_bins_without_coverage_are_left_out_and_told():
@@ -237,8 +237,8 @@ def test_python_the_command_and_json_have_the_same_levels(command, seg, tmp_path
 
 
 def test_segments_never_overlap_where_positions_repeat(seg):
-    found = seg({"t.txt": ARRAY.assign(Position=np.r_[[5] * 70, 6:56], x=LOG2)})[:3]
-    assert found[["loc.start", "loc.end"]].to_numpy().tolist() == [[5, 5], [6, 6], [7, 25]]
+    found = seg({"t.txt": ARRAY.assign(Position=np.r_[[5] * 70, 6:56], x=LOG2)})[:2]
+    assert found[["loc.start", "loc.end"]].to_numpy().tolist() == [[5, 5], [6, 25]]
 
 
 def test_every_sample_has_its_own_id(seg):

@@ -4,6 +4,7 @@ import pytest
 import recp
 from benchmarks import scenarios
 from recp._background.dependence.blocks import choose_blocks
+from recp._background.dependence.drift import drifts
 from tests.support import near
 
 
@@ -41,9 +42,12 @@ def test_the_result_says_why_and_repeats(rng, draw, reason):
     assert (again.to_frame().equals(result.to_frame()), again.rejected) == (True, result.rejected)
 
 
-@pytest.mark.parametrize("kind", ["walk", "trend"])
-def test_the_papers_statistics_warn_of_a_series_that_wanders(rng, kind):
-    noise = rng.normal(size=1000)
-    x = noise.cumsum() if kind == "walk" else noise + np.linspace(0, 9, 1000)
+def test_the_papers_statistics_warn_of_a_series_that_wanders(rng):
     with pytest.warns(UserWarning, match="trend='auto'"):
-        recp.divisive(x, ranks="marginal")
+        recp.divisive(rng.normal(size=1000).cumsum(), ranks="marginal")
+
+
+def test_a_trend_in_stairs_is_told_from_real_stairs(rng):
+    noise, bounds = rng.normal(size=(600, 1)), np.arange(0, 601, 100)
+    assert drifts(noise + np.arange(600)[:, None] / 50, bounds)
+    assert not drifts(noise + np.arange(600)[:, None] // 100 * 2, bounds)

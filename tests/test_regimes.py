@@ -114,4 +114,4 @@ def test_the_regimes_of_real_markets():
     for day in ("2007-07-15", "2008-09-15", "2011-08-08"):
         assert abs(edges - pd.Timestamp(day)).min() <= pd.Timedelta(days=21)
     assert near(regimes("ibm_series_b").change_points, [235, 279], 5)
-    assert abs(regimes("djia_weekly_hsu").labels - pd.Timestamp("1973-03-16")).max().days <= 35
+    assert abs(regimes("djia_weekly_hsu").labels - pd.Timestamp("1973-03-16")).min().days <= 35

@@ -10,6 +10,7 @@ from recp._background import seasons
 from recp._background.fits import Fit, Fitter, Sample
 from recp._background.seasons import Spectrum
 from recp._base.types import Floats, Ints
+from recp._ranks.maps import normal_scores
 
 _LEAST_ROWS = 10  # Fewer can ask for nothing but a level.
 _MOST_SEASONS = 2  # Such as a week and a year.
@@ -20,6 +21,7 @@ _USUAL_PERIODS, _ROUNDING_ERRORS = (365.25, 52.18), 5
 _HARMONIC_CHARGE, _LOG_CHARGE = 7.0, 12.0
 #: Of the charge for cuts that a season would save. What is left is what they gain by chance.
 _EVEN_CUT_DISCOUNT = 0.6
+_SMOOTH_RANKS = 0.75  # The mean step of normal scores; noise alone has 1.13.
 #: A walk is tried if the steps suggest this much autocorrelation, and logarithms if the largest
 #: value is this many times the least. They could not win otherwise.
 _WALK_FROM, _LOG_FROM = 0.4, 1.5
@@ -135,7 +137,23 @@ def _plain(sample: Sample, trend: str) -> Choice:
         found.append(Choice(sample, fitter, fit, fit.cost))
         if len(fit.bounds) == len(sample.edges) and not fit.noise.parameters and name == "none":
             break  # A trend would have left a cut or a correlation.
-    return min(found, key=lambda choice: choice.cost)
+    found.sort(key=lambda choice: choice.cost)
+    best = found[0]
+    is_unfounded = len(found) > 1 and best.fit.trend == "linear" and not _slopes_in_ranks(best)
+    return found[1] if is_unfounded else best
+
+
+def _slopes_in_ranks(choice: Choice) -> bool:
+    """Under heavy tails, lines can also win by passing through a few large values."""
+    sample = choice.sample
+    scores = normal_scores(sample.values)
+    # Ranks say little of a trend that is large beside its noise, and there is then no doubt.
+    if np.median(np.abs(np.diff(scores, axis=0)).mean(axis=0)) < _SMOOTH_RANKS:
+        return True
+    levels, lines = (
+        Fitter(replace(sample, values=scores), name).best() for name in ("none", "linear")
+    )
+    return lines.cost < levels.cost
 
 
 def _seasonal(sample: Sample, trend: str, periods: tuple[float, ...]) -> Choice:

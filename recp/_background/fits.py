@@ -234,9 +234,9 @@ class Fitter:
 
 
 def _variances(residuals: Floats, present: np.ndarray) -> Floats:
-    """Of columns whose noise is near 1, with the wild rows drawn in."""
+    """Of columns whose noise is 1 or more, with the wild rows drawn in."""
     squares, counts = np.square(residuals), np.maximum(present.sum(axis=0), 1)
-    variances, reach = np.ones((2, squares.shape[1]))
+    variances, reach = 2 * median(thinned(squares, 2000)), np.ones(squares.shape[1])
     for _ in range(3):
         if np.array_equal(reach, reach := _WILD_SQUARE * np.maximum(variances, 1).round(1)):
             break

@@ -21,18 +21,20 @@ _LEAST_ROWS = 50  # Fewer cannot tell.
 _DECAYS = (0.7, 0.9)  # Memories of about 3 and 10 rows. A longer one would follow steps.
 #: In χ²: for a memory, and for each step in its place, more if a segment beside it is as short
 #: as a cluster. `accuracy` against `false_alarms dependent`.
-_MEMORY_CHARGE, _STEP_CHARGE, _SHORT_CHARGE, _CLUSTER_ROWS = 4.0, 9.0, 14.0, 40
-_SLIP = 0.03  # Of the steps' worth; real clustering adds a tenth or more.
+_MEMORY_CHARGE, _STEP_CHARGE, _SHORT_CHARGE, _CLUSTER_ROWS = 4.0, 6.5, 19.0, 60
+_SLIP = 0.02  # Of the steps' worth; real clustering adds a tenth or more.
 _BESIDE = 5  # Rows between two estimates of one change.
 _MOST_ROWS, _MOST_COLUMNS = 20_000, 100  # Time against the error of the gains.
-#: Fewer rows cannot prove a memory, so less is asked; more would find one too weak to matter.
+#: Fewer rows cannot prove a memory, so less is asked of it and more of steps;
+#: more would find one too weak to matter.
 _PROOF_ROWS = 400, 2400
 
 
-def clusters(rows: Rows, bounds: Ints, level_cuts: Ints) -> bool:
+def clusters(rows: Rows, bounds: Ints, level_cuts: Ints, *, of_scale: bool) -> bool:
     """Whether a memory of sizes earns its place, beside steps at the changes or instead.
 
-    A step beside one of the ``level_cuts`` is there anyway, and costs nothing more.
+    A step beside one of the ``level_cuts`` is there anyway, and costs nothing more. In a short series,
+    a change ``of_scale`` or a brief event may be one cluster, and less is then asked of a memory.
     """
     bounds = np.unique(bounds.clip(max=_MOST_ROWS))
     if (n := int(bounds[-1])) < _LEAST_ROWS:
@@ -43,8 +45,11 @@ def clusters(rows: Rows, bounds: Ints, level_cuts: Ints) -> bool:
         common = _standard(sizes.mean(axis=1)[:, None]) / 2  # The sum of sizes is skewed.
         sizes *= tamed(common) == common  # Two wild rows together are no cluster.
         parts.append(_standard(sizes.mean(axis=1)[:, None]))
+    suspect = of_scale or np.diff(bounds).min() < _CLUSTER_ROWS / 2
     fewest, most = _PROOF_ROWS
-    least = _MEMORY_CHARGE * max(min(n / fewest, 1), 0.5, n / most) + 2 * (len(parts) - 1)
+    least = _MEMORY_CHARGE * max(
+        np.clip(n / fewest, 0.55, 1) ** 3 if suspect else 1, n / most
+    ) + 2 * (len(parts) - 1)
     nearest = np.searchsorted(level_cuts, bounds - _BESIDE).clip(max=len(level_cuts) - 1)
     free = set(bounds[np.abs(level_cuts[nearest] - bounds) <= _BESIDE].tolist())
     worths = [_worths(part, bounds, free) for part in parts]
@@ -87,11 +92,14 @@ def _worths(sizes: Floats, bounds: Ints, free: set[int]) -> tuple[float, float]:
     """In χ², over sizes that never change: of the best steps alone, and with a memory."""
     repeats, pilot = redundancy(sizes), Pilot(sizes, np.ones_like(sizes), None)
 
+    doubt = min(max(_PROOF_ROWS[0] / len(sizes), 1), 2) ** 0.5
+
     def charge(start: int, cut: int, stop: int) -> float:
-        if cut in free:
+        side = min(cut - start, stop - cut)
+        if cut in free and side > 2 * _BESIDE:
             return sizes.shape[1] / repeats
-        shortness = min(1.0, _CLUSTER_ROWS / min(cut - start, stop - cut))
-        return _STEP_CHARGE + _SHORT_CHARGE * shortness + (sizes.shape[1] - 1) / repeats
+        shortness = min(1.0, _CLUSTER_ROWS / side) ** 2
+        return doubt * (_STEP_CHARGE + _SHORT_CHARGE * shortness) + (sizes.shape[1] - 1) / repeats
 
     def costs() -> tuple[float, float]:
         alone, both = _costs(sizes - pilot.fitted(np.array(kept)), repeats)

@@ -137,7 +137,9 @@ class Asked:
         Kind(checks.not_negative, float),
         "keep only changes this large, in standard deviations",
     )
-    trend: str = _option("auto", _one_of(TRENDS), "what the series does between its changes")
+    trend: str = _option(
+        "auto", _one_of(TRENDS), "what the series does between changes (other methods: none)"
+    )
     period: Period | Auto = _option(
         "auto", Kind(_period, _parse_period), "of a season, in rows, or none"
     )

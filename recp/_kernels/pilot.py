@@ -63,7 +63,7 @@ def best_cut(
     """On a grid of about ``tried`` cuts, and then on ever finer ones around the best."""
     low, high, best, most = start + SHORTEST, stop - SHORTEST, start + SHORTEST, -1.0
     while True:
-        stride = max(1, (high - low) // tried)
+        stride = max(1, int((high - low) // tried))
         for cut in range(low, high + 1, stride):
             explained = gain(sums, start, cut, stop, charge)
             if explained > most:

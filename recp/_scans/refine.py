@@ -11,7 +11,7 @@ _SWEEPS = 2  # A third seldom moves anything.
 #: A change with less log-likelihood than this between its neighbours is explained by them.
 LEAST_SUPPORT = 6.0
 #: A row that min_size forbids is worth a warning from this log-likelihood, and so many rows, on.
-_SURE, _SHORTEST_EVENT = 15.0, 3
+_SURE, _SHORTEST_EVENT = 25.0, 3
 
 Around = tuple[int, int, int]
 

@@ -121,7 +121,8 @@ class _Run:
 
 def _clusters(findings: Findings) -> bool:
     rows, bounds = findings.locator("divisive").rows, findings.series.bounds(findings.rows)
-    return clusters(rows, bounds, findings.backdrop.choice.fit.bounds)
+    of_scale = bool({"radial", "spread", "spherical"} & set(findings.views))
+    return clusters(rows, bounds, findings.backdrop.choice.fit.bounds, of_scale=of_scale)
 
 
 def _straight_regimes(tested: Findings) -> Findings:

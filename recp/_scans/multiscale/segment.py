@@ -10,7 +10,7 @@ from recp._base.types import Floats
 from recp._ranks.views import AUTO_VIEWS, auto_views
 from recp._scans.multiscale.base import Best, Frame, Scan
 from recp._scans.multiscale.energies import EnergyScan, ExactEnergyScan
-from recp._scans.multiscale.sizes import size_scan, spread_scan
+from recp._scans.multiscale.sizes import sign_scan, size_scan, spread_scan
 from recp._scans.multiscale.slopes import SlopeScan
 from recp._scans.permutations import generator, keyed_orders, order_keys
 from recp._scans.rows import Rows
@@ -47,15 +47,21 @@ class Segment:
         self._how = how
         piece = how.rows.piece(start, stop)
         self._scans: list[Scan] = []
-        of_levels = replace(
-            how.frame, block_size=how.level_block_size, local_scale=how.rows.volatility is not None
-        )
+        # Blocks longer than half of a segment would leave nothing to permute.
+        blocks = [
+            min(size, (stop - start) // 2) for size in (how.frame.block_size, how.level_block_size)
+        ]
+        self._frame = replace(how.frame, block_size=blocks[0])
+        clustering = how.rows.volatility is not None
+        of_levels = replace(how.frame, block_size=blocks[1], local_scale=clustering)
         if how.rows.times is not None and SlopeScan.has_room(stop - start):
             self._add(SlopeScan(piece.levels, how.rows.times[start:stop], of_levels))
         sizes = size_scan(piece.levels, of_levels)
         found = self._add(sizes)
         proven = first and found.score >= CLEAR and sizes.beyond_chance(found)
         settled = proven if first else self.best.score >= CLEAR
+        if clustering and not settled:
+            self._add(sign_scan(piece.values, replace(of_levels, local_scale=False)))
         if not (settled or how.focal) and EnergyScan.has_room(stop - start, how.frame):
             proven = self._add_ranks(piece.values)
         #: No permutation is needed.
@@ -73,13 +79,13 @@ class Segment:
     def _add_ranks(self, values: Floats) -> bool:
         how, rng = self._how, generator(self._how.seed, self.start, self.stop)
         views, scores = auto_views(values, how.alpha, rng)
-        self._add(spread_scan(scores, how.frame))
+        self._add(spread_scan(scores, self._frame))
         del scores
         if how.exact:
             for name, view in zip(AUTO_VIEWS, views, strict=True):
-                self._add(ExactEnergyScan(name, view, how.frame, rng))
+                self._add(ExactEnergyScan(name, view, self._frame, rng))
             return False
-        scan = EnergyScan(views, how.frame, rng)
+        scan = EnergyScan(views, self._frame, rng)
         return scan.beyond_chance(self._add(scan))
 
     def shuffled_scores(self, first: int, stop: int) -> Floats:

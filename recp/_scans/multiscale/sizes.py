@@ -9,6 +9,7 @@ from recp._base.types import Floats, Floats32, Ints32
 from recp._kernels.columns import lopsidedness, robust_scales
 from recp._kernels.lanes import WIDTH
 from recp._kernels.size_scan import CLIP, SPARE_ROWS, WILD, scan_sizes, tame_columns
+from recp._ranks.scaling import median
 from recp._scans.multiscale.base import NEGLIGIBLE, Best, Frame, polished, unshuffled
 from recp._scans.multiscale.scales import scales_of, squared_quantile
 
@@ -76,6 +77,11 @@ def level_streams(values: Floats, total: int) -> Streams:
 
 def size_scan(values: Floats, frame: Frame) -> "ColumnScan":
     return ColumnScan("size", level_streams(values, frame.total), frame)
+
+
+def sign_scan(values: Floats, frame: Frame) -> "ColumnScan":
+    """Of the side of its median that each cell is on, which no clustering of volatility touches."""
+    return ColumnScan("sign", level_streams(np.sign(values - median(values)), frame.total), frame)
 
 
 def spread_scan(scores: Floats, frame: Frame) -> "ColumnScan":

@@ -1,5 +1,7 @@
 """`recp.divisive` with any ``ranks`` but "auto"."""
 
+from dataclasses import replace
+
 from recp._background.dependence.blocks import resolve_blocks, unused_blocks
 from recp._base.options import Asked, Decided
 from recp._base.runtime.job import Job
@@ -41,7 +43,10 @@ def run(series: Series, asked: Asked, min_size: int, job: Job) -> Findings:
     elif refine:
         refiner.relocate()
     if asked.min_size != "auto":
-        warn_of_min_size(series, refiner.held_back(), min_size)
+        # By the default's evidence, which sees sizes and which wild rows do not mislead.
+        judge = replace(locator, ranks="auto", alpha=1.0)
+        held_back = Refiner(refiner.changes, series.spans, judge, min_size, job).held_back()
+        warn_of_min_size(series, held_back, min_size)
     if asked.block_size == "auto" and wanted is None and not blocks.too_persistent:
         rows.warn_of_stairs(refiner.changes, job)
     details = {"block_reason": blocks.reason, "scanned": found.scanned} | rows.details
