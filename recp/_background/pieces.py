@@ -30,7 +30,7 @@ def wanders(background: Background, *, filtered: bool) -> bool:
 def straight_pieces(background: Background, tested: Ints, min_size: int) -> list[tuple[int, float]]:
     """Each edge, with the share of the sum of squares that it explains."""
     sample, fit = background.choice.sample, background.choice.fit
-    spreads = sample.calm.std(axis=0) + 1e-200
+    spreads = np.maximum(sample.calm.std(axis=0), sample.sizes)
     values, (n, d) = sample.calm / spreads, sample.calm.shape
     pilot = Pilot(values, sample.present.astype(float), sample.times)
     noise = np.square(sample.sizes / spreads)

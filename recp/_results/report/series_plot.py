@@ -54,12 +54,13 @@ def draw_series(ax: "Axes", findings: Findings, columns: Any, intervals: bool) -
         _lines(panels, axis, findings, chosen)
     described = "regimes" in findings.details
     colour = "black" if many else _REGIME if described else CHANGE
+    edge_colour = "black" if many else _REGIME
     ends = axis.positions[findings.intervals()] if intervals else ()
     for panel in panels:
         for first, last in ends:
             panel.axvspan(first, last, color=colour, alpha=0.13, lw=0)
         if findings.regimes is not None:
-            light: dict[str, Any] = {"colors": "black" if many else _REGIME, "lw": 0.7, "ls": ":"}
+            light: dict[str, Any] = {"colors": edge_colour, "lw": 1.4 if many else 0.8, "ls": ":"}
             edges = axis.positions[findings.regimes.rows]
             panel.vlines(edges, 0, 1, transform=panel.get_xaxis_transform(), zorder=2.4, **light)
         mark(panel, axis, findings.rows, colour)
@@ -128,9 +129,9 @@ def _spreads(rest: Floats, bounds: Ints) -> Floats:
     known, lengths = ~np.isnan(rest), np.diff(bounds)
     counts = np.maximum(np.add.reduceat(known.astype(float), bounds[:-1]), 1)
     sizes = np.where(known, np.abs(rest), 0)
-    for _ in range(2):  # The second time with the wild rows drawn in.
+    for _ in range(5):  # Each time with the wild rows drawn further in.
         spreads = 1.25 * np.add.reduceat(sizes, bounds[:-1]) / counts
-        sizes = np.minimum(sizes, 4 * np.repeat(spreads, lengths))
+        sizes = np.minimum(sizes, 2.5 * np.repeat(spreads, lengths))
     ratios = np.abs(np.diff(np.log(spreads + 1e-300)))
     errors = np.sqrt(0.7 / counts[1:] + 0.7 / counts[:-1])
     changes = (ratios > np.maximum(np.log(_BAND_RATIO), _BAND_ERRORS * errors)).any()

@@ -59,6 +59,8 @@ class Streams(NamedTuple):
 
 def tamed(values: Floats | Floats32, clip: float = np.inf, floor: float = -np.inf) -> Floats:
     """Columns in units of their noise, with runs of one or two wild rows levelled."""
+    if len(values) < 3:  # There is no run to measure against.
+        return values.astype(float)
     out = np.empty(values.shape[::-1])
     room = np.zeros((len(values) + SPARE_ROWS, WIDTH), np.float32)
     tame_columns(np.ascontiguousarray(values.T, float), clip, floor, room, out)
