@@ -57,6 +57,13 @@ def test_stand_ins_keep_the_correlation(rng):
     assert np.corrcoef(filled(X, rng)[:1000].T)[0, 1:] == pytest.approx([0.8, 0.8], abs=0.05)
 
 
+def test_only_gaps_that_mark_a_stretch_of_time_get_noise(rng):
+    X = rng.normal(size=(1000, 2))
+    X[:200, 0] = X[::5, 1] = np.nan
+    whole = filled(X, rng)
+    assert whole[:200, 0].std() > 0.8 > 0.2 > whole[::5, 1].std()
+
+
 @pytest.mark.parametrize("detect", DETECTORS)
 def test_a_cut_falls_between_labels(rng, detect):
     days = pd.date_range("2024", periods=30).repeat(10)

@@ -22,7 +22,7 @@ from recp._ranks.scaling import quantiles
 from recp._ranks.views import View
 from recp._scans.lines import Breaks
 from recp._scans.multiscale.scales import chi_squared_excess, scales_of, squared_quantile
-from recp._scans.multiscale.sizes import tamed
+from recp._scans.multiscale.streams import tamed
 from recp._scans.permutations import keyed_orders, order_keys
 from tests import naive
 

@@ -20,7 +20,7 @@ from recp._ranks.scaling import median, quantiles
 
 #: Charges in χ². One lag needs about 2.4 standard errors. A walk has no parameter to pay for,
 #: so it is charged what Dickey and Fuller's test asks at 5%. A line must be clearly better.
-_LAG_CHARGE, _WALK_CHARGE, _LINE_CHARGE = 5.5, 8.2 + 5.5, 11.0
+_LAG_CHARGE, _WALK_CHARGE, _LINE_CHARGE = 5.5, 8.2 + 5.5, 15.0
 _PROOF = 2.5  # Standard errors: `short_segments_1d` against `ar1_100_rows`.
 _LINE_ROWS = 6  # A shorter piece gets a level: a line would only fit its wild rows.
 #: A walk seems to return by less than the first over its rows, 99 times in 100; or by less than

@@ -8,7 +8,7 @@ from recp._base.arrays import thinned
 from recp._base.types import Floats
 from recp._kernels.size_scan import WILD
 from recp._ranks.scaling import quantiles
-from recp._scans.multiscale.sizes import tamed
+from recp._scans.multiscale.streams import tamed
 
 _MEAN_STEP = 2 / math.sqrt(math.pi)  # Of |Δ| between standard normal rows.
 _WINDOW = 25  # Rows for a local σ: its noise against how soon it follows volatility.

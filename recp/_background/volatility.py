@@ -14,7 +14,7 @@ from recp._kernels.serial import smoothed_fit
 from recp._ranks.maps import normal_scores
 from recp._ranks.scaling import median
 from recp._scans.lines import off_line
-from recp._scans.multiscale.sizes import tamed
+from recp._scans.multiscale.streams import tamed
 from recp._scans.rows import Rows
 
 _LEAST_ROWS = 50  # Fewer cannot tell.
@@ -23,6 +23,8 @@ _DECAYS = (0.7, 0.9)  # Memories of about 3 and 10 rows. A longer one would foll
 #: as a cluster. `accuracy` against `false_alarms dependent`.
 _MEMORY_CHARGE, _STEP_CHARGE, _SHORT_CHARGE, _CLUSTER_ROWS = 4.0, 6.5, 19.0, 60
 _SLIP = 0.02  # Of the steps' worth; real clustering adds a tenth or more.
+#: For each step beyond a there and back, in a single column: clusters come in numbers.
+_MANY_CHARGE = 8.0
 _BESIDE = 5  # Rows between two estimates of one change.
 _MOST_ROWS, _MOST_COLUMNS = 20_000, 100  # Time against the error of the gains.
 #: Fewer rows cannot prove a memory, so less is asked of it and more of steps;
@@ -33,8 +35,8 @@ _PROOF_ROWS = 400, 2400
 def clusters(rows: Rows, bounds: Ints, level_cuts: Ints, *, of_scale: bool) -> bool:
     """Whether a memory of sizes earns its place, beside steps at the changes or instead.
 
-    A step beside one of the ``level_cuts`` is there anyway, and costs nothing more. In a short series,
-    a change ``of_scale`` or a brief event may be one cluster, and less is then asked of a memory.
+    A step beside one of the ``level_cuts`` is there anyway, and costs nothing more. In a short
+    series, a change ``of_scale`` or a brief event may be one cluster, so a memory needs less.
     """
     bounds = np.unique(bounds.clip(max=_MOST_ROWS))
     if (n := int(bounds[-1])) < _LEAST_ROWS:
@@ -52,9 +54,10 @@ def clusters(rows: Rows, bounds: Ints, level_cuts: Ints, *, of_scale: bool) -> b
     ) + 2 * (len(parts) - 1)
     nearest = np.searchsorted(level_cuts, bounds - _BESIDE).clip(max=len(level_cuts) - 1)
     free = set(bounds[np.abs(level_cuts[nearest] - bounds) <= _BESIDE].tolist())
-    worths = [_worths(part, bounds, free) for part in parts]
-    # Where sizes step by much, a cut that is a row off leaves a trace that looks like memory.
-    worths = [(alone * (1 + _SLIP), with_memory) for alone, with_memory in worths]
+    worths = [_worths(part, bounds, free, _MANY_CHARGE * (len(parts) == 1)) for part in parts]
+    # Where many columns step, a cut that is a row off leaves a trace that looks like memory.
+    slip = _SLIP * (len(parts) > 1)
+    worths = [(alone * (1 + slip), with_memory) for alone, with_memory in worths]
     alone, with_memory = max(worths, key=max)
     return with_memory - least > alone or any(b - 2 * least > a for a, b in worths)
 
@@ -88,7 +91,7 @@ def _standard(columns: Floats) -> Floats:
     return result
 
 
-def _worths(sizes: Floats, bounds: Ints, free: set[int]) -> tuple[float, float]:
+def _worths(sizes: Floats, bounds: Ints, free: set[int], for_many: float) -> tuple[float, float]:
     """In χ², over sizes that never change: of the best steps alone, and with a memory."""
     repeats, pilot = redundancy(sizes), Pilot(sizes, np.ones_like(sizes), None)
 
@@ -104,6 +107,7 @@ def _worths(sizes: Floats, bounds: Ints, free: set[int]) -> tuple[float, float]:
     def costs() -> tuple[float, float]:
         alone, both = _costs(sizes - pilot.fitted(np.array(kept)), repeats)
         charges = sum(map(charge, kept, kept[1:], kept[2:]))
+        charges += for_many * max(len(set(kept[1:-1]) - free) - 2, 0)
         return alone + charges, both + charges
 
     # The steps go one by one, the least worthy first; a long way is only sampled.

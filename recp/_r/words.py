@@ -10,7 +10,6 @@ _WORDS = {
     r"\brecp\.agglomerative": "re.agglo",
     r"\bcopy_number\b": "re.copynumber",
     r"\b([XZ])\.T\b": r"t(\1)",
-    r"\bnumpy\.diff": "diff",
     r"\(Na[NT]\)": "(NA)",
     r"\bTrue or False": "TRUE or FALSE",
     r"\b([Tt]he) index\b": r"\1 time column",

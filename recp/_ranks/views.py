@@ -56,7 +56,7 @@ class View:
         Q, and keeps an outlier from swamping the digits of the sums.
         """
         coordinates = by_coordinate(self.points)
-        middle = np.median(self.points, axis=0)
+        middle = median(self.points)
         effects = self.distances(np.square(self.points - middle).sum(axis=1))
         for start, stop in row_blocks(len(self.points)):
             block = np.empty((stop - start, stop))

@@ -10,6 +10,7 @@ from recp._base.types import Floats
 from recp._ranks.maps import normal_scores
 
 _SWEEPS = 4  # Of Gibbs's sampler, from a start that already has the common factor.
+_KOLMOGOROV, _RUN_CHANCE = 1.63, 0.01  # Both are 1% points.
 _MOST_JOINT_COLUMNS = 100  # Beyond this only the common factor is kept: cubic time against detail.
 
 
@@ -53,8 +54,13 @@ def filled(values: Floats, rng: np.random.Generator) -> Floats:
 def _drawn(
     own: Floats, present: np.ndarray, guess: Floats, sizes: Floats, rng: np.random.Generator
 ) -> Floats:
-    """The regression on ``guess``, plus a residual that grows with ``sizes`` as the present do."""
+    """The regression on ``guess``, plus a residual that grows with ``sizes`` as the present do.
+
+    Gaps that are scattered evenly mark no stretch of time, and need no noise to hide them.
+    """
     expected = _regressed(own, guess, present)
+    if _is_scattered(~present):
+        return expected[~present]
     spreads = _regressed(np.abs(own - expected), sizes, present)
     spreads = np.maximum(spreads, spreads[present].mean() / 4 + 1e-9)
     residuals = ((own - expected) / spreads)[present]
@@ -63,6 +69,14 @@ def _drawn(
     picks = np.resize(rng.permutation(residuals), count)
     result: Floats = expected[~present] + spreads[~present] * rng.permutation(picks)
     return result
+
+
+def _is_scattered(gaps: np.ndarray) -> bool:
+    """Whether they come no more unevenly, and in no longer runs, than chance would have them."""
+    n, share = len(gaps), gaps.mean()
+    drift = np.abs(np.cumsum(gaps - share)).max() / np.sqrt(n * share * (1 - share))
+    longest = np.diff(np.flatnonzero(np.r_[True, ~gaps, True])).max() - 1
+    return bool(drift < _KOLMOGOROV and n * share**longest > _RUN_CHANCE)
 
 
 def _regressed(target: Floats, predictor: Floats, present: np.ndarray) -> Floats:

@@ -16,7 +16,7 @@ from recp._ranks.features import features
 from recp._ranks.views import build_views, view_names
 from recp._scans.contrasts import Contrast, Sides, exact_contrast, feature_contrast, size_contrast
 from recp._scans.lines import Breaks
-from recp._scans.multiscale.sizes import Streams
+from recp._scans.multiscale.streams import Streams
 from recp._scans.permutations import generator
 from recp._scans.rows import Rows
 

@@ -9,7 +9,11 @@ _T = TypeVar("_T")
 _LEAST_CELLS = 8000  # In a smaller series, threads only queue for the GIL.
 
 
+def is_small(cells: int) -> bool:
+    return cells < _LEAST_CELLS
+
+
 def shared_out(job: Job, call: Callable[[Any], _T], items: Sequence[Any], cells: int) -> list[_T]:
-    if cells >= _LEAST_CELLS or not items:
+    if not is_small(cells):
         return job.map(call, items)
     return job.run(lambda: list(map(call, items)))

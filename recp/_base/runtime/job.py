@@ -58,6 +58,8 @@ class Job:
         n_jobs, progress = checks.n_jobs(n_jobs), checks.flag("progress", progress)
         self.running = Running(n_jobs, progress)
         self.closed = False
+        #: Each `run` is so brief that a thread would cost more than it does.
+        self.is_small = False
         self.threads = n_jobs if n_jobs > 0 else max(1, available_cores() + 1 + n_jobs)
         self.progress = Progress(progress and not hasattr(_current, "job"))
         self._tasks: SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = SimpleQueue()
@@ -103,6 +105,9 @@ class Job:
             return future.result()
 
     def run(self, function: Callable[..., _T], *args: Any) -> _T:
+        if self.is_small:
+            checkpoint()
+            return function(*args)
         return self.wait(self.submit(function, *args))
 
     def map(self, function: Callable[..., _T], *iterables: Iterable[Any]) -> list[_T]:

@@ -16,7 +16,7 @@ from recp._input.series import Series
 from recp._ranks.views import AUTO_VIEWS, View, auto_views
 from recp._results.findings import Findings
 from recp._results.merges import Merges
-from recp._scans.multiscale.sizes import tamed
+from recp._scans.multiscale.streams import tamed
 from recp._scans.permutations import generator
 
 

@@ -15,6 +15,7 @@ from recp._detectors.default.changes import Manner, check_memory, find
 from recp._detectors.finishing import finished, warn_of_min_size
 from recp._results.findings import Findings
 from recp._scans.multiscale.search import Search
+from recp._scans.sharing import is_small
 
 SHORTEST_SEGMENT = 3
 #: How long volatility remembers cannot be measured in one series, so its blocks are as long as
@@ -32,6 +33,7 @@ def answers(
     background: Background, asked: Asked, min_size: int, job: Job, manner: Manner
 ) -> Findings:
     check_memory(background.series, asked.search)
+    job.is_small = is_small(background.series.values.size) and asked.search != "exact"
     job.progress.stage = "looking at the background"
     trend, period = job.run(lambda: (background.trend, background.period))
     refine = asked.refine is True or (asked.refine == "auto" and asked.member is None)

@@ -92,7 +92,7 @@ class _Doubts:
         def score(start: int, stop: int) -> float:
             if not can_split(how, start, stop):
                 return 0.0
-            return job.run(lambda: Segment((start, stop), how, first=False).best.score)
+            return job.run(lambda: Segment((start, stop), how, first=False).score)
 
         self._score = score
 

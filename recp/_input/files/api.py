@@ -141,8 +141,8 @@ def load(
         )
     elif prices := price_like(frame):
         notes.append(
-            f"The values of {listed(prices, 3)} wander like price levels. For changes in their "
-            "returns, add --returns log."
+            f"The values of {listed(prices, 3)} wander like price levels. If they are prices, "
+            "add --returns log for changes in their returns; that does not see a step in level."
         )
     return frame
 

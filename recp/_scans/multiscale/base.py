@@ -26,10 +26,18 @@ class Frame:
     local_scale: bool = False
 
 
-class Best(NamedTuple):
-    """The interval that stands out most, in rows from the segment's start."""
+class Peak(NamedTuple):
+    """The scanned interval that stands out most."""
 
     score: float
+    #: The number of its stream or view, within its scan.
+    source: int
+    span: Ints
+
+
+class Best(NamedTuple):
+    """A peak with its ends moved row by row. Rows count from the segment's start."""
+
     view: str
     start: int
     stop: int
@@ -40,8 +48,10 @@ class Best(NamedTuple):
 class Scan(Protocol):
     block_size: int
 
-    def best(self) -> Best:
+    def peak(self) -> Peak:
         """As observed."""
+
+    def best(self, peak: Peak) -> Best: ...
 
     def largest(self, orders: Ints32) -> Floats:
         """The highest score in each order."""

@@ -11,7 +11,7 @@ from recp._kernels.energy_scan import noise_moments, scan_energies
 from recp._ranks.features import features
 from recp._ranks.views import AUTO_VIEWS, View
 from recp._scans.exact import rounded_matrix
-from recp._scans.multiscale.base import NEGLIGIBLE, Best, Frame, polished, unshuffled
+from recp._scans.multiscale.base import NEGLIGIBLE, Best, Frame, Peak, polished, unshuffled
 from recp._scans.multiscale.scales import chi_squared_excess, scales_of, shares
 from recp._scans.seeded import rounded_features
 
@@ -89,15 +89,19 @@ class EnergyScan:
         mapped = features(view, rng)
         return *rounded_features(mapped), Noise(mapped, self.block_size, rng)
 
-    def best(self) -> Best:
+    def peak(self) -> Peak:
         spans = np.zeros((len(self._units), 2), np.intp)
         scores = self._scores(unshuffled(len(self._cells)), spans)[0]
         winner = int(scores.argmax())
+        return Peak(float(scores[winner]), winner, spans[winner])
+
+    def best(self, peak: Peak) -> Best:
+        winner = peak.source
         own = slice(*self._columns[winner : winner + 2])
         mapped = self._cells[:, own] - self._means[own]
-        start, stop, q = polished(mapped, spans[winner], self._frame.min_size)
+        start, stop, q = polished(mapped, peak.span, self._frame.min_size)
         q = q * self._units[winner] - self._noises[winner].mean
-        return Best(float(scores[winner]), AUTO_VIEWS[winner], int(start), int(stop), q)
+        return Best(AUTO_VIEWS[winner], int(start), int(stop), q)
 
     def beyond_chance(self, best: Best) -> bool:
         """By the Hoeffding–Pinelis inequality, and a union bound over all views and intervals."""
@@ -133,9 +137,13 @@ class ExactEnergyScan:
         self._weights[lengths] = np.minimum(caps, 1) / limits[:, 0 if frame.to_end else 1]
         self._options = self._weights, frame.min_size, frame.to_end
 
-    def best(self) -> Best:
+    def peak(self) -> Peak:
         score, start, stop = self._matrix.best_against_rest(*self._options)
-        return Best(score, self._name, start, stop, score / self._weights[stop - start])
+        return Peak(score, 0, np.array([start, stop]))
+
+    def best(self, peak: Peak) -> Best:
+        start, stop = peak.span.tolist()
+        return Best(self._name, start, stop, peak.score / self._weights[stop - start])
 
     def largest(self, orders: Ints32) -> Floats:
         return self._matrix.largest_against_rest(orders.astype(np.intp), *self._options)

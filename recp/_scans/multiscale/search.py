@@ -11,6 +11,7 @@ import numpy as np
 
 from recp._base.runtime.job import Job
 from recp._base.types import Change, Floats
+from recp._kernels.lanes import WIDTH
 from recp._scans.multiscale.segment import Scanning, Segment
 from recp._scans.permutations import p_value
 from recp._scans.sharing import shared_out
@@ -20,7 +21,7 @@ _TIE = 2e-5  # Relative differences below this can come of float32 rounding alon
 #: and it can no longer pass. Its p-value is then good to about a third.
 _FIRST_ROUND, _ENOUGH_EXCEEDING = 32, 10
 _MOST_LEVEL = 0.3  # Beyond this, `copy_number genomes` gains as many false edges as true.
-_CELLS_PER_TASK = 2 * 10**6  # Rows × columns × permutations: some tens of milliseconds.
+_CELLS_PER_TASK = 3 * 10**5  # Rows × columns × permutations: a few milliseconds.
 
 
 class Step(NamedTuple):
@@ -70,11 +71,11 @@ def search(
         found.scanned += fresh
         exact = level is not None and not count
         live += shared_out(job, partial(Segment, how=how, first=exact), fresh, cells)
-        live.sort(key=lambda segment: (-segment.best.score, segment.start))
+        live.sort(key=lambda segment: (-segment.score, segment.start))
         if not live:
             break
         if level is None:
-            high = [s for s in live if s.best.score > 1] or live[: count < (limit or 0)]
+            high = [s for s in live if s.score > 1] or live[: count < (limit or 0)]
             passed = [(segment, math.nan) for segment in high]
         else:
             passed, chance = _tested(live, how, _grown(level, found, how), job)
@@ -126,9 +127,9 @@ def _tested(
     while True:
         count = min(count, how.permutations)
         permuted = _highest(live, count, how, job)
-        if count == how.permutations or (permuted >= live[0].best.score).sum() >= hopeless:
+        if count == how.permutations or (permuted >= live[0].score).sum() >= hopeless:
             break
-        count *= 2 if (permuted >= live[0].best.score).sum() > 2 else 8
+        count *= 2 if (permuted >= live[0].score).sum() > 2 else 8
     passed, best = [], _p_value(live[0], permuted)
     for segment in live if count == how.permutations else ():
         if (chance := _p_value(segment, permuted)) > level:
@@ -138,7 +139,7 @@ def _tested(
 
 
 def _p_value(segment: Segment, permuted: Floats) -> float:
-    return p_value(segment.best.score, permuted, _TIE * abs(segment.best.score))
+    return p_value(segment.score, permuted, _TIE * abs(segment.score))
 
 
 def _highest(live: list[Segment], count: int, how: Scanning, job: Job) -> Floats:
@@ -148,7 +149,7 @@ def _highest(live: list[Segment], count: int, how: Scanning, job: Job) -> Floats
         cells = (segment.stop - segment.start) * (how.rows.values.shape[1] + 8)
         if how.exact:
             cells += (segment.stop - segment.start) ** 2 // 4
-        size = max(4, _CELLS_PER_TASK // cells // 4 * 4)
+        size = WIDTH * max(1, _CELLS_PER_TASK // cells // WIDTH)  # Whole sets of lanes.
         firsts = range(len(segment.permuted), count, size)
         tasks += [(segment, first, min(first + size, count)) for first in firsts]
     scores = job.map(lambda task: task[0].shuffled_scores(*task[1:]), tasks)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import TypeAlias
 
 import numpy as np
@@ -57,26 +58,32 @@ class Segment:
         if how.rows.times is not None and SlopeScan.has_room(stop - start):
             self._add(SlopeScan(piece.levels, how.rows.times[start:stop], of_levels))
         sizes = size_scan(piece.levels, of_levels)
-        found = self._add(sizes)
-        proven = first and found.score >= CLEAR and sizes.beyond_chance(found)
-        settled = proven if first else self.best.score >= CLEAR
+        self._add(sizes)
+        proven = first and self.score >= CLEAR and sizes.beyond_chance(self.best)
+        settled = proven if first else self.score >= CLEAR
         if clustering and not settled:
             self._add(sign_scan(piece.values, replace(of_levels, local_scale=False)))
         if not (settled or how.focal) and EnergyScan.has_room(stop - start, how.frame):
-            proven = self._add_ranks(piece.values)
+            proven = self._add_ranks(piece.values, prove=first)
         #: No permutation is needed.
-        self.clear = proven if first else self.best.score >= CLEAR
+        self.clear = proven if first else self.score >= CLEAR
         #: The highest score in each of the permutations so far.
         self.permuted: Floats = np.empty(0)
+        if self.clear:  # Here it is still on a thread of its own.
+            self.cuts()
 
-    def _add(self, scan: Scan) -> Best:
-        best = scan.best()
-        if not self._scans or best.score > self.best.score:
-            self.best: Best = best
+    def _add(self, scan: Scan) -> None:
+        peak = scan.peak()
+        if not self._scans or peak.score > self.score:
+            self.score: float = peak.score
+            self._best = cache(partial(scan.best, peak))
         self._scans.append(scan)
-        return best
 
-    def _add_ranks(self, values: Floats) -> bool:
+    @property
+    def best(self) -> Best:
+        return self._best()
+
+    def _add_ranks(self, values: Floats, *, prove: bool) -> bool:
         how, rng = self._how, generator(self._how.seed, self.start, self.stop)
         views, scores = auto_views(values, how.alpha, rng)
         self._add(spread_scan(scores, self._frame))
@@ -86,7 +93,8 @@ class Segment:
                 self._add(ExactEnergyScan(name, view, self._frame, rng))
             return False
         scan = EnergyScan(views, self._frame, rng)
-        return scan.beyond_chance(self._add(scan))
+        self._add(scan)
+        return prove and self.score >= CLEAR and scan.beyond_chance(scan.best(scan.peak()))
 
     def shuffled_scores(self, first: int, stop: int) -> Floats:
         """The highest score in each of the permutations with these numbers."""

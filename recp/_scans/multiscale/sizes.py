@@ -1,24 +1,18 @@
 """The views that look at one column at a time, and so see how large its change is."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from recp._base.types import Floats, Floats32, Ints32
-from recp._kernels.columns import lopsidedness, robust_scales
+from recp._kernels.columns import lopsidedness
 from recp._kernels.lanes import WIDTH
-from recp._kernels.size_scan import CLIP, SPARE_ROWS, WILD, scan_sizes, tame_columns
+from recp._kernels.size_scan import CLIP, SPARE_ROWS, WILD, scan_sizes
 from recp._ranks.scaling import median
-from recp._scans.multiscale.base import NEGLIGIBLE, Best, Frame, polished, unshuffled
-from recp._scans.multiscale.scales import scales_of, squared_quantile
+from recp._scans.multiscale.base import NEGLIGIBLE, Best, Frame, Peak, polished, unshuffled
+from recp._scans.multiscale.scales import Scales, scales_of, squared_quantile
+from recp._scans.multiscale.streams import Streams, level_streams
 
-#: The chance that three rows beyond WILD σ meet anywhere in a shuffled series. It sets σ under
-#: heavy tails: more would drain the other views, less would shrink real events.
-_WILD_RUN_CHANCE = 0.01
-#: So many rows may always lie beyond, or an event in a short series would set its own σ.
-_ALWAYS_WILD_ROWS = 5
-_MOST_WILD_SHARE = 0.08  # If more rows lie far out, they are the distribution's own.
 _FLAT = 0.3  # Less negative kurtosis than this comes of leaving the wild values out.
 _SKEW_ERRORS = 1.5  # `copy_number genomes` against skewed noise in `accuracy further`.
 _LIGHTEST = 0.8  # Of a normal quantile: the allowance overshoots in a light tail.
@@ -26,55 +20,6 @@ _LIGHTEST = 0.8  # Of a normal quantile: the allowance overshoots in a light tai
 #: up to so many rows, as in Student's t: `false_alarms dependent`.
 _LOCAL_SCALE_ERROR, _LOCAL_ROWS = 0.5, 30
 _NO_SPANS = np.empty((0, 2), np.intp)
-
-
-class Streams(NamedTuple):
-    """Single columns, each as a row, less its median and over a robust σ."""
-
-    values: Floats32
-    #: How far beyond its neighbours a row of each is wild.
-    reaches: Floats
-    #: −log of each one's share of the view's chance.
-    nats: Floats
-
-    @classmethod
-    def of(cls, values: Floats, total: int) -> "Streams":
-        """For a segment of a series of ``total`` rows."""
-        (n, d), columns = values.shape, np.ascontiguousarray(values.T)
-        ordered, (centres, scales, plain) = np.sort(columns), np.empty((3, d))
-        most_wild = max(_ALWAYS_WILD_ROWS, int(n * (_WILD_RUN_CHANCE / total / d) ** (1 / 3)))
-        robust_scales(ordered, most_wild, centres, scales)
-        robust_scales(ordered, max(most_wild, int(_MOST_WILD_SHARE * n)), centres, plain)
-        scales = np.maximum(scales, 1e-200)
-        scaled = (columns - centres[:, None]) / scales[:, None]
-        streams = scaled.clip(-1e30, 1e30, out=scaled).astype(np.float32)
-        return cls(streams, np.maximum(WILD * plain / scales, 1e-30), np.full(d, math.log(d)))
-
-    def calm(self, chosen: slice = slice(None)) -> Floats:
-        """As the scan sees them in the observed order."""
-        units = self.reaches[chosen] / WILD
-        calm: Floats = (tamed(self.values[chosen].T / units, floor=0.0) * units).T.clip(-CLIP, CLIP)
-        return np.ascontiguousarray(calm)
-
-
-def tamed(values: Floats | Floats32, clip: float = np.inf, floor: float = -np.inf) -> Floats:
-    """Columns in units of their noise, with runs of one or two wild rows levelled."""
-    if len(values) < 3:  # There is no run to measure against.
-        return values.astype(float)
-    out = np.empty(values.shape[::-1])
-    room = np.zeros((len(values) + SPARE_ROWS, WIDTH), np.float32)
-    tame_columns(np.ascontiguousarray(values.T, float), clip, floor, room, out)
-    return out.T
-
-
-def level_streams(values: Floats, total: int) -> Streams:
-    """Each column, and their mean, which sees what moves them all a little."""
-    own = Streams.of(values, total)
-    if values.shape[1] == 1:
-        return own
-    common = Streams.of(own.values.clip(-WILD, WILD).mean(axis=0, dtype=float)[:, None], total)
-    streams, reaches = np.vstack([own.values, common.values]), np.r_[own.reaches, common.reaches]
-    return Streams(streams, reaches, np.r_[own.nats, common.nats] + math.log(2))
 
 
 def size_scan(values: Floats, frame: Frame) -> "ColumnScan":
@@ -103,47 +48,28 @@ def spread_scan(scores: Floats, frame: Frame) -> "ColumnScan":
 
 class ColumnScan:
     def __init__(self, view: str, columns: Streams, frame: Frame) -> None:
-        self._columns, (streams, _, nats) = columns, columns
+        self._columns, streams = columns, columns.values
         n, size = streams.shape[1], frame.block_size
         self._view, self._streams, self._frame, self.block_size = view, streams, frame, size
         self._scales = scales = scales_of(
             n, frame.total, frame.min_size, block_size=size, to_end=frame.to_end
         )
-        shapes, sides = np.empty((3, len(streams))), scales.sides[:, None]
-        lopsidedness(streams, shapes)
-        # What chance alone would give is left out, or its noise would go into every limit.
-        skews = np.sign(shapes[:2]) * np.maximum(
-            np.abs(shapes[:2]) - _SKEW_ERRORS * (6 / n) ** 0.5, 0
-        )
-        flatness = np.minimum(shapes[2] + _FLAT, 0)[:, None, None]
-        nats = np.repeat(scales.nats, 2, axis=1) + nats[:, None, None]
-        normal = np.sqrt(squared_quantile(nats))
-        # Cornish and Fisher's allowance for the skew of a short sum, which the rest mirrors.
-        lean = (1 - 2 * scales.ladder[:, :1] / n) / np.sqrt(sides * (1 - sides / n))
-        tails = np.where(lean > 0, *(np.tile(each.T, 2)[:, None] for each in (skews, skews[::-1])))
-        normal *= np.maximum(1 + flatness * (np.square(normal) - 3) / (24 * sides), _LIGHTEST)
-        squares = np.square(
-            np.maximum(normal + tails * np.abs(lean) * nats / 3, _LIGHTEST * normal)
-        )
-        if frame.local_scale:
-            squares *= 1 + _LOCAL_SCALE_ERROR * np.minimum(1, _LOCAL_ROWS / sides)
+        self._limits = _limits(columns, scales, frame)
         # Differences count only where they are smaller than chance could make them.
         self._step_weight = (0.5 + 1.5 / math.sqrt(n)) if size == 1 else 1e9
-        # R² of few blocks has a Beta law; n/size of them can explain only so much.
-        shares = -np.expm1(-np.minimum(squares / max(n / size - 2, 1), 20))
-        if size > 1:
-            shares *= np.minimum(_block_variance_ratios(streams, size) / size, 1)[:, None, None]
-        self._limits = shares / (1 - shares)
 
-    def best(self) -> Best:
+    def peak(self) -> Peak:
         spans = np.zeros((len(self._streams), 2), np.intp)
         scores = self._scores(unshuffled(self._streams.shape[1]), spans)[0]
         winner = int(scores.argmax())
-        column = self._columns.calm(slice(winner, winner + 1)).T
+        return Peak(float(scores[winner]), winner, spans[winner])
+
+    def best(self, peak: Peak) -> Best:
+        column = self._columns.calm(slice(peak.source, peak.source + 1)).T
         column -= column.mean()
-        start, stop, q = polished(column.astype(np.float32), spans[winner], self._frame.min_size)
+        start, stop, q = polished(column.astype(np.float32), peak.span, self._frame.min_size)
         variance = max(float(np.square(column).mean()), 1e-20)
-        return Best(float(scores[winner]), self._view, int(start), int(stop), q / variance)
+        return Best(self._view, int(start), int(stop), q / variance)
 
     def beyond_chance(self, best: Best) -> bool:
         """By Hoeffding's inequality for the streams cut off at ±1, over all their intervals."""
@@ -175,6 +101,32 @@ class ColumnScan:
             spans,
         )
         return scores
+
+
+def _limits(columns: Streams, scales: Scales, frame: Frame) -> Floats:
+    """Of between/within, for each stream, length and kind of interval."""
+    streams, _, nats = columns
+    n, size = streams.shape[1], frame.block_size
+    shapes, sides = np.empty((3, len(streams))), scales.sides[:, None]
+    lopsidedness(streams, shapes)
+    # What chance alone would give is left out, or its noise would go into every limit.
+    skews = np.sign(shapes[:2]) * np.maximum(np.abs(shapes[:2]) - _SKEW_ERRORS * (6 / n) ** 0.5, 0)
+    flatness = np.minimum(shapes[2] + _FLAT, 0)[:, None, None]
+    nats = np.repeat(scales.nats, 2, axis=1) + nats[:, None, None]
+    normal = np.sqrt(squared_quantile(nats))
+    # Cornish and Fisher's allowance for the skew of a short sum, which the rest mirrors.
+    lean = (1 - 2 * scales.ladder[:, :1] / n) / np.sqrt(sides * (1 - sides / n))
+    tails = np.where(lean > 0, *(np.tile(each.T, 2)[:, None] for each in (skews, skews[::-1])))
+    normal *= np.maximum(1 + flatness * (np.square(normal) - 3) / (24 * sides), _LIGHTEST)
+    squares = np.square(np.maximum(normal + tails * np.abs(lean) * nats / 3, _LIGHTEST * normal))
+    if frame.local_scale:
+        squares *= 1 + _LOCAL_SCALE_ERROR * np.minimum(1, _LOCAL_ROWS / sides)
+    # R² of few blocks has a Beta law; n/size of them can explain only so much.
+    shares = -np.expm1(-np.minimum(squares / max(n / size - 2, 1), 20))
+    if size > 1:
+        shares *= np.minimum(_block_variance_ratios(streams, size) / size, 1)[:, None, None]
+    limits: Floats = shares / (1 - shares)
+    return limits
 
 
 def _block_variance_ratios(streams: Floats32, size: int) -> Floats:

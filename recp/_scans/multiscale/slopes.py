@@ -5,9 +5,9 @@ import numpy as np
 from recp._base.runtime.job import row_blocks
 from recp._base.types import Floats, Ints32
 from recp._scans.lines import Breaks
-from recp._scans.multiscale.base import Best, Frame
+from recp._scans.multiscale.base import Best, Frame, Peak
 from recp._scans.multiscale.scales import cut_nats
-from recp._scans.multiscale.sizes import level_streams
+from recp._scans.multiscale.streams import level_streams
 
 _CELLS_AT_ONCE = 2**16  # Within the cache.
 _LEAST_ROWS = 8  # Two lines have four parameters, and need as many rows again for their noise.
@@ -27,11 +27,15 @@ class SlopeScan:
     def has_room(n: int) -> bool:
         return n >= _LEAST_ROWS
 
-    def best(self) -> Best:
+    def peak(self) -> Peak:
         scores = self._scores(self._streams)
         stream, cut = np.unravel_index(scores.argmax(), scores.shape)
-        statistic = scores[stream, cut] * self._limits[stream, cut] * (self._streams.shape[1] - 4)
-        return Best(float(scores.max()), "slope", 0, int(cut) + self._cuts.start + 1, statistic)
+        return Peak(float(scores.max()), int(stream), np.array([0, cut + self._cuts.start + 1]))
+
+    def best(self, peak: Peak) -> Best:
+        cut = int(peak.span[1])
+        ratio = peak.score * self._limits[peak.source, cut - self._cuts.start - 1]
+        return Best("slope", 0, cut, ratio * (self._streams.shape[1] - 4))
 
     def largest(self, orders: Ints32) -> Floats:
         blocks = row_blocks(len(orders), max(1, _CELLS_AT_ONCE // self._streams.size))
