@@ -48,7 +48,8 @@ def choose(
     """
     found = _on_one_scale(sample, trend, periods, suggested)
     lowest, highest = sample.values.min(axis=0), sample.values.max(axis=0)
-    may_multiply = found.fit.trend != "none" or found.periods
+    wanders = trend == "auto" and bool(found.fit.noise.parameters) and found.fitter.may_wander()
+    may_multiply = found.fit.trend != "none" or found.periods or wanders
     if not (may_multiply and (lowest > 0).all() and (highest > _LOG_FROM * lowest).any()):
         return found
     logs = replace(sample, values=np.log(sample.values))
@@ -107,7 +108,7 @@ def _adds_to_cuts(found: Choice, period: float, harmonics: Ints) -> bool:
     before = _drawn_in(fitter.residuals_of(found.sample.values, bounds))
     after = _drawn_in(_season(found.sample, fitter, bounds, {period: harmonics})[1])
     shares = 1 - np.square(after).sum(axis=0) / (np.square(before).sum(axis=0) + 1e-300)
-    by_chance = 2 * len(harmonics) + _HARMONIC_CHARGE + 2 * math.log(len(shares))
+    by_chance = _HARMONIC_CHARGE * len(harmonics) + 2 * math.log(before.size)
     return bool(len(before) * shares.max() > by_chance)
 
 

@@ -68,6 +68,8 @@ class Locator:
     #: Of the long-run covariance of the witnesses.
     block_size: int
     seed: int
+    #: Ranks are asked only if sizes say nothing.
+    sizes_first: bool = False
 
     def evidence(self, before: int, change: int, after: int) -> Evidence:
         """From the rows near ``change``, widening towards its neighbours until that is enough."""
@@ -123,7 +125,7 @@ class Locator:
         sides = Sides.of(values, cut)
         sizes = size_contrast(values, sides, cut)
         contrasts = [sizes] if sizes else []
-        if not (sizes and _separation(sizes, cut) > _SHARP):
+        if not (sizes and (self.sizes_first or _separation(sizes, cut) > _SHARP)):
             contrasts += self._contrasts(values, start, cut)
         curve, temper = _combined(contrasts, cut, self.block_size)
         if sizes and self.rows.overshoot is not None:

@@ -49,6 +49,7 @@ def find(
     earlier: Search | None,
 ) -> tuple[Search, Refiner]:
     asked, rows = decided.asked, locator.rows
+    locator = replace(locator, sizes_first=manner.focal)
     frame = Frame(len(rows.values), decided.min_size, decided.block_size, asked.max_changes == 1)
     level_blocks = decided.location_block_size or decided.block_size
     exact = asked.search == "exact"
