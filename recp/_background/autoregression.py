@@ -9,8 +9,8 @@ from recp._base.types import Floats
 from recp._kernels.serial import lag_sums
 
 _MOST_LAGS = 12  # A year of months; and never more than an eighth of the rows.
-#: Standard errors that a lag needs: after one that counts, and after one that does not.
-_Z_NEXT, _Z_ALONE = 2.0, 3.5
+#: Standard errors that a lag needs: right after one that counts, further on, and if none does.
+_Z_NEXT, _Z_LATER, _Z_ALONE = 2.0, 2.5, 3.5
 _NEGLIGIBLE = 0.02  # A correlation this small moves no p-value, however sure it is.
 _MOST_ROWS = 50_000  # Time against the error of the correlations.
 
@@ -59,12 +59,12 @@ def fitted(
         own = sums[0] / (sums[1] + 1e-9)
         own += (1 + own) * terms / n * (sums[1] > 0)  # Fitting leaves this much negative.
         errors = np.sqrt(np.maximum(sums[2] / (sums[1] + 1e-9) ** 2, 1 / (sums[1] + 1)))
-        precisions, needed = errors**-2.0, np.full(most - last, _Z_ALONE)
+        precisions, needed = errors**-2.0, np.full(most - last, _Z_LATER if last else _Z_ALONE)
         needed[0] = _Z_NEXT
         shared = (own * precisions).sum(axis=1) / precisions.sum(axis=1)
         error = np.sqrt(redundancy / precisions.sum(axis=1))
         # Eager cuts leave negative correlation, and overlooking it only costs power.
-        proof = np.where(shared < 0, _Z_ALONE, needed)
+        proof = np.where((shared < 0) & (not last), _Z_ALONE, needed)
         shared *= np.abs(shared) >= np.maximum(proof * error, _NEGLIGIBLE)
         least = (proof + math.sqrt(2 * math.log(d)))[:, None] * errors
         apart = np.abs(own - shared[:, None]) > np.maximum(least, _NEGLIGIBLE)
