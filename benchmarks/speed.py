@@ -95,7 +95,7 @@ def lengths() -> None:
         "KernelCPD": kernel_cpd,
         "changeforest": lambda X: changeforest(X, "random_forest", "bs"),
     }
-    rows, times = (300, 1000, 3000, 10_000, 30_000), []
+    rows, times = (300, 1000, 3000, 10_000), []
     print_header("rows", *(f"{name}, s" for name in [*peers, "ecp"]), "changeforest over recp")
     for n in rows:
         X = recp.datasets.make_changes([n // 5] * 5, n_columns=3, size=1.5)[0]
@@ -105,7 +105,7 @@ def lengths() -> None:
         ]
         code = "e.divisive(X)['estimates']"
         found.append(
-            run_r("ecp", [(X, code)])[0]["seconds"][0] if n <= 1000 and r_has("ecp") else None
+            run_r("ecp", [(X, code)])[0]["seconds"][0] if n <= 300 and r_has("ecp") else None
         )
         print_row(f"{n:,}", [*found, found[2] / found[0]], ".3g")
         times.append(found)
