@@ -81,7 +81,7 @@ def test_every_ranks_finds_clear_changes(rng, ranks, block_size):
 )
 def test_each_view_finds_its_kind_of_change(rng, scenario, view):
     X, truth = scenarios.CHANGES[scenario](rng)
-    result = recp.divisive(X, level=0.01)
+    result = recp.divisive(X, level=0.01, block_size=1)
     assert near(result.change_points, truth, 25)
     assert view in result.views
 

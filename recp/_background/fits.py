@@ -147,9 +147,11 @@ class Fitter:
             fits += [self._fit(bounds, noise)] if noise.parameters else []
         else:
             fits.append(self._fit(sample.edges, white))
-            if self._may_replace_cuts(noise) or noise.coefficients[:1].sum() < 0:
+            if self._may_replace_cuts(noise):
                 fits.append(self._refitted(sample.edges, self._noise(sample.edges)))
                 fits += [self._refitted(bounds, noise)] if noise.parameters else []
+            elif noise.coefficients[:1].sum() < 0:  # That explains no cut away.
+                fits.append(self._fit(bounds, noise))
         return min(fits, key=lambda fit: fit.cost)
 
     def _may_replace_cuts(self, between_cuts: Autoregression) -> bool:

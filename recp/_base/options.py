@@ -240,7 +240,7 @@ class Decided:
     def settings(self) -> dict[str, Any]:
         """`Result.settings`: the detector's options, with what was decided in their place."""
         decided = {name: value for name, value in vars(self).items() if value is not None}
-        decided["period"] = self.period
+        decided |= {"period": self.period, "location_block_size": self.location_block_size}
         return {name: decided.get(name, getattr(self.asked, name)) for name in self.asked.names}
 
     @classmethod

@@ -5,6 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from recp._base.runtime.job import Job
 from recp._base.types import Change
 from recp._scans.location import Evidence, Locator
+from recp._scans.multiscale.base import Frame
+from recp._scans.multiscale.segment import CLEAR
+from recp._scans.multiscale.sizes import size_scan
 from recp._scans.sharing import shared_out
 
 _SWEEPS = 2  # A third seldom moves anything.
@@ -12,6 +15,7 @@ _SWEEPS = 2  # A third seldom moves anything.
 LEAST_SUPPORT = 6.0
 #: A row that min_size forbids is worth a warning from this log-likelihood, and so many rows, on.
 _SURE, _SHORTEST_EVENT = 25.0, 3
+_BEYOND_FOOLING = 100.0  # From here on the likelihood needs no second opinion.
 
 Around = tuple[int, int, int]
 
@@ -103,9 +107,21 @@ class Refiner:
                 continue
             there = self._locator.evidence(before, peak, after)  # With the noise as it is then.
             ours, theirs = (there.at(each) * there.temper for each in (row, peak))
-            if theirs > _SURE and theirs - ours > LEAST_SUPPORT:
+            if (
+                theirs > _SURE
+                and theirs - ours > LEAST_SUPPORT
+                and self._is_plain(there, before, after)
+            ):
                 found.append((row, peak))
         return found
+
+    def _is_plain(self, evidence: Evidence, start: int, stop: int) -> bool:
+        """A few rows that happen to agree can fool the likelihood, but not a scan of their size."""
+        if evidence.support * evidence.temper > _BEYOND_FOOLING:
+            return True
+        rows = self._locator.rows
+        frame = Frame(len(rows.values), _SHORTEST_EVENT)
+        return size_scan(rows.piece(start, stop).levels, frame).peak().score > CLEAR
 
     def _runs(self) -> list[list[int]]:
         """The places of each group's changes."""
