@@ -17,7 +17,7 @@ from recp._kernels.energy_scan import noise_moments, scan_energies
 from recp._kernels.serial import lag_sums, smoothed_fit
 from recp._kernels.size_scan import CLIP, SPARE_ROWS, scan_sizes
 from recp._ranks.features import features
-from recp._ranks.maps import mid_ranks
+from recp._ranks.maps import mid_ranks, normal_scores
 from recp._ranks.scaling import quantiles
 from recp._ranks.views import View
 from recp._scans.lines import Breaks
@@ -143,6 +143,15 @@ def test_the_statistics_of_columns_equal_scipys(seed, n, most_wild):
         if abs(own) > 0.01:
             expected = [long, short] if own > 0 else [short, long]
             assert skew == pytest.approx([*expected, stats.kurtosis(kept)], abs=0.02)
+
+
+@given(seeds, st.sampled_from([1, 2, 3, 10, 101, 20_000]), st.sampled_from([0, 1, 9]))
+def test_normal_scores_equal_scipys(seed, n, digits):
+    X = np.random.default_rng(seed).normal(size=(n, 2)).round(digits)
+    X[:, seed % 2] *= X[:, seed % 2] == X[:, seed % 2].min()  # Its two scores lie far apart.
+    expected = stats.norm.ppf(stats.rankdata(X, axis=0) / (n + 1))
+    assert np.abs(normal_scores(X) - expected).max() < 1e-11
+    assert np.array_equal(normal_scores(-X), -normal_scores(X))
 
 
 @given(seeds, st.integers(2, 12), st.sampled_from([0.5, 1, 2]), st.sampled_from([None, 2.0]))

@@ -1,5 +1,7 @@
 """Ranks, scales and shapes of single columns, for short segments where NumPy's overhead rules."""
 
+import math
+
 import numpy as np
 
 from recp._base.types import Floats, Floats32, Ints
@@ -23,6 +25,29 @@ def rank_sorted(columns: Floats, orders: Ints, ranks: Floats) -> None:
             for place in range(first, stop):
                 ranks[index, order[place]] = (first + stop + 1) / 2
             first = stop
+
+
+@kernel
+def score_ranks(ranks: Floats, known: Floats, scores: Floats) -> None:
+    """Φ⁻¹(rank/(n + 1)) of mid-ranks. ``known`` is n + 2 zeros: room for each twice-rank's."""
+    n = ranks.shape[1]
+    for index in range(len(ranks)):
+        for rank in ranks[index]:
+            known[int(2 * min(rank, n + 1 - rank))] = 1.0
+    score = known[n + 1] = 0.0
+    for twice in range(n, 1, -1):  # From the middle outwards, each starting from the last.
+        step = known[twice]
+        while abs(step) > 1e-5:  # Halley's next step would be the cube of this.
+            excess = math.erfc(-score / math.sqrt(2)) / 2 - twice / (2 * n + 2)
+            newton = excess * math.sqrt(2 * math.pi) * math.exp(score * score / 2)
+            step = newton / max(1 + score * newton / 2, 0.5)
+            score -= step
+        known[twice] = score
+    for index in range(len(ranks)):
+        for row in range(n):
+            rank = ranks[index, row]
+            low = known[int(2 * min(rank, n + 1 - rank))]
+            scores[index, row] = low if 2 * rank <= n + 1 else -low
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from recp._base.arrays import pieces_needed
 from recp._base.types import Floats
-from recp._kernels.columns import rank_sorted
+from recp._kernels.columns import rank_sorted, score_ranks
 from recp._ranks.assignment import transport
 from recp._ranks.grids import ball_grid, halton_grid
 from recp._ranks.scaling import normalised, standardised
@@ -28,10 +28,10 @@ def normal_scores(values: Floats) -> Floats:
 
 
 def scores_of_ranks(ranks: Floats) -> Floats:
-    from scipy.special import ndtri
-
-    scores: Floats = ndtri(ranks / (len(ranks) + 1))
-    return scores
+    # Importing scipy.special for its ndtri would add a quarter to the time of a short command.
+    scores = np.empty(ranks.shape[::-1])
+    score_ranks(np.ascontiguousarray(ranks.T), np.zeros(len(ranks) + 2), scores)
+    return scores.T
 
 
 def marginal(values: Floats) -> Floats:

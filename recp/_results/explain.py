@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -40,16 +41,14 @@ class Explainer:
 
     def moves(self, start: int, row: int, stop: int, level: float | None) -> list[Move]:
         """Largest first: those that pass Bonferroni's test at ``level``, or else the top one."""
-        from scipy.special import ndtri
-
         found = [*self.marginal_moves(start, row, stop), *self.dependence_moves(start, row, stop)]
         found.sort(key=lambda move: -abs(move.effect))
         if level is None:
             return found
         d, left, right = len(self.columns), row - start, stop - row
-        least = -np.sqrt(1 / left + 1 / right) * ndtri(level / (2 * _KINDS * d))
+        least = -np.sqrt(1 / left + 1 / right) * NormalDist().inv_cdf(level / (2 * _KINDS * d))
         pair_error = np.sqrt(1 / max(left - 3, 0.5) + 1 / max(right - 3, 0.5))
-        least_pair = -pair_error * ndtri(level / (_KINDS * max(d * (d - 1), 2)))
+        least_pair = -pair_error * NormalDist().inv_cdf(level / (_KINDS * max(d * (d - 1), 2)))
         clear = [
             m for m in found if abs(m.effect) > (least_pair if m.kind == "dependence" else least)
         ]

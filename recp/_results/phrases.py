@@ -1,5 +1,7 @@
 """What changed, in a few words: "volatility ×2.3 in 27 of 29 columns", "level +0.41"."""
 
+import math
+
 import numpy as np
 
 from recp._results.explain import USUAL_LEVEL, Explainer, Move
@@ -41,10 +43,8 @@ def what_changed(explainer: Explainer, start: int, row: int, stop: int) -> str:
 
 def _clear(moves: list[Move], error: float) -> list[Move]:
     """Those that pass Benjamini and Hochberg's rule, with a third of the level for this kind."""
-    from scipy.special import ndtr
-
     moves = sorted(moves, key=lambda move: -abs(move.effect))
-    chances = 2 * ndtr(-np.abs([move.effect for move in moves]) / error)
+    chances = np.array([math.erfc(abs(move.effect) / error / 2**0.5) for move in moves])
     passing = np.flatnonzero(
         chances <= USUAL_LEVEL / 3 * np.arange(1, len(moves) + 1) / max(len(moves), 1)
     )
