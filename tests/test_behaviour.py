@@ -126,6 +126,14 @@ def test_a_cached_kernel_is_compiled_again_when_one_that_it_calls_changes(tmp_pa
     assert answers == [["1", "0"], ["1", "1"], ["20", "0"]]
 
 
+def test_cached_kernels_load_without_the_compiler_or_scipy():
+    command = "-X", "importtime", "-m", "recp", "detect", str(ROOT / "datasets/example.csv")
+    compiling, cached = (run_python(*command) for _ in range(2))
+    assert "2 change points" in cached.stdout == compiling.stdout
+    heavy = "numba.np.arraymath", "scipy.linalg", "scipy.special", "matplotlib"
+    assert not [name for name in heavy if name in cached.stderr]
+
+
 def test_help_imports_nothing_heavy():
     run = run_python("-X", "importtime", "-m", "recp", "--help")
     assert "detect" in run.stdout

@@ -7,6 +7,7 @@ from importlib import resources
 from typing import Any, TypeVar, overload
 
 import numba
+from numba.core.runtime import rtsys
 
 import recp
 
@@ -31,13 +32,27 @@ def kernel(function: Any = None, *, reorder: bool = False) -> Any:
         options["fastmath"] = {"reassoc", "nsz", "contract", "nnan"}
     try:
         compiled = numba.njit(cache=True, **options)(function)
-        # numba looks only at a kernel's own file, though the kernels that it calls are compiled
-        # into it. It has no public way to widen that.
-        index = compiled._cache._cache_file
-        index._source_stamp = (index._source_stamp, _all_kernels())
+        _adjust(compiled._cache)
     except (RuntimeError, AttributeError):  # No folder is writable, or numba has changed.
         return numba.njit(**options)(function)  # Compile in every process.
     return compiled
+
+
+def _adjust(store: Any) -> None:
+    """Two things for which numba has no public way."""
+    # It looks only at a kernel's own file, though the kernels that it calls are compiled into it.
+    index = store._cache_file
+    index._source_stamp = (index._source_stamp, _all_kernels())
+    load, guard = store._load_overload, store._guard_against_spurious_io_errors
+
+    # Before loading, it imports its whole compiler and scipy.linalg, which would be a third of a
+    # short command. Compiled code needs only the runtime.
+    def load_overload(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with guard():
+            return load(signature, context)
+
+    store.load_overload = load_overload
 
 
 @cache
