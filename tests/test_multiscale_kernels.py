@@ -12,8 +12,9 @@ from scipy import stats
 from recp._background import autoregression
 from recp._background.pilot import Pilot
 from recp._kernels import pilot
-from recp._kernels.columns import lopsidedness, robust_scales
+from recp._kernels.columns import robust_scales
 from recp._kernels.energy_scan import noise_moments, scan_energies
+from recp._kernels.limits import lopsidedness, size_limits
 from recp._kernels.serial import lag_sums, smoothed_fit
 from recp._kernels.size_scan import CLIP, SPARE_ROWS, scan_sizes
 from recp._ranks.features import features
@@ -21,7 +22,7 @@ from recp._ranks.maps import mid_ranks, normal_scores
 from recp._ranks.scaling import quantiles
 from recp._ranks.views import View
 from recp._scans.lines import Breaks
-from recp._scans.multiscale.scales import chi_squared_excess, scales_of, squared_quantile
+from recp._scans.multiscale.scales import chi_squared_excess, scales_of
 from recp._scans.multiscale.streams import tamed
 from recp._scans.permutations import keyed_orders, order_keys
 from tests import naive
@@ -40,18 +41,19 @@ def test_taming_equals_the_formula(seed, n, d, floor):
     assert tamed(X, 9, floor) == pytest.approx(expected, rel=1e-6)
 
 
-@given(seeds, st.integers(6, 300), st.integers(1, 5), st.integers(1, 5))
+@given(seeds, st.integers(6, 600), st.sampled_from([1, 2, 3, 5, 16, 21]), st.integers(1, 5))
 def test_the_size_scan_equals_the_formula(seed, n, d, count):
     rng = np.random.default_rng(seed)
     streams, orders = rng.standard_t(2, (d, n)).astype(np.float32), orders_of(rng, count, n)
     ladder, reaches = scales_of(n, n, 3).ladder, rng.uniform(1, 3, d)
-    limits, caps = rng.uniform(1, 2, (d, len(ladder), 4)), np.full(len(ladder), np.inf)
+    limits, caps = rng.uniform(1, 2, (d, len(ladder), 4)), rng.uniform(0, 0.3, len(ladder))
+    cells = np.pad(np.ascontiguousarray(streams.T), [(16, 16), (0, 0)])
+    cyclic = np.ascontiguousarray(limits[np.arange(d + 16) % d].transpose(1, 2, 0), np.float32)
     scores, spans = np.empty((count, d)), np.zeros((d, 2), np.intp)
-    room = np.zeros((n + SPARE_ROWS, 16), np.float32)
-    scan_sizes(streams, reaches, orders, ladder, limits, caps, 0.47, room, scores, spans[:0])
-    scan_sizes(
-        streams, reaches, orders[-1:], ladder, limits, caps, 0.47, room, np.empty((1, d)), spans
-    )
+    room = [np.zeros((rows, 16), np.float32) for rows in (n + SPARE_ROWS, 4 * len(ladder))]
+    rest = ladder, cyclic, caps, 0.47, *room
+    scan_sizes(cells, reaches, orders, *rest, scores.ravel(), spans[:0])
+    scan_sizes(cells, reaches, orders[-1:], *rest, np.empty(d), spans)
     stream = rng.integers(d)
     x = naive.tamed(streams[stream, orders[-1]].astype(float), reaches[stream], CLIP, 0)[:, None]
     squares = np.minimum(np.square(streams[stream, orders[-1]]), 9)
@@ -62,7 +64,8 @@ def test_the_size_scan_equals_the_formula(seed, n, d, count):
             n * x.var() + lost - between, 0.47 * (np.square(np.diff(x.T)).sum() + 2 * lost)
         )
         kind = 2 * inside + int(x[start:stop].mean() < x.mean())
-        expected[start, stop] = between / within / limits[stream, rung, kind]
+        score, cap = between / within / limits[stream, rung, kind], caps[rung]
+        expected[start, stop] = score if score <= cap else cap * (1.01 - 0.01 * cap / score)
     assert scores[-1, stream] == pytest.approx(max(expected.values()), rel=1e-3)
     assert expected[tuple(spans[stream])] == pytest.approx(scores[-1, stream], rel=1e-3)
 
@@ -97,11 +100,32 @@ def test_the_moments_of_block_sums_equal_the_formula(seed, n, size):
     assert found == pytest.approx([*powers, np.square(np.square(sums).sum(axis=1)).mean()])
 
 
+@given(seeds, st.integers(6, 300), st.integers(1, 20))
+def test_the_limits_of_sizes_equal_the_formula(seed, n, d):
+    rng, scales = np.random.default_rng(seed), scales_of(n, 5 * n, 3)
+    weights, most = rng.uniform(1, 2, len(scales.sides)) / n, rng.uniform(0.1, 1, d)
+    shapes, own = rng.normal(size=(3, d)), rng.integers(3, size=d).astype(float)
+    found = np.empty((len(weights), 4, d + 16), np.float32)
+    size_limits(n, scales.ladder, scales.nats, weights, own, shapes, most, found)
+    for rung, kind, place in rng.integers(found.shape, size=(20, 3)):
+        stream, length, side = place % d, scales.ladder[rung, 0], scales.sides[rung]
+        nats = scales.nats[rung, kind // 2] + own[stream]
+        z = (2 * nats - np.log(np.pi * nats)) ** 0.5
+        z *= max(1 + min(shapes[2, stream] + 0.3, 0) * (z**2 - 3) / (24 * side), 0.8)
+        skew = shapes[(kind + (2 * length >= n)) % 2, stream]
+        skew -= np.clip(skew, -1.5 * (6 / n) ** 0.5, 1.5 * (6 / n) ** 0.5)
+        lean = abs(1 - 2 * length / n) / (side * (1 - side / n)) ** 0.5
+        z = max(z + skew * lean * nats / 3, 0.8 * z)
+        share = most[stream] * -np.expm1(-min(weights[rung] * z**2, 20))
+        assert found[rung, kind, place] == pytest.approx(share / (1 - share), rel=1e-5)
+
+
 @pytest.mark.parametrize("nats", [8.0, 14.0, 22.0])
 def test_the_limits_are_near_the_quantiles(nats):
-    assert squared_quantile(np.array(nats)) == pytest.approx(
-        stats.chi2.isf(np.exp(-nats), 1), rel=0.01
-    )
+    found, normal = np.empty((1, 4, 1), np.float32), np.zeros((3, 1))
+    ladder, weights = np.array([[50, 1]]), np.array([1e-5])
+    size_limits(100, ladder, np.full((1, 2), nats), weights, np.zeros(1), normal, np.ones(1), found)
+    assert found / weights == pytest.approx(stats.chi2.isf(np.exp(-nats), 1), rel=0.01)
     for freedom in (3.0, 40.0):
         exact = stats.chi2.isf(np.exp(-nats), freedom) - freedom
         assert chi_squared_excess(np.array(nats), np.array(freedom)) == pytest.approx(

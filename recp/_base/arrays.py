@@ -8,6 +8,7 @@ import numpy as np
 from recp._base.types import Floats, Ints
 
 _Items = TypeVar("_Items", bound=Sequence | np.ndarray)
+_CACHE_LINE = 64
 
 
 def pieces_needed(total: int, size: int) -> int:
@@ -16,6 +17,13 @@ def pieces_needed(total: int, size: int) -> int:
 
 def rounded_up(value: int, multiple: int) -> int:
     return pieces_needed(value, multiple) * multiple
+
+
+def aligned_zeros(rows: int, columns: int, dtype: type) -> np.ndarray:
+    """They start on a cache line, so that no vector straddles two."""
+    buffer: np.ndarray = np.zeros(rows * columns + _CACHE_LINE, dtype)
+    skip = -buffer.ctypes.data % _CACHE_LINE // buffer.itemsize
+    return buffer[skip : skip + rows * columns].reshape(rows, columns)
 
 
 def even_edges(n: int, count: int) -> Ints:

@@ -1,10 +1,8 @@
-"""Ranks, scales and shapes of single columns, for short segments where NumPy's overhead rules."""
+"""Ranks and scales of single columns, for short segments where NumPy's overhead rules."""
 
 import math
 
-import numpy as np
-
-from recp._base.types import Floats, Floats32, Ints
+from recp._base.types import Floats, Ints
 from recp._kernels.jit import kernel
 from recp._kernels.size_scan import WILD
 
@@ -74,32 +72,3 @@ def robust_scales(ordered: Floats, most_wild: int, centres: Floats, scales: Floa
                 scale = max(scale, max(below, above) / NORMAL_MAD)
                 break
         centres[index], scales[index] = centre, scale
-
-
-@kernel(reorder=True)
-def lopsidedness(streams: Floats32, out: Floats) -> None:
-    """How far sums of each stream's ordinary values are from normal.
-
-    ``out`` gets a skewness for each tail, and the excess kurtosis.
-
-    A quarter of the excess kurtosis that the skewness leaves unexplained counts as its square.
-    """
-    for index in range(len(streams)):
-        first = second = third = fourth = 0.0
-        for value in streams[index]:
-            kept = value * (abs(value) <= WILD)
-            square = kept * kept
-            first, second = first + kept, second + square
-            third, fourth = third + square * kept, fourth + square * square
-        n = streams.shape[1]
-        mean, second, third, fourth = first / n, second / n, third / n, fourth / n
-        variance = second - mean**2
-        out[0, index] = out[1, index] = out[2, index] = 0.0
-        if variance > 1e-12:
-            skew = (third - 3 * mean * second + 2 * mean**3) / variance**1.5
-            central = fourth - 4 * mean * third + 6 * mean**2 * second - 3 * mean**4
-            excess = central / variance**2 - 3
-            out[2, index] = excess
-            heavy = max(excess - skew**2, 0.0) / 4
-            for side, own in enumerate((skew, -skew)):
-                out[side, index] = np.sqrt(own**2 + heavy) if own > 0 else own + np.sqrt(heavy)

@@ -3,8 +3,6 @@
 The auto-vectoriser cannot find the transposition that the scan is built on. These
 intrinsics emit plain LLVM vector code, which LLVM lowers to whatever the processor has.
 Offsets count elements from the start of a C-contiguous array and are not checked.
-
-numba's cache does not notice edits here: delete ``__pycache__`` after one.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -107,6 +105,7 @@ def _lane_wise(operation: Callable[..., Any]) -> Any:
 add = _lane_wise(ir.IRBuilder.fadd)
 subtract = _lane_wise(ir.IRBuilder.fsub)
 multiply = _lane_wise(ir.IRBuilder.fmul)
+divide = _lane_wise(ir.IRBuilder.fdiv)
 #: The minimum; if the first is NaN, it loses.
 lesser = _lane_wise(lambda builder, *both: builder.select(builder.fcmp_ordered("<", *both), *both))
 greater = _lane_wise(lambda builder, *both: builder.select(builder.fcmp_ordered(">", *both), *both))

@@ -16,21 +16,13 @@ The scan is bound by memory and by shuffles, and both halve with distances held 
 
 import numpy as np
 
-from recp._base.arrays import rounded_up
+from recp._base.arrays import aligned_zeros, rounded_up
 from recp._base.types import Floats, Floats32, Ints, Shorts
 from recp._kernels import lanes
 from recp._kernels.jit import kernel
 from recp._kernels.lanes import WIDTH
 
-_CACHE_LINE = 64
 _AFTER = np.triu(np.ones((WIDTH, WIDTH), np.float32), 1)
-
-
-def _aligned_zeros(rows: int, columns: int) -> Shorts:
-    size = rows * columns
-    buffer = np.zeros(size + _CACHE_LINE, np.int16)
-    skip = -buffer.ctypes.data % _CACHE_LINE // buffer.itemsize
-    return buffer[skip : skip + size].reshape(rows, columns)
 
 
 def padded_matrix(n: int) -> Shorts:
@@ -38,7 +30,7 @@ def padded_matrix(n: int) -> Shorts:
 
     No sixteen entries of a column may sum beyond the range of int16.
     """
-    return _aligned_zeros(n + 1, rounded_up(n, 2 * WIDTH))
+    return aligned_zeros(n + 1, rounded_up(n, 2 * WIDTH), np.int16)
 
 
 def rest_weights(n: int) -> Floats:
@@ -63,7 +55,7 @@ def largest_q(
         weights[0] *= 0
         weights[1, WIDTH : WIDTH + n + 1] = rest
         factors[:] = 1
-    tile = _aligned_zeros(matrix.shape[1], WIDTH)
+    tile = aligned_zeros(matrix.shape[1], WIDTH, np.int16)
     scratch = np.zeros((2, n + WIDTH + 1), np.float32)
     small = np.zeros((WIDTH + 2, WIDTH), np.float32)
     offsets = np.empty(WIDTH, np.intp)

@@ -12,8 +12,10 @@ from recp._kernels.lanes import WIDTH
 WILD = 3.0
 #: In σ. Less loses events of three rows in long series; more lets one event hide the others.
 CLIP = 6.0
-#: Rows of room, beyond the segment's, that `scan_sizes` needs.
-SPARE_ROWS = 7
+#: Rows of room, beyond the segment's, that `tame` and `scan_sizes` need.
+SPARE_ROWS = 4
+_ROWS_IN_CACHE = 256
+_MASKS = np.repeat(np.array([1, 0, 1], np.float32), WIDTH)
 
 
 @kernel
@@ -86,88 +88,122 @@ def _accumulate(work: Floats32, n: int) -> None:
 
 
 @kernel
+def _gather(cells: Floats32, orders: Ints32, first: int, used: int, work: Floats32) -> None:
+    """Rows 1..n of ``work`` get ``used`` pairs of an order and a stream, from the ``first`` on."""
+    n, count = orders.shape[1], cells.shape[1]
+    for start in range(0, n, _ROWS_IN_CACHE):
+        stop, lane = min(start + _ROWS_IN_CACHE, n), 0
+        while lane < used:
+            order, stream = orders[(first + lane) // count], (first + lane) % count
+            if count == 1:
+                for row in range(np.uintp(start), np.uintp(stop)):
+                    work[row + np.uintp(1), lane] = cells[np.uintp(WIDTH + order[row]), 0]
+                lane += 1
+                continue
+            # One load takes this lane and those after it; masks keep the earlier ones.
+            offset = WIDTH * count + stream - lane
+            earlier, later = lanes.load(_MASKS, WIDTH - lane), lanes.load(_MASKS, 2 * WIDTH - lane)
+            for row in range(start, stop):
+                at = (row + 1) * WIDTH
+                old = lanes.multiply(lanes.load(work, at), earlier)
+                new = lanes.load(cells, order[np.uintp(row)] * count + offset)
+                lanes.store(work, at, lanes.add(old, lanes.multiply(new, later)))
+            lane += count - stream
+
+
+@kernel
+def _extremes(sums: Floats32, n: int, ladder: Ints, out: Floats32) -> None:
+    """Rows 4·rung to 4·rung + 3: the highest and lowest sum at an end, and then inside."""
+    zero = lanes.repeat(0)
+    for rung in range(len(ladder)):
+        head = lanes.load(sums, ladder[rung, 0] * WIDTH)
+        tail = lanes.subtract(zero, lanes.load(sums, (n - ladder[rung, 0]) * WIDTH))
+        lanes.store(out, 4 * rung * WIDTH, lanes.greater(lanes.greater(head, tail), zero))
+        lanes.store(out, (4 * rung + 1) * WIDTH, lanes.lesser(lanes.lesser(head, tail), zero))
+        lanes.store(out, (4 * rung + 2) * WIDTH, zero)
+        lanes.store(out, (4 * rung + 3) * WIDTH, zero)
+    for first in range(0, n, _ROWS_IN_CACHE):
+        for rung in range(len(ladder)):
+            length, stride, at = ladder[rung, 0], ladder[rung, 1], (4 * rung + 2) * WIDTH
+            start = stride + (first and (first - 1) // stride * stride)
+            stop = min(first + _ROWS_IN_CACHE, n - length)
+            highest, lowest = lanes.load(out, at), lanes.load(out, at + WIDTH)
+            while start < stop:
+                gain = lanes.subtract(
+                    lanes.load(sums, (start + length) * WIDTH), lanes.load(sums, start * WIDTH)
+                )
+                highest, lowest = lanes.greater(highest, gain), lanes.lesser(lowest, gain)
+                start += stride
+            lanes.store(out, at, highest)
+            lanes.store(out, at + WIDTH, lowest)
+
+
+@kernel
 def scan_sizes(
-    streams: Floats32,
+    cells: Floats32,
     reaches: Floats,
     orders: Ints32,
     ladder: Ints,
-    limits: Floats,
+    limits: Floats32,
     caps: Floats,
     step_weight: float,
     work: Floats32,
+    extremes: Floats32,
     scores: Floats,
     spans: Ints,
 ) -> None:
-    """``scores[order, stream]`` is the largest between/within over its limit, at most its cap.
+    """For each order, each stream's largest between/within over its limit, at most its cap.
 
     These are the tamed stream's sums of squares between an interval and the rest, and within
     them. Other changes inflate the second, so it is at most ``step_weight`` times that of the
-    first differences. ``ladder`` has each length and the stride of its starts.
-    ``limits[stream, rung, kind]`` is for an interval at an end of the segment that is high, or
-    low; and then the same for any interval. For a single order, ``spans`` may have a row for
-    each stream, and gets its best interval.
+    first differences. ``cells`` has a stream in each column, and WIDTH spare rows at each end.
+    ``ladder`` has each length and the stride of its starts. ``limits[rung, kind, stream]`` is
+    for an interval at an end of the segment that is high, or low; and then the same for any
+    interval. Its streams repeat for another WIDTH. ``extremes`` is room for four rows a rung.
+    For a single order, ``spans`` may have a row for each stream, and gets its best interval.
     """
-    count, n = len(streams), orders.shape[1]
+    count, n = cells.shape[1], orders.shape[1]
     pairs = len(orders) * count
     for first in range(0, pairs, WIDTH):
         used = min(WIDTH, pairs - first)
-        for start in range(0, n, 512):  # The lanes of a stretch fill while it is in the cache.
-            for lane in range(used):
-                order, stream = orders[(first + lane) // count], streams[(first + lane) % count]
-                for row in range(np.uintp(start), np.uintp(min(start + 512, n))):
-                    work[row + np.uintp(1), lane] = stream[np.uintp(order[row])]
+        _gather(cells, orders, first, used, work)
         for lane in range(used):
             work[0, lane] = reaches[(first + lane) % count]
         tame(work, n, CLIP, 0.0)
         _accumulate(work, n)
+        _extremes(work, n, ladder, extremes)
+        squares = lanes.load(work, (n + 1) * WIDTH)
+        most = lanes.multiply(lanes.repeat(step_weight), lanes.load(work, (n + 2) * WIDTH))
+        best, where, own = lanes.repeat(-1), lanes.repeat(0), first % count
+        for place in range(4 * len(ladder)):
+            length, cap = ladder[place // 4, 0], lanes.repeat(caps[place // 4])
+            gain, weight = lanes.load(extremes, place * WIDTH), n / (length * (n - length))
+            between = lanes.multiply(lanes.multiply(gain, gain), lanes.repeat(weight))
+            floor = lanes.add(lanes.multiply(between, lanes.repeat(1e-4)), lanes.repeat(1e-20))
+            within = lanes.greater(lanes.lesser(lanes.subtract(squares, between), most), floor)
+            limit = lanes.load(limits, place * limits.shape[2] + own)
+            score = lanes.divide(between, lanes.multiply(within, limit))
+            # The order among capped scores is kept.
+            below = lanes.divide(lanes.multiply(cap, lanes.repeat(0.01)), score)
+            capped = lanes.multiply(cap, lanes.subtract(lanes.repeat(1.01), below))
+            score = lanes.if_less(cap, score, capped, score)
+            where = lanes.if_less(best, score, lanes.repeat(place), where)
+            best = lanes.greater(score, best)
+        lanes.store(work, (n + 1) * WIDTH, best)
+        lanes.store(work, (n + 2) * WIDTH, where)
         for lane in range(used):
-            scores[(first + lane) // count, (first + lane) % count] = -1.0
-        for rung in range(len(ladder)):
-            length, stride = ladder[rung, 0], ladder[rung, 1]
-            head, tail = lanes.load(work, length * WIDTH), lanes.load(work, (n - length) * WIDTH)
-            tail = lanes.subtract(lanes.repeat(0), tail)
-            highest = lowest = lanes.repeat(0)
-            for step in range((n - length - 1) // stride):
-                start = (step + 1) * stride
-                gain = lanes.subtract(
-                    lanes.load(work, (start + length) * WIDTH), lanes.load(work, start * WIDTH)
-                )
-                highest, lowest = lanes.greater(highest, gain), lanes.lesser(lowest, gain)
-            zero = lanes.repeat(0)
-            lanes.store(work, (n + 3) * WIDTH, lanes.greater(lanes.greater(head, tail), zero))
-            lanes.store(work, (n + 4) * WIDTH, lanes.lesser(lanes.lesser(head, tail), zero))
-            lanes.store(work, (n + 5) * WIDTH, highest)
-            lanes.store(work, (n + 6) * WIDTH, lowest)
-            weight, cap = n / (length * (n - length)), caps[rung]
-            order_number, stream_number = first // count, first % count
-            for lane in range(used):
-                for kind in range(4):
-                    between = work[n + 3 + kind, lane] ** 2 * weight
-                    within = min(work[n + 1, lane] - between, step_weight * work[n + 2, lane])
-                    least = max(within, 1e-4 * between + 1e-20) * limits[stream_number, rung, kind]
-                    if between <= scores[order_number, stream_number] * least:
-                        continue
-                    score = between / least
-                    if score > cap:  # The order among capped scores is kept.
-                        score = cap * (1.01 - 0.01 * cap / score)
-                    if score > scores[order_number, stream_number]:
-                        scores[order_number, stream_number] = score
-                        if len(spans):
-                            spans[stream_number, 0], spans[stream_number, 1] = kind, rung
-                stream_number += 1
-                if stream_number == count:
-                    order_number, stream_number = order_number + 1, 0
+            scores[first + lane] = work[n + 1, lane]
         for lane in range(used if len(spans) else 0):
-            span = spans[(first + lane) % count]
-            length, stride = ladder[span[1], 0], ladder[span[1], 1]
+            span, place = spans[first + lane], int(work[n + 2, lane])
+            length, stride = ladder[place // 4, 0], ladder[place // 4, 1]
             begin, end, jump = (
-                (stride, n - length, stride) if span[0] > 1 else (0, n - length + 1, n - length)
+                (stride, n - length, stride) if place % 4 > 1 else (0, n - length + 1, n - length)
             )
-            best, sign = -np.inf, 1 - 2 * (span[0] % 2)
+            largest, sign = -np.inf, 1 - 2 * (place % 2)
             for start in range(begin, end, jump):
                 size = sign * (work[start + length, lane] - work[start, lane])
-                if size > best:
-                    best, span[0], span[1] = size, start, start + length
+                if size > largest:
+                    largest, span[0], span[1] = size, start, start + length
 
 
 @kernel

@@ -82,14 +82,8 @@ def shares(
     )
 
 
-def squared_quantile(nats: Floats) -> Floats:
-    """What the square of a standard normal variable exceeds with the chance e^−nats."""
-    result: Floats = 2 * nats - np.log(np.pi * nats)
-    return result
-
-
 def chi_squared_excess(nats: Floats, freedom: Floats) -> Floats:
-    """The same of χ² less its mean, by Wilson and Hilferty's cube."""
+    """What χ² less its mean exceeds with the chance e^−nats, by Wilson and Hilferty's cube."""
     spread = 2 / (9 * freedom)
     normal = np.sqrt(2 * nats - np.log(4 * np.pi * nats))
     result: Floats = freedom * ((1 - spread + normal * np.sqrt(spread)) ** 3 - 1)

@@ -4,18 +4,16 @@ import math
 
 import numpy as np
 
+from recp._base.arrays import aligned_zeros
 from recp._base.types import Floats, Floats32, Ints32
-from recp._kernels.columns import lopsidedness
 from recp._kernels.lanes import WIDTH
+from recp._kernels.limits import lopsidedness, size_limits
 from recp._kernels.size_scan import CLIP, SPARE_ROWS, WILD, scan_sizes
 from recp._ranks.scaling import median
 from recp._scans.multiscale.base import NEGLIGIBLE, Best, Frame, Peak, polished, unshuffled
-from recp._scans.multiscale.scales import Scales, scales_of, squared_quantile
+from recp._scans.multiscale.scales import Scales, scales_of
 from recp._scans.multiscale.streams import Streams, level_streams
 
-_FLAT = 0.3  # Less negative kurtosis than this comes of leaving the wild values out.
-_SKEW_ERRORS = 1.5  # `copy_number genomes` against skewed noise in `accuracy further`.
-_LIGHTEST = 0.8  # Of a normal quantile: the allowance overshoots in a light tail.
 #: A local σ is itself an estimate, which lengthens the tail of z² by this share in intervals of
 #: up to so many rows, as in Student's t: `false_alarms dependent`.
 _LOCAL_SCALE_ERROR, _LOCAL_ROWS = 0.5, 30
@@ -55,6 +53,8 @@ class ColumnScan:
             n, frame.total, frame.min_size, block_size=size, to_end=frame.to_end
         )
         self._limits = _limits(columns, scales, frame)
+        self._cells = np.zeros((n + 2 * WIDTH, len(streams)), np.float32)
+        self._cells[WIDTH:-WIDTH] = streams.T
         # Differences count only where they are smaller than chance could make them.
         self._step_weight = (0.5 + 1.5 / math.sqrt(n)) if size == 1 else 1e9
 
@@ -85,47 +85,28 @@ class ColumnScan:
         return highest
 
     def _scores(self, orders: Ints32, spans: np.ndarray) -> Floats:
-        scores = np.empty((len(orders), len(self._streams)))
-        room = np.zeros((orders.shape[1] + SPARE_ROWS, WIDTH), np.float32)
-        ladder, caps = self._scales.ladder, self._scales.caps
-        scan_sizes(
-            self._streams,
-            self._columns.reaches,
-            orders,
-            ladder,
-            self._limits,
-            caps,
-            self._step_weight,
-            room,
-            scores,
-            spans,
-        )
-        return scores
+        scores, ladder = np.empty(len(orders) * len(self._streams)), self._scales.ladder
+        weights = ladder, self._limits, self._scales.caps, self._step_weight
+        room = aligned_zeros(4 * len(ladder) + orders.shape[1] + SPARE_ROWS, WIDTH, np.float32)
+        work = room[4 * len(ladder) :], room[: 4 * len(ladder)]
+        scan_sizes(self._cells, self._columns.reaches, orders, *weights, *work, scores, spans)
+        return scores.reshape(len(orders), -1)
 
 
-def _limits(columns: Streams, scales: Scales, frame: Frame) -> Floats:
-    """Of between/within, for each stream, length and kind of interval."""
+def _limits(columns: Streams, scales: Scales, frame: Frame) -> Floats32:
+    """Of between/within, for each length, kind of interval and stream."""
     streams, _, nats = columns
-    n, size = streams.shape[1], frame.block_size
-    shapes, sides = np.empty((3, len(streams))), scales.sides[:, None]
+    (count, n), size = streams.shape, frame.block_size
+    shapes, most = np.empty((3, count)), np.ones(count)
     lopsidedness(streams, shapes)
-    # What chance alone would give is left out, or its noise would go into every limit.
-    skews = np.sign(shapes[:2]) * np.maximum(np.abs(shapes[:2]) - _SKEW_ERRORS * (6 / n) ** 0.5, 0)
-    flatness = np.minimum(shapes[2] + _FLAT, 0)[:, None, None]
-    nats = np.repeat(scales.nats, 2, axis=1) + nats[:, None, None]
-    normal = np.sqrt(squared_quantile(nats))
-    # Cornish and Fisher's allowance for the skew of a short sum, which the rest mirrors.
-    lean = (1 - 2 * scales.ladder[:, :1] / n) / np.sqrt(sides * (1 - sides / n))
-    tails = np.where(lean > 0, *(np.tile(each.T, 2)[:, None] for each in (skews, skews[::-1])))
-    normal *= np.maximum(1 + flatness * (np.square(normal) - 3) / (24 * sides), _LIGHTEST)
-    squares = np.square(np.maximum(normal + tails * np.abs(lean) * nats / 3, _LIGHTEST * normal))
-    if frame.local_scale:
-        squares *= 1 + _LOCAL_SCALE_ERROR * np.minimum(1, _LOCAL_ROWS / sides)
     # R² of few blocks has a Beta law; n/size of them can explain only so much.
-    shares = -np.expm1(-np.minimum(squares / max(n / size - 2, 1), 20))
+    weights = np.full(len(scales.sides), 1 / max(n / size - 2, 1))
+    if frame.local_scale:
+        weights *= 1 + _LOCAL_SCALE_ERROR * np.minimum(1, _LOCAL_ROWS / scales.sides)
     if size > 1:
-        shares *= np.minimum(_block_variance_ratios(streams, size) / size, 1)[:, None, None]
-    limits: Floats = shares / (1 - shares)
+        most = np.minimum(_block_variance_ratios(streams, size) / size, 1)
+    limits = np.empty((len(weights), 4, count + WIDTH), np.float32)
+    size_limits(n, scales.ladder, scales.nats, weights, nats, shapes, most, limits)
     return limits
 
 

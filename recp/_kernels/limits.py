@@ -1,0 +1,80 @@
+"""What chance allows the sums of single columns, given how far these are from normal."""
+
+import math
+
+import numpy as np
+
+from recp._base.types import Floats, Floats32, Ints
+from recp._kernels.jit import kernel
+from recp._kernels.size_scan import WILD
+
+_FLAT = 0.3  # Less negative kurtosis than this comes of leaving the wild values out.
+_SKEW_ERRORS = 1.5  # `copy_number genomes` against skewed noise in `accuracy further`.
+_LIGHTEST = 0.8  # Of a normal quantile: the allowance overshoots in a light tail.
+
+
+@kernel(reorder=True)
+def lopsidedness(streams: Floats32, out: Floats) -> None:
+    """How far sums of each stream's ordinary values are from normal.
+
+    ``out`` gets a skewness for each tail, and the excess kurtosis.
+
+    A quarter of the excess kurtosis that the skewness leaves unexplained counts as its square.
+    """
+    for index in range(len(streams)):
+        first = second = third = fourth = 0.0
+        for value in streams[index]:
+            kept = value * (abs(value) <= WILD)
+            square = kept * kept
+            first, second = first + kept, second + square
+            third, fourth = third + square * kept, fourth + square * square
+        n = streams.shape[1]
+        mean, second, third, fourth = first / n, second / n, third / n, fourth / n
+        variance = second - mean**2
+        out[0, index] = out[1, index] = out[2, index] = 0.0
+        if variance > 1e-12:
+            skew = (third - 3 * mean * second + 2 * mean**3) / variance**1.5
+            central = fourth - 4 * mean * third + 6 * mean**2 * second - 3 * mean**4
+            excess = central / variance**2 - 3
+            out[2, index] = excess
+            heavy = max(excess - skew**2, 0.0) / 4
+            for side, own in enumerate((skew, -skew)):
+                out[side, index] = np.sqrt(own**2 + heavy) if own > 0 else own + np.sqrt(heavy)
+
+
+@kernel
+def size_limits(
+    n: int,
+    ladder: Ints,
+    rung_nats: Floats,
+    weights: Floats,
+    stream_nats: Floats,
+    shapes: Floats,
+    most: Floats,
+    out: Floats32,
+) -> None:
+    """The ``limits`` of `scan_sizes`: R²/(1 − R²), where R² = most · (1 − exp(−weight·z²)).
+
+    z is what the standardised sum of a stream with these ``shapes`` (see `lopsidedness`) exceeds
+    with the chance e^−nats, by Cornish and Fisher's expansion.
+    """
+    count = len(stream_nats)
+    by_chance = _SKEW_ERRORS * math.sqrt(6 / n)  # Left out, or its noise would be in every limit.
+    for rung in range(len(ladder)):
+        side = min(ladder[rung, 0], n - ladder[rung, 0])
+        # The skew of a short sum, which the rest mirrors.
+        lean = (1 - 2 * ladder[rung, 0] / n) / math.sqrt(side * (1 - side / n))
+        for kind in range(4):
+            skews, nats, square = shapes[kind % 2 if lean > 0 else 1 - kind % 2], 0.0, 0.0
+            for stream in range(count):
+                if nats != rung_nats[rung, kind // 2] + stream_nats[stream]:
+                    nats = rung_nats[rung, kind // 2] + stream_nats[stream]
+                    square = 2 * nats - math.log(math.pi * nats)
+                flatness = min(shapes[2, stream] + _FLAT, 0.0)
+                z = math.sqrt(square) * max(1 + flatness * (square - 3) / (24 * side), _LIGHTEST)
+                skew = math.copysign(max(abs(skews[stream]) - by_chance, 0.0), skews[stream])
+                z = max(z + skew * abs(lean) * nats / 3, _LIGHTEST * z)
+                share = most[stream] * (1 - math.exp(-min(weights[rung] * z * z, 20.0)))
+                out[rung, kind, stream] = share / (1 - share)
+            for stream in range(count, out.shape[2]):
+                out[rung, kind, stream] = out[rung, kind, stream - count]
