@@ -20,7 +20,7 @@ from recp._cli.parser import FORMATS, METHODS, TRACKS, flag
 from recp._cli.tasks import Found, Task, run, tasks_of, tuning
 from recp._detectors.many import outcomes
 from recp._results.report.genome import Region
-from recp._results.result import findings_of, result_of
+from recp._results.result import Result, findings_of
 
 _CONNECT_SECONDS = 10  # A slow cluster against the wait on a wrong address.
 
@@ -147,7 +147,7 @@ def _run_all(
             say(kind, message)
         if outcome.error is None:
             # It ran on one thread; its intervals may use all that were given.
-            found.append((task, result_of(replace(findings_of(outcome.result), running=running))))
+            found.append((task, Result(replace(findings_of(outcome.result), running=running))))
         else:
             errors[task.name] = explained(outcome.error)
     return found

@@ -20,7 +20,7 @@ from recp._detectors.copy_number.sliding import slide
 from recp._detectors.copy_number.summaries import summarised
 from recp._input.files.api import load
 from recp._input.files.roles import unique_names
-from recp._input.samples import Sample, aligned, file_stem, side_by_side
+from recp._input.samples import Profile, aligned, file_stem, side_by_side
 
 _MOST_DROPPED = 0.25  # Beyond this share, dropping rows changes the question.
 
@@ -30,7 +30,7 @@ class Task(NamedTuple):
     path: str
     frame: pandas.DataFrame
     #: One for each column of a copy-number table; none for any other.
-    samples: list[Sample]
+    samples: list[Profile]
     detector: str
     options: dict[str, Any]
 
@@ -92,7 +92,7 @@ def tasks_of(path: str, arguments: Namespace) -> list[Task]:
     return tasks
 
 
-_Part = tuple[str, pandas.DataFrame, list[Sample]]
+_Part = tuple[str, pandas.DataFrame, list[Profile]]
 
 
 def _series(frame: pandas.DataFrame, path: str, arguments: Namespace) -> list[_Part]:
@@ -102,7 +102,7 @@ def _series(frame: pandas.DataFrame, path: str, arguments: Namespace) -> list[_P
     return [(path, frame, [])]
 
 
-def _profiles(samples: list[Sample], path: str, arguments: Namespace) -> list[_Part]:
+def _profiles(samples: list[Profile], path: str, arguments: Namespace) -> list[_Part]:
     several_files = len(arguments.files) > 1
     if len(samples) == 1:
         # Among several files, the title of a lone column says less than the file's name.

@@ -13,7 +13,7 @@ import pandas
 
 from recp._cli.tasks import Found, Task
 from recp._input.files.roles import unique_names
-from recp._input.samples import Sample, file_stem
+from recp._input.samples import Profile, file_stem
 from recp._results.result import Result
 
 _SEG = {
@@ -92,7 +92,7 @@ def _cells(row: Sequence[Any]) -> Iterator[Any]:
         yield f"{cell:.4f}" if isinstance(cell, float) else inert(_one_line(cell))
 
 
-def _table(result: Result, sample: Sample, kind: str) -> pandas.DataFrame:
+def _table(result: Result, sample: Profile, kind: str) -> pandas.DataFrame:
     segments = result.segments()
     table = pandas.DataFrame(
         {
@@ -107,7 +107,7 @@ def _table(result: Result, sample: Sample, kind: str) -> pandas.DataFrame:
     return table.assign(**_for_cnvkit(result, sample)) if kind == "cns" else table
 
 
-def _for_cnvkit(result: Result, sample: Sample) -> dict[str, Any]:
+def _for_cnvkit(result: Result, sample: Profile) -> dict[str, Any]:
     """As CNVkit has them: all the genes, the summed weight and the weighted depth."""
     membership = result.membership
     probes, segments = sample.probes[membership >= 0], membership[membership >= 0]

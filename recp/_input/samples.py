@@ -14,7 +14,7 @@ from recp._input.files import limits
 
 
 @dataclass(frozen=True)
-class Sample:
+class Profile:
     #: As the file calls it, if it does.
     name: str | None
     #: What `recp.read` calls its ratios.
@@ -41,7 +41,7 @@ class Sample:
         return self.probes[name].to_numpy() if name in self.probes else None
 
 
-def aligned(samples: Sequence[Sample]) -> list[Sample]:
+def aligned(samples: Sequence[Profile]) -> list[Profile]:
     """Each with the rows of all. A position that repeats is matched by its turn."""
     if all(each.probes.index.equals(samples[0].probes.index) for each in samples):
         return list(samples)
@@ -62,7 +62,7 @@ def aligned(samples: Sequence[Sample]) -> list[Sample]:
     ]
 
 
-def side_by_side(samples: Sequence[Sample]) -> pandas.DataFrame:
+def side_by_side(samples: Sequence[Profile]) -> pandas.DataFrame:
     """Their ratios, as `recp.read` gives them."""
     samples = aligned(samples)
     ratios = {sample.column: sample.get("ratio") for sample in samples}

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from recp._input.files.limits import check_depth
-from recp._results.result import Result, result_of
+from recp._results.result import Result
 from recp._results.stored.documents import from_file
 
 
@@ -32,5 +32,5 @@ def load(path: str | PathLike[str], *, data: Any = None) -> Result | dict[str, R
         check_depth(Path(path).read_bytes(), path)
     stored = from_file(path, data)
     if isinstance(stored, dict):
-        return {name: result_of(each) for name, each in stored.items()}
-    return result_of(stored)
+        return {name: Result(each) for name, each in stored.items()}
+    return Result(stored)

@@ -282,10 +282,6 @@ class Result:
 Result.__module__ = "recp"  # Pickles name the class by its public path.
 
 
-def result_of(findings: Findings) -> Result:
-    return Result(findings)
-
-
 def findings_of(result: Result) -> Findings:
     """For the front ends, which show more than the public methods give."""
     return result._findings

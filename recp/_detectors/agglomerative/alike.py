@@ -9,7 +9,7 @@ from recp._background.noise import noise_sizes
 from recp._base.options import Asked
 from recp._base.runtime.job import Job
 from recp._base.types import Ints
-from recp._detectors.agglomerative.merger import Merger, check_memory
+from recp._detectors.agglomerative.merger import Merger, check_merging_fits
 from recp._detectors.default.answers import answers
 from recp._detectors.default.changes import Manner
 from recp._input.series import Series
@@ -23,7 +23,7 @@ from recp._scans.permutations import generator
 def merge_alike(series: Series, edges: Ints, asked: Asked, min_size: int, job: Job) -> Findings:
     """A merge is undone if its cluster fails the multiscale test, from the last merge back."""
     exact = asked.search == "exact"
-    check_memory([*AUTO_VIEWS, "size"], series, len(edges), exact, job)
+    check_merging_fits([*AUTO_VIEWS, "size"], series, len(edges), exact, job)
     job.progress.stage = "merging"
     background = Background(series, asked.trend, asked.period, lines=False)
     merges = job.run(_merges, background, edges, asked, exact)

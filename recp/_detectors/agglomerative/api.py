@@ -16,7 +16,7 @@ from recp._base.runtime.notices import warn
 from recp._base.types import Floats, Ints
 from recp._detectors.agglomerative.alike import merge_alike
 from recp._detectors.agglomerative.members import edges_of_blocks, edges_of_members
-from recp._detectors.agglomerative.merger import Merger, check_memory
+from recp._detectors.agglomerative.merger import Merger, check_merging_fits
 from recp._detectors.default.answers import SHORTEST_SEGMENT
 from recp._detectors.finishing import published
 from recp._detectors.stationary import stationary
@@ -170,7 +170,7 @@ def _merger(series: Series, edges: Ints, asked: Asked, job: Job) -> Merger:
     names = view_names(asked.ranks)
     most_rows = _EXACT_ROWS_OF_ONE_VIEW if len(names) == 1 else _EXACT_ROWS_OF_SEVERAL
     exact = asked.search == "exact" or (asked.search == "auto" and len(series.values) <= most_rows)
-    check_memory(names, series, len(edges), exact, job)
+    check_merging_fits(names, series, len(edges), exact, job)
     values, unit = comparable_values(series.values, asked.ranks, asked.alpha)
     job.progress.stage = "ranking"
     views = job.run(

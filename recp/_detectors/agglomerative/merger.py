@@ -18,7 +18,9 @@ _SAMPLE_ROWS = 400  # For a view's noise: quadratic time against the error of it
 _TAIL = 4  # Views are made equal at a chance of e^−4, near the usual levels.
 
 
-def check_memory(names: Sequence[str], series: Series, edges: int, exact: bool, job: Job) -> None:
+def check_merging_fits(
+    names: Sequence[str], series: Series, edges: int, exact: bool, job: Job
+) -> None:
     n, d = series.values.shape
     width = edges // 2 if exact else feature_count(d)
     held = 8 * n * n if exact else n * (40 * d + 8 * width)

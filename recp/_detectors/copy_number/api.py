@@ -18,7 +18,7 @@ from recp._detectors.many import Cohort, cohort_of, outcomes
 from recp._input.containers import is_instance
 from recp._input.files.api import load
 from recp._input.files.roles import unique_names
-from recp._input.samples import Sample, file_stem
+from recp._input.samples import Profile, file_stem
 from recp._results.result import Result
 
 
@@ -103,14 +103,14 @@ def copy_number(
     return cohort
 
 
-def analyse(sample: Sample, n_jobs: int, progress: bool, **options: Any) -> Result:
+def analyse(sample: Profile, n_jobs: int, progress: bool, **options: Any) -> Result:
     if sample.ratios.isna().all():
         raise ValueError(f"{sample.column!r} has no ratio with coverage. Check that sample.")
     result = segment(sample.ratios, sample.get("baf"), Running(n_jobs, progress), **options)
     return summarised(result, [sample])
 
 
-def _samples(data: Any, notes: list[str], columns: Any, by: str | None) -> list[Sample]:
+def _samples(data: Any, notes: list[str], columns: Any, by: str | None) -> list[Profile]:
     if is_instance(data, "polars", "DataFrame"):
         data = data.to_pandas()
     elif isinstance(data, pandas.Series):

@@ -12,7 +12,7 @@ from recp._base.words import listed
 from recp._detectors.windows.api import sliding_window
 from recp._input.series import as_series
 from recp._ranks.scaling import standardised
-from recp._results.result import Result, findings_of, result_of
+from recp._results.result import Result, findings_of
 
 
 def slide(ratios: pandas.DataFrame, *, missing: str = "drop", **options: Any) -> Result:
@@ -41,7 +41,7 @@ def slide(ratios: pandas.DataFrame, *, missing: str = "drop", **options: Any) ->
         )
     raw[series.starts] = filtered[series.starts] = np.nan  # With `pad` they have values.
     traces = whole.traces._replace(raw=raw, filtered=filtered if asked.matched_filter else None)
-    return result_of(
+    return Result(
         replace(
             whole,
             series=series,

@@ -7,16 +7,16 @@ import numpy as np
 import pandas
 
 from recp._base.types import Floats, Ints
-from recp._input.samples import Sample
+from recp._input.samples import Profile
 from recp._results.report.genome import noise
-from recp._results.result import Result, findings_of, result_of
+from recp._results.result import Result, findings_of
 
 #: In standard deviations from the segment's median. Normal noise loses 1 probe in 15,000.
 _WILD = 4
 _MAD_TO_SD = 1.4826
 
 
-def summarised(result: Result, samples: Sequence[Sample]) -> Result:
+def summarised(result: Result, samples: Sequence[Profile]) -> Result:
     """With `Result.segments` as `copy_number` describes it. Each sample is one of its columns."""
     findings, table = findings_of(result), result.segments()
     series = findings.series
@@ -28,7 +28,7 @@ def summarised(result: Result, samples: Sequence[Sample]) -> Result:
         )
     table["loc_start"], table["loc_end"] = _extents(samples[0], rows, bounds)
     details = findings.details | {"segments": table, "copy_number": len(samples) == 1}
-    return result_of(replace(findings, details=details))
+    return Result(replace(findings, details=details))
 
 
 def levels(ratios: Floats, weights: Floats | None, bounds: Ints) -> Floats:
@@ -48,7 +48,7 @@ def levels(ratios: Floats, weights: Floats | None, bounds: Ints) -> Floats:
     return np.asarray(np.bincount(segments, shares * ratios) / np.bincount(segments, shares))
 
 
-def _extents(sample: Sample, rows: Ints, bounds: Ints) -> tuple[Ints, Ints]:
+def _extents(sample: Profile, rows: Ints, bounds: Ints) -> tuple[Ints, Ints]:
     """From 1, both ends included. Bins may overlap and positions repeat, but segments never do."""
     index, firsts = sample.probes.index[rows], bounds[:-1]
     positions, last = (np.rint(np.asarray(index.get_level_values(i), float)) for i in (1, -1))

@@ -30,7 +30,7 @@ from recp._input.files.roles import Roles, as_texts, one_named
 from recp._input.files.source import opened
 from recp._input.files.table import Column, Table
 from recp._input.files.values import Values, labels_of
-from recp._input.samples import Sample, side_by_side
+from recp._input.samples import Profile, side_by_side
 
 
 def read(
@@ -107,7 +107,7 @@ def load(
     decimal: str | None = None,
     date_order: str | None = None,
     **layout: Any,
-) -> pandas.DataFrame | list[Sample]:
+) -> pandas.DataFrame | list[Profile]:
     """`read`, but copy numbers stay apart, with their weights. ``source`` may be a data frame."""
     for name, value, choices in (
         ("returns", returns, options.RETURNS),
@@ -214,6 +214,6 @@ def _frame(roles: Roles, name: str | None, group: Column | None) -> pandas.DataF
     return in_time_order(frame, table.notes) if is_time else frame
 
 
-def _as_returns(sample: Sample, kind: str) -> Sample:
+def _as_returns(sample: Profile, kind: str) -> Profile:
     changes = to_returns(sample.ratios.to_frame(), kind)
     return replace(sample, probes=changes.set_axis(["ratio"], axis=1))

@@ -16,7 +16,7 @@ from recp._input.files.places import Places, take_places
 from recp._input.files.roles import Roles, as_index, unique_names
 from recp._input.files.table import Column
 from recp._input.files.values import labels_of
-from recp._input.samples import Sample, genome_order, short_name
+from recp._input.samples import Profile, genome_order, short_name
 
 
 def _of_a_sample(quantity: str) -> re.Pattern[str]:
@@ -38,7 +38,7 @@ _NO_COVERAGE = -15
 _LOG_SCALE = 5  # The median size of log ratios is far below this; other values may be anything.
 
 
-def samples_of(roles: Roles, by: Column | None) -> list[Sample] | None:
+def samples_of(roles: Roles, by: Column | None) -> list[Profile] | None:
     """None if the table has no chromosomes and positions. ``by`` names the samples."""
     if (places := take_places(roles)) is None:
         return None
@@ -58,7 +58,7 @@ def samples_of(roles: Roles, by: Column | None) -> list[Sample] | None:
             probes = pandas.DataFrame({key: cells[own] for key, cells in track.items()}, index)
             if by:
                 name = column = str(stack) if len(tracks) == 1 else f"{stack} {column}"
-            samples.append(Sample(name or stack, column, probes, places.zero_based))
+            samples.append(Profile(name or stack, column, probes, places.zero_based))
     if not is_sorted:
         notes.append("Sorted the rows by chromosome and position; row numbers count in that order.")
     samples = list(map(_covered, samples))
@@ -177,7 +177,7 @@ def _ratios(roles: Roles, companions: list[Column]) -> list[Column]:
     return measurements(roles, ratios)
 
 
-def _covered(sample: Sample) -> Sample:
+def _covered(sample: Profile) -> Profile:
     """The rows of the other bins stay, without ratios, so that row numbers are the file's."""
     ratios = sample.get("ratio")
     empty = ratios < _NO_COVERAGE
