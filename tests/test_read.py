@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import recp
-from recp._input.files import cells, limits, text
+from recp._input.files import cells, dates, limits, text
 from recp._input.files import layout as layouts
 from tests.support import ROOT
 
@@ -168,6 +168,23 @@ def test_only_the_ends_of_a_long_file_are_split_in_python(monkeypatch, rng):
 )
 def test_any_date_spelling(day):
     assert_prices(read(table(day=day, row='"{}",{}')))
+
+
+@pytest.mark.parametrize(
+    "spelling", ["%d.%m.%Y %H:%M:%S,%f", "%m/%d/%Y %I:%M:%S.%f %p", "%a %b %d %H:%M:%S.%f %Y"]
+)
+def test_python_reads_one_stamp_an_hour_and_no_second_is_lost(spelling, monkeypatch):
+    times = pd.date_range("2021-03-13 23:00", periods=9000, freq="7250ms")
+    seen, stamp = [], dates._stamp
+    monkeypatch.setattr(dates, "_stamp", lambda cell: seen.append(cell) or stamp(cell))
+    found = dates.to_dates(cells.Text(["NA", *times.strftime(spelling)]), None)
+    assert list(found) == [pd.NaT, *times]
+    assert len(seen) == len(times.floor("h").unique())
+
+
+def test_a_fourth_field_of_a_clock_is_not_taken_for_its_seconds():
+    with pytest.raises(dates.UnreadError):
+        dates.to_dates(cells.Text(["13.03.2021 09:30:15:20"]), None)
 
 
 def test_month_names_in_other_languages():

@@ -12,6 +12,7 @@ import pyarrow
 from pyarrow import compute
 
 from recp._base.options import DATE_ORDERS
+from recp._base.types import Floats, Ints
 from recp._input.files.cells import Text
 from recp._input.files.numbers import is_missing
 
@@ -30,6 +31,11 @@ _CLOCK = re.compile(
 )
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2, "EST": -5, "EDT": -4}
 _ZONES |= {"CDT": -5, "CST": -6, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8}
+#: A stamp up to its hour; its minute and second; and the rest.
+_WITHIN_HOUR = (
+    r"^(?P<head>[^:]*[ T_,]\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
+    r"(?P<tail>(?:[^:\d].*)?)$"
+)
 _ISO = r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?"
 
 
@@ -111,7 +117,7 @@ def _calendar(year: str, month: str, day: str) -> datetime.date | None:
 
 
 def _from_iso(cells: Text) -> pandas.DatetimeIndex | None:
-    """The usual spelling, in one zone or none, a hundred times faster than any other."""
+    """The usual spelling, in one zone or none, many times faster than any other."""
     first = re.fullmatch(rf"{_ISO}((?<=:\d\d)(?:Z|[-+]\d\d:\d\d))?", cells[0])
     zone = (first and first[1]) or ""
     if not first or (zone and not compute.all(compute.ends_with(cells.array, zone)).as_py()):
@@ -131,11 +137,13 @@ def to_dates(cells: Text, order: str | None) -> pandas.DatetimeIndex:
     """The clock times as written, unless a change of zone would put them out of order."""
     if (quick := _from_iso(cells)) is not None:
         return quick
-    codes, distinct = cells.coded()
+    hours, past = _on_the_hour(cells)
+    codes, distinct = hours.coded()
     stamps = [_Stamp("", 0, np.nan) if is_missing(cell) else _stamp(cell) for cell in distinct]
-    texts, seconds, offsets = (np.array(part)[codes] for part in zip(*stamps, strict=True))
-    clock = _days(texts, order) + np.rint(seconds * 1e6).astype("m8[us]")
-    dates, known = pandas.DatetimeIndex(clock), np.unique(offsets[texts != ""])
+    texts, seconds, offsets = map(np.array, zip(*stamps, strict=True))
+    known, seconds, offsets = np.unique(offsets[texts != ""]), seconds[codes] + past, offsets[codes]
+    clock = _days(texts, codes, order) + np.rint(seconds * 1e6).astype("m8[us]")
+    dates = pandas.DatetimeIndex(clock)
     if np.isnan(known).any() or not seconds.any():
         return dates
     if len(known) == 1:
@@ -144,13 +152,26 @@ def to_dates(cells: Text, order: str | None) -> pandas.DatetimeIndex:
     return dates if _disorder(clock) == 0 and dates.nunique() == universal.nunique() else universal
 
 
-def _days(texts: np.ndarray, order: str | None) -> np.ndarray:
+def _on_the_hour(cells: Text) -> tuple[Text, Floats]:
+    """Each stamp's full hour, and the seconds since: Python then has few distinct ones to read."""
+    head, minute, second, tail = compute.extract_regex(cells.array, _WITHIN_HOUR).flatten()
+    hours = compute.coalesce(compute.binary_join_element_wise(head, tail, ":00"), cells.array)
+    minutes, seconds = (
+        np.asarray(compute.utf8_lpad(part.fill_null(""), 1, "0").cast("float64"))
+        for part in (minute, compute.replace_substring(second, ",", "."))
+    )
+    return Text(hours), 60 * minutes + seconds
+
+
+def _days(texts: np.ndarray, codes: Ints, order: str | None) -> np.ndarray:
+    """The day of each row, whose text is at its code."""
     distinct, places = np.unique(texts, return_inverse=True)
+    places, written = places[codes], (texts != "")[codes]
     readings = {
         each: np.array([_day(text, each) for text in distinct.tolist()], "M8[D]")[places]
         for each in ([order] if order else DATE_ORDERS)
     }
-    unread = {each: np.isnat(days) & (texts != "") for each, days in readings.items()}
+    unread = {each: np.isnat(days) & written for each, days in readings.items()}
     fitting = {each: days for each, days in readings.items() if not unread[each].any()}
     if not fitting:
         raise UnreadError(int(min(unread.values(), key=np.sum).argmax()))
@@ -160,9 +181,9 @@ def _days(texts: np.ndarray, order: str | None) -> np.ndarray:
     orderly = {each: days for each, days in fitting.items() if _disorder(days) <= 3 * least}
     (first, days), *others = orderly.items()
     for other, different in others:
-        if (rows := np.flatnonzero((days != different) & (texts != ""))).size:
+        if (rows := np.flatnonzero((days != different) & written)).size:
             raise ValueError(
-                f"The date {str(texts[rows[0]])!r} may be {days[rows[0]]} or "
+                f"The date {str(distinct[places[rows[0]]])!r} may be {days[rows[0]]} or "
                 f"{different[rows[0]]}, and no other row settles it. "
                 f"Give --date-order {first} or --date-order {other}."
             )
