@@ -95,6 +95,11 @@ LAYOUTS = {
         "case",
         BINS,
     ),
+    "gatk in a code fence": (
+        f"```tsv\n@HD\tVN:1.6\n@SQ\tSN:chr1\tLN:9000\n@RG\tID:x\tSM:case\n{tabs(ONE_BASED)}```\n",
+        "case",
+        BINS,
+    ),
     "wisecondorx": (
         ONE_BASED.rename(columns={"log2": "ratio"}).assign(id=ARRAY["Name"], zscore=LOG2 * 9),
         "file",

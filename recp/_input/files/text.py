@@ -115,7 +115,7 @@ def preamble(file: File) -> tuple[int, str | None]:
             end, count = file.tell(), number
             if named := re.match(rb'"?@RG.*\WSM:([^\t\r\n",;]+)', line):
                 sample = named[1].decode()
-        elif not line.startswith(b"#"):
+        elif not line.startswith((b"#", b"```")):  # Comments, and Markdown's fence.
             break
     file.seek(end)
     return count, sample
