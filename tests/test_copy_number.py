@@ -301,6 +301,12 @@ def test_the_plot_is_clipped_and_coloured():
     assert (ax.get_xlim(), len(ax.collections[0].get_colors())) == ((400_000, 800_000), 2)
 
 
+def test_a_single_chromosome_is_drawn_by_position():
+    (result,) = recp.copy_number(CNR[10:90], level=0.01).values()
+    ax = result.plot(Figure().subplots())
+    assert (ax.get_xlabel(), ax.get_xlim()) == ("position on chromosome 1", (100_000, 890_000))
+
+
 @pytest.mark.parametrize(
     ("text", "region"),
     [("chr7", ("chr7", 0, np.inf)), ("chr7:50M-60M", ("chr7", 5e7, 6e7)),

@@ -40,7 +40,7 @@ class Axis:
         parts = np.split(places, series.starts[1:])
         if not all((np.diff(part) >= 0).all() for part in parts):
             kind, parts = None, np.split(rows, series.starts[1:])
-        if not series.groups:
+        if len(series.groups) < 2:
             return cls(
                 series, parts[0] if kind else series.original(rows).astype(float), kind or "rows"
             )
@@ -54,7 +54,7 @@ class Axis:
 
         index = self.series.index
         names = ["row"] if index is None else index.names
-        name = names[0 if self.kind == "groups" else -1]
+        name = names[0 if self.kind == "groups" else min(1, len(names) - 1)]
         if self.positions[-1] > self.positions[0]:
             ax.set_xlim(self.positions[0], self.positions[-1])
         if self.kind == "dates":

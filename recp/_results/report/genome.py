@@ -81,6 +81,8 @@ def draw_genome(ax: "Axes", findings: Findings, region: Region | None = None) ->
         x = axis.positions
         starts, ends = x[bounds[:-1]], x[bounds[1:] - 1]
         axis.label(ax)
+        if axis.kind == "numbers" and x[0] < x[-1]:  # A single chromosome.
+            _label_region(ax, series.labels([0])[0][0], x[0], x[-1])
     else:
         index = series.labels(np.arange(len(ratios)))
         if not (inside := region.holds(index)).any():
