@@ -99,6 +99,15 @@ def test_the_table_says_what_changed(rng, change, words):
     assert pd.Series([line]).str.count(words).item() == 1, line
 
 
+@pytest.mark.parametrize("slope", [0, 0.0013])
+def test_a_column_without_noise_changes_in_nothing(rng, slope):
+    rows = np.arange(300)
+    kinked = np.abs(rows - 180) / 5 + rng.normal(size=300)
+    X = pd.DataFrame({"kinked": kinked, "plain": slope * rows - 0.0048})
+    moves = recp.divisive(X, trend="linear", n_changes=1).explain(None)
+    assert moves.query("column == 'plain' or partner == 'plain'")["effect"].abs().max() < 1e-3
+
+
 def test_short_garch_series_seldom_have_a_tested_change():
     series = [scenarios.garch(np.random.default_rng(seed), 200) for seed in range(500, 560)]
     assert sum(len(recp.divisive(X, n_jobs=1).change_points) > 0 for X in series) <= 10

@@ -10,12 +10,13 @@ import numpy as np
 from recp._base.types import Floats
 from recp._ranks.maps import normal_scores
 from recp._ranks.scaling import columns_to_unit_range, median, standardised
-from recp._scans.lines import line_through
+from recp._scans.lines import line_through, off_line
 
 _KINDS = 3  # Location, scale and dependence share the level.
 _COLUMNS_AT_ONCE = 256  # Bounds the memory of the correlations.
 #: Normal scores give no effect much beyond this, however far apart the sides are.
 _SATURATED = 2.0
+_ROUNDING = 1e-12  # Of values up to 1: a smaller residual is float64's own.
 USUAL_LEVEL = 0.05
 
 
@@ -112,7 +113,7 @@ class Explainer:
             if len(chosen) and len(rows):
                 part = values[np.ix_(rows, chosen)]
                 if self.times is not None:
-                    part = part - line_through(part, self.times[start + rows])[0]
+                    part = off_line(part, self.times[start + rows])
                 part = normal_scores(part)
                 scores[np.ix_(rows, chosen)] = part - part.mean(axis=0)
         result: Floats = scores / np.maximum(np.linalg.norm(scores, axis=0), 1e-9)
@@ -154,6 +155,7 @@ def _of_lines(values: Floats, times: Floats, cut: int) -> list[Found]:
         line_through(scaled[side], times[side]) for side in (slice(cut), slice(cut, None))
     )
     rest = scaled - np.vstack([left, right])
+    rest[np.abs(rest) <= _ROUNDING] = 0  # Ranks would make a change of scale of it.
     noise, gap = _noise(rest, floor=1e-9), times[cut] - times[cut - 1]
     levels = left[-1] + left_slopes * gap, right[0]
     # As far as the new line strays from the old over the shorter side, on average.
