@@ -85,10 +85,26 @@ def test_a_few_columns_get_a_panel_each_and_a_band_where_the_spread_changes(rng)
     assert bands == [0, 1, 0]
 
 
+def test_heavy_tails_alone_seldom_get_a_band(rng):
+    rests, bounds = rng.standard_cauchy((400, 400)), np.array([0, 200, 400])
+    assert sum(_spreads(rest, bounds).any() for rest in rests) <= 4
+    assert _spreads(rests[0] * np.repeat([1, 3], 200), bounds).any()
+
+
+@pytest.mark.parametrize("columns", [1, 9])
+def test_the_key_looks_like_the_edges(columns, rng):
+    X = np.abs(np.arange(200) - 120)[:, None] + rng.normal(size=(200, columns))
+    X[60:] += 5
+    ax = recp.divisive(X, trend="linear").plot(Figure().subplots())
+    edges, key = ax.collections[-2], ax.get_legend().legend_handles[1]
+    assert (to_hex(key.get_color()), key.get_lw()) == (to_hex(edges.get_color()), *edges.get_lw())
+
+
 @pytest.mark.parametrize(
     ("change", "words"),
     [
         (lambda X: X + np.array([0, 5, 0, 0, 0, 0]), r"level \+(4\.\d|5(\.\d)?) in b$"),
+        (lambda X: X + np.array([0, 6, 0, -3, 0, 0]), r"level \+[\d.]+ in b, down in d$"),
         (lambda X: X * 3, r"volatility ×(2\.\d|3(\.\d)?) in 6 of 6 columns$"),
         (lambda X: np.c_[X[:, :5], 0.97 * X[:, 0] + 0.24 * X[:, 5]], "correlation .* of a and f$"),
     ],

@@ -73,13 +73,17 @@ def _phrase(moves: list[Move], explainer: Explainer) -> str:
         amount = f"level {'up' if way > 0 else 'down'}"
     if d == 1:
         return amount
-    if len(same) == len(moves) <= _MOST_NAMED:
-        names = [f"column {m.column}" if isinstance(m.column, int) else str(m.column) for m in same]
-        return f"{amount} in {' and '.join(names)}"
-    against = f", {'down' if way > 0 else 'up'} in {len(moves) - len(same)}" * (
-        len(moves) > len(same)
-    )
-    return f"{amount} in {len(same)} of {d} columns{against}"
+    against = [move for move in moves if move.effect * way < 0]
+    named = max(len(same), len(against)) <= _MOST_NAMED
+    where = _names(same) if named else f"{len(same)} of {d} columns"
+    if against:
+        where += f", {'down' if way > 0 else 'up'} in {_names(against) if named else len(against)}"
+    return f"{amount} in {where}"
+
+
+def _names(moves: list[Move]) -> str:
+    names = (f"column {m.column}" if isinstance(m.column, int) else str(m.column) for m in moves)
+    return " and ".join(names)
 
 
 def _rounded(number: float, sign: str = "") -> str:
