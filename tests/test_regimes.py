@@ -7,11 +7,13 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 import recp
 from benchmarks import everyday, scenarios
 from recp._cli.main import main
+from recp._results.report.series_plot import _spreads
 from tests.support import near, shared, steps
 
 

@@ -23,6 +23,7 @@ _MARKED_ROWS = 80  # Up to here single rows can be told apart.
 #: Spreads get bands if two neighbours differ by this factor, and by so many standard errors.
 _BAND_RATIO, _BAND_ERRORS = 1.3, 3.5
 _REGIME = "0.45"
+_EDGE: dict[str, Any] = {"color": _REGIME, "lw": 0.8, "ls": ":"}
 _RETURNS = {"log": "log return of", "simple": "return of", "diff": "change in"}
 
 
@@ -54,29 +55,28 @@ def draw_series(ax: "Axes", findings: Findings, columns: Any, intervals: bool) -
         _lines(panels, axis, findings, chosen)
     described = "regimes" in findings.details
     colour = "black" if many else _REGIME if described else CHANGE
-    edge_colour = "black" if many else _REGIME
+    dotted = _EDGE | {"color": "black", "lw": 1.4} if many else _EDGE
     ends = axis.positions[findings.intervals()] if intervals else ()
     for panel in panels:
         for first, last in ends:
             panel.axvspan(first, last, color=colour, alpha=0.13, lw=0)
         if findings.regimes is not None:
-            light: dict[str, Any] = {"colors": edge_colour, "lw": 1.4 if many else 0.8, "ls": ":"}
             edges = axis.positions[findings.regimes.rows]
-            panel.vlines(edges, 0, 1, transform=panel.get_xaxis_transform(), zorder=2.4, **light)
+            panel.vlines(edges, 0, 1, transform=panel.get_xaxis_transform(), zorder=2.4, **dotted)
         mark(panel, axis, findings.rows, colour)
     for above, below in pairwise(panels):
         stack(above, below)
     if findings.regimes is not None:
-        _key(ax, colour, len(findings.rows))
+        _key(ax, colour, dotted, len(findings.rows))
     return panels
 
 
-def _key(ax: "Axes", colour: str, count: int) -> None:
+def _key(ax: "Axes", colour: str, dotted: dict[str, Any], count: int) -> None:
     from matplotlib.lines import Line2D
 
     handles = [
         Line2D([], [], color=colour, lw=1.4, label="tested change" + " (none)" * (not count)),
-        Line2D([], [], color=_REGIME, lw=1, ls=":", label="edge of a regime"),
+        Line2D([], [], label="edge of a regime", **dotted),
     ]
     place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 0.98), "ncols": 2}
     ax.legend(handles=handles, frameon=False, fontsize="small", **place)
@@ -133,7 +133,10 @@ def _spreads(rest: Floats, bounds: Ints) -> Floats:
         spreads = 1.25 * np.add.reduceat(sizes, bounds[:-1]) / counts
         sizes = np.minimum(sizes, 2.5 * np.repeat(spreads, lengths))
     ratios = np.abs(np.diff(np.log(spreads + 1e-300)))
-    errors = np.sqrt(0.7 / counts[1:] + 0.7 / counts[:-1])
+    # Of the logarithm of a spread, from one row. Heavy tails raise it.
+    relative = (sizes / np.repeat(spreads + 1e-300, lengths))[known]
+    variance = max(0.7, 2.5 * relative.var())
+    errors = np.sqrt(variance / counts[1:] + variance / counts[:-1])
     changes = (ratios > np.maximum(np.log(_BAND_RATIO), _BAND_ERRORS * errors)).any()
     return np.repeat(spreads * changes, lengths)
 
