@@ -86,13 +86,13 @@ def test_a_few_incomplete_rows_are_dropped_and_many_kept(command, frame):
     frame.to_csv("few.csv")
     out, err = command("few.csv", "--format", "json")
     assert points(out) == [(60, "2020-03-01")]
-    assert "9 of 120 rows" in err
+    assert "9 of 120 rows have no value in 'b'; they were dropped" in err
     frame.iloc[::2, 1] = np.nan
     frame.to_csv("many.csv")
     out, err = command("many.csv", "--format", "json")
     assert points(out) == [(60, "2020-03-01")]
     assert "every cell that is there is used" in err
-    assert "interpolated" in command("many.csv", "--missing", "interpolate")[1]
+    assert "that is there is used" in command("many.csv", "--missing", "interpolate")[1]
 
 
 @pytest.mark.parametrize("method", ["divisive", "agglomerative"])

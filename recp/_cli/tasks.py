@@ -123,16 +123,14 @@ def _missing(frame: pandas.DataFrame, given: str | None) -> tuple[str, str]:
     if not count or given == "error":
         return given or "drop", ""
     worst = gaps.sum().idxmax()
-    where = (
-        f"{count:,} of {len(frame):,} rows have missing values, {gaps[worst].sum():,} of them "
-        f"in {worst!r}"
-    )
+    most = int(gaps[worst].sum())
+    lack = "no value" if most == count else f"missing values, {most:,} of them"
+    where = f"{count:,} of {len(frame):,} rows have {lack} in {worst!r}"
     if given is None and count > _MOST_DROPPED * len(frame):
         return "keep", f"{where}: too many to drop, so every cell that is there is used."
-    if given == "keep":
+    if given in ("keep", "interpolate"):
         return given, f"{where}; every cell that is there is used."
-    done = "interpolated" if given == "interpolate" else "dropped"
-    return given or "drop", f"{where}; they were {done}."
+    return "drop", f"{where}; they were dropped."
 
 
 def _grouped(task: Task) -> Iterator[Task]:
