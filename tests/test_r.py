@@ -94,6 +94,8 @@ assert list(recp.r.re_agglo(steps, min_size=5, k=1).rx2("estimates")) == [1, 11,
 assert list(recp.r.re_window(steps, 5, "ks", threshold=0.5).rx2("estimates")) == [1, 11, 21]
 for name in ("e_cp3o", "e_cp3o_delta", "ks_cp3o", "ks_cp3o_delta"):
     assert list(getattr(recp.r, name)(steps, 1, 5).rx2("estimates")) == [11]
+grouped = recp.r.re_divisive(steps, groups=["a"] * 10 + ["b"] * 10)
+assert list(grouped.rx2("segments").rx2("group")) == ["a", "b"]
 assert list(recp.r.kcpa(steps, L=3, C=1)) == [1, 11, 21]
 with pytest.raises(ValueError, match="one of 'ACGH', 'DJIA'"):
     recp.r.recp_data("DJIa")

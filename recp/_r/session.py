@@ -108,6 +108,8 @@ def _to_r(value: Any) -> Any:
     if callable(value):
         return rinterface.rternalize(lambda points: float(value(np.array(points))))
     if is_instance(value, "pandas", "Series", "DataFrame") or np.ndim(value):
+        if np.ndim(value) == 1 and all(isinstance(cell, str) for cell in value):
+            return rinterface.StrSexpVector(list(map(str, value)))  # Names, or groups.
         cells = np.asarray(value, float)
         vector = rinterface.FloatSexpVector(cells.ravel("F").tolist())
         return rinterface.baseenv["array"](vector, rinterface.IntSexpVector(cells.shape))
