@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 import recp
-from recp._base.runtime.notices import warn
 from recp._r.described import Fields
 
 _NAMES = {"loc_start": "loc.start", "loc_end": "loc.end", "length": "num.mark", "mean": "seg.mean"}
@@ -18,8 +17,6 @@ def re_copynumber(data: str | Fields, **options: Any) -> Fields:
     if isinstance(data, dict):
         data = pandas.DataFrame({name: np.atleast_1d(cells) for name, cells in data.items()})
     cohort = recp.copy_number(data, **options)
-    for name, error in cohort.errors.items():
-        warn(f"The sample {name} is left out: {error}")
     parts = {name: result.segments() for name, result in cohort.items()}
     table = pandas.concat(
         part.assign(ID=name, mean=part.filter(regex="^mean_").iloc[:, 0])

@@ -86,4 +86,7 @@ test_that("re.copynumber gives DNAcopy's output, from a table or a file", {
   utils::write.csv(probes, file, row.names = FALSE)
   expect_equal(re.copynumber(file, "b", sig.lvl = 0.005), found[4:6, ], ignore_attr = TRUE)
   expect_error(re.copynumber(steps()), "re.divisive")
+  told <- capture_warnings(kept <- re.copynumber(transform(probes, c = -Inf)))
+  expect_identical(sum(grepl("no ratio with coverage", told)), 1L)
+  expect_false("c" %in% kept$ID)
 })
