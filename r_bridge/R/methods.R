@@ -3,16 +3,22 @@
 most_columns_printed <- 3 # With a mean and a spread each, they fill a line.
 most_moves_printed <- 3
 
+counted <- function(count, one, several = paste0(one, "s")) {
+  sprintf("%d %s", count, if (count == 1) one else several)
+}
+
 heading <- function(x) {
   size <- dim(attr(x, "data"))
-  what <- sprintf("%s: %d change point(s)", x$method, nrow(x$changes))
+  what <- sprintf("%s: %s", x$method, counted(nrow(x$changes), "change point"))
   if (!is.null(x$described)) what <- paste0(regimes_title(x), ",")
-  sprintf("%s in %d rows and %d column(s)", what, size[1], size[2])
+  paste(what, "in", counted(size[1], "row"), "and", counted(size[2], "column"))
 }
 
 regimes_title <- function(regimes) {
-  what <- c(volatility = "stretch(es) that differ", trend = "straight piece(s)")[regimes$described]
-  paste("Regimes (a description, not a test):", nrow(regimes$segments), what)
+  count <- nrow(regimes$segments)
+  what <- if (regimes$described == "trend") counted(count, "straight piece") else
+    counted(count, "stretch", "stretches that differ")
+  paste("Regimes (a description, not a test):", what)
 }
 
 print_changes <- function(x, ...) {
@@ -57,8 +63,10 @@ print.recp <- function(x, ...) {
   regimes <- other_answer(x)
   if (!is.null(regimes)) {
     noise <- c(volatility = "volatility clustering", trend = "the series' own noise")
-    cat(sprintf("Tested: %d change(s) exceed what %s could produce%s\n", nrow(x$changes),
-                noise[regimes$described], if (nrow(x$changes)) ":" else "."))
+    count <- nrow(x$changes)
+    cat("Tested:", if (count) counted(count, "change exceeds", "changes exceed") else
+      "no change exceeds", "what", noise[regimes$described],
+      if (count) "could produce:\n" else "could produce.\n")
   }
   print_changes(x, ...)
   if (!is.null(regimes)) print_regimes(regimes, ...)
@@ -90,13 +98,15 @@ print.summary.recp <- function(x, ...) {
   if (ncol(attr(x, "empty")) == 1) moves$column <- NULL
   section("What changed (location: level, scale: standard deviation, dependence: correlation)",
           moves)
-  if (!all(first)) cat(sum(!first), "smaller move(s) are left out here; $moves has all.\n")
+  if (!all(first)) {
+    cat(counted(sum(!first), "smaller move"), "left out here; $moves has all.\n")
+  }
   section("Next candidate, rejected", x$rejected)
   hidden <- least_moved(x)
   left_out <- paste(rep(c("mean", "sd", "slope"), each = length(hidden)), hidden, sep = ".")
   section("Segments", x$segments[!names(x$segments) %in% left_out])
   if (length(hidden)) {
-    cat(length(hidden), "column(s) that moved less are left out here; $segments has all.\n")
+    cat(counted(length(hidden), "column"), "with smaller moves left out here; $segments has all.\n")
   }
   cat("\n")
   if (!is.null(x$regimes)) print_regimes(x$regimes, ...)

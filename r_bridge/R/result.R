@@ -82,7 +82,7 @@ chosen_columns <- function(x, columns) {
   if (is.null(columns)) return(numbers)
   chosen <- numbers[columns]
   if (!length(chosen) || anyNA(chosen)) {
-    stop("columns must be names or numbers of the data's ", length(names), " column(s): ",
+    stop("columns must be names or numbers of the data's ", counted(length(names), "column"), ": ",
          toString(names, 60), ".", call. = FALSE)
   }
   chosen

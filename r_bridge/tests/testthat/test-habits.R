@@ -50,7 +50,7 @@ test_that("the summary says what changed, what was rejected and what it leaves o
   X[101:200, "e"] <- 20 * X[101:200, "e"]
   found <- re.divisive(X, 0.005, ranks = "none", block.size = 1)
   text <- paste(capture.output(summary(found)), collapse = "\n")
-  for (part in c("e +scale", "rejected", "sd\\.e", "2 column\\(s\\) .* left out")) {
+  for (part in c("e +scale", "rejected", "sd\\.e", "2 columns .* left out")) {
     expect_match(text, part)
   }
 })

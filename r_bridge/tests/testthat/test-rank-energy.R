@@ -6,7 +6,7 @@ test_that("the detectors find changes, and their results print and draw", {
   for (found in list(re.divisive(X, 0.01), re.agglo(X), re.window(X, 20, "mmd", sig.lvl = 0.01))) {
     expect_identical(found$estimates, c(1, 61, 121, 181))
     expect_identical(found$cluster, rep(1:3, each = 60))
-    expect_output(print(found), "2 change point")
+    expect_output(print(found), "2 change points in 180 rows and 2 columns")
     expect_equal(summary(found)$segments$mean.b[2], mean(X[61:120, 2]))
     expect_output(print(summary(found)), "location")
     expect_identical(plot(found), found)
