@@ -9,10 +9,10 @@ from recp._base import checks
 from recp._base.runtime.memory import require_memory
 from recp._detectors.divisive.papers.plan import Plan
 from recp._detectors.divisive.papers.search import search
-from recp._input.series import as_series, warn_if_too_short
+from recp._input.series import warn_if_too_short
 from recp._ranks.views import comparable_values
 from recp.ecp._jobs import job_for
-from recp.ecp._rows import without_advice_on_missing
+from recp.ecp._rows import complete_series
 
 
 def e_divisive(
@@ -46,8 +46,7 @@ def e_divisive(
     >>> recp.ecp.e_divisive(X)["estimates"]
     array([  1, 101, 201])
     """
-    with without_advice_on_missing():
-        series = as_series(X)
+    series = complete_series(X)
     k = None if k is None else checks.whole("k", k, 0)
     alpha, min_size = checks.alpha(alpha), checks.whole("min_size", min_size, 2)
     level, permutations = None, 0
