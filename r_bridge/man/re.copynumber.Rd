@@ -10,7 +10,8 @@ re.copynumber(data, columns = NULL, by = NULL, sig.lvl = 0.05, R = 199, seed = N
     chromosomes, positions and log ratios.}
   \item{columns}{The names of the columns of log ratios, if they are not found rightly.}
   \item{by}{The column that names stacked samples, if it is not found.}
-  \item{sig.lvl}{The chance of a false change in a sample's whole genome.}
+  \item{sig.lvl}{The chance of any false event in a normal genome; in others, about the share of
+    the events that is false.}
   \item{R, seed, ...}{As in \code{\link{re.divisive}}.}
 }
 \value{

@@ -5,7 +5,8 @@
 \title{Change Points by Rank Energy}
 \description{
   Divisive, agglomerative and sliding-window detection of changes in distribution. The defaults
-  need no tuning, withstand heavy tails, and allow for serial dependence.
+  need no tuning, withstand heavy tails, and allow for serial dependence. \code{re.divisive} also
+  allows for trends and seasons, and finds events as short as three rows.
 }
 \usage{
 re.divisive(X, sig.lvl = 0.05, R = 199, k = NULL, min.size = "auto", alpha = 1,
@@ -27,13 +28,15 @@ re.window(X, window, statistic = "soft_rank_energy", epsilon = 1,
     \code{"walk"}; \code{"auto"} chooses.}
   \item{period}{The rows in a season, or \code{NULL} for none; \code{"auto"} tries what the dates
     suggest and the data show.}
-  \item{ranks}{\code{"auto"} (three rankings together), \code{"halton"}, \code{"center-outward"},
-    \code{"marginal"} or \code{"none"}.}
+  \item{ranks}{\code{"auto"} scans several views of the data at every scale. \code{"halton"} is the
+    papers' rank energy, and \code{"none"} plain energy; also \code{"center-outward"} and
+    \code{"marginal"}.}
   \item{block.size}{The number of rows that are permuted together; \code{"auto"} measures the
-    serial dependence.}
-  \item{member}{Each row's initial cluster; by default short blocks.}
-  \item{penalty}{\code{"auto"} is calibrated by permutation. A number is subtracted for each
-    change. A function is added to the fit, as in \code{\link{e.agglo}}.}
+    serial dependence, and with the default \code{ranks} filters autocorrelation out.}
+  \item{member}{Each row's initial cluster; by default blocks of three rows, or of 15 with
+    other \code{ranks} or a \code{penalty}.}
+  \item{penalty}{\code{"auto"} holds the chance of a false alarm at \code{sig.lvl}. A number is
+    subtracted for each change. A function is added to the fit, as in \code{\link{e.agglo}}.}
   \item{window}{The rows on each side of a candidate.}
   \item{statistic}{\code{"soft_rank_energy"}, \code{"rank_energy"}, \code{"wqt"}, \code{"swqt"},
     \code{"w1"}, \code{"ks"} or \code{"mmd"}.}
@@ -66,7 +69,7 @@ re.window(X, window, statistic = "soft_rank_energy", epsilon = 1,
     and its slope if there is a trend.}
   \item{fitted.values}{A matrix: see \code{\link{fitted.recp}}.}
   \item{dates}{The time of each change, if \code{X} has times. The tables then have dates too.}
-  \item{block.size, block.reason}{The length of the permuted blocks, and why.}
+  \item{block.size, block.reason}{The length of the permuted blocks, and the dependence found.}
   \item{method, seed}{What was run.}
 }
 \seealso{\code{\link{plot.recp}}, \code{\link{fitted.recp}}, \code{\link{re.test}}}

@@ -22,10 +22,12 @@ def load(path: str | PathLike[str], *, data: Any = None) -> Result | dict[str, R
 
     Examples
     --------
+    >>> import pathlib, tempfile
     >>> X, _ = recp.datasets.make_changes([100, 100], size=4)
-    >>> path = getfixture("tmp_path") / "changes.json"
-    >>> _ = path.write_text(recp.divisive(X).to_json())
-    >>> recp.load(path).change_points
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "changes.json")
+    ...     _ = path.write_text(recp.divisive(X).to_json(), encoding="utf-8")
+    ...     recp.load(path).change_points
     array([100])
     """
     if Path(path).is_file():  # A pipe can be read only once.

@@ -58,7 +58,7 @@ class Result:
     def regimes(self) -> "Result":
         """The stretches that differ, as a description: a `Result` of its own.
 
-        Where volatility clusters, these are the changes that a test of independent rows finds.
+        Where volatility clusters, these are the changes found if that is not allowed for.
         Where the series trends or wanders, they are its straight pieces. Otherwise they are the
         change points. Unlike those, they promise nothing about false alarms.
         """
@@ -104,12 +104,16 @@ class Result:
 
     @property
     def block_size(self) -> int:
-        """The length of the blocks that were permuted."""
+        """The length of the blocks that were permuted.
+
+        By default it is 1 for independent rows, 2 if autocorrelation was filtered out, and longer
+        if volatility clusters.
+        """
         return self._findings.decided.block_size
 
     @property
     def block_reason(self) -> str:
-        """Why the blocks have that length."""
+        """The serial dependence that was found, or else why the blocks have that length."""
         return str(self._findings.details.get("block_reason", NOT_PERMUTED))
 
     @property
