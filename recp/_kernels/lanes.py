@@ -13,10 +13,10 @@ from numba import types
 from numba.extending import intrinsic, models, register_model
 
 WIDTH = 16
+_HALF = WIDTH // 2
 
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 _SHORTS = ir.VectorType(ir.IntType(16), WIDTH)
-_SHORT_PAIRS = ir.VectorType(ir.IntType(16), 2 * WIDTH)
 _INT32 = ir.IntType(32)
 
 
@@ -112,6 +112,17 @@ greater = _lane_wise(lambda builder, *both: builder.select(builder.fcmp_ordered(
 
 
 @intrinsic
+def multiply_add(_: Any, first: Any, second: Any, third: Any) -> Any:
+    """first × second + third, in one step where the processor has one."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        product = builder.fmul(*args[:2], flags=["contract"])
+        return builder.fadd(product, args[2], flags=["contract"])
+
+    return _lanes(_lanes, _lanes, _lanes), emit
+
+
+@intrinsic
 def if_less(_: Any, first: Any, second: Any, then: Any, otherwise: Any) -> Any:
     """``then`` in the lanes where the first is less than the second."""
 
@@ -136,38 +147,34 @@ def total(_: Any, value: Any) -> Any:
 
 
 def _interleave(run: int, upper: bool) -> list[int]:
-    """Picks that alternate runs of two int16 vectors, from one half of each group of lanes.
+    """Picks that alternate runs of two int16 vectors, from one half of each 128 bits.
 
-    Up to runs of four the groups are 128 bits, which makes these the cheapest shuffles.
+    Shuffles that stay within 128 bits are the cheapest.
     """
-    group = 8 if run < 8 else 2 * WIDTH
     return [
-        source + base + upper * group // 2 + offset + element
-        for base in range(0, 2 * WIDTH, group)
-        for offset in range(0, group // 2, run)
-        for source in (0, 2 * WIDTH)
+        source + base + upper * _HALF // 2 + offset + element
+        for base in (0, _HALF)
+        for offset in range(0, _HALF // 2, run)
+        for source in (0, WIDTH)
         for element in range(run)
     ]
 
 
-def _transpose(builder: Any, rows: list[Any]) -> Iterator[tuple[int, Any]]:
-    """From 16 vectors of 32 columns, yield (column, its 16 values)."""
+def _transpose(builder: Any, rows: list[Any], first_column: int) -> Iterator[tuple[int, Any]]:
+    """From 16 vectors, yield (column, its 16 values) for eight columns: they fit in registers."""
+    columns = list(range(first_column, first_column + _HALF))
+    halves = columns + [WIDTH + column for column in columns]
     # Shuffle the column numbers alongside, to learn where each column ends up.
-    held = [(row, list(range(2 * WIDTH))) for row in rows]
-    for run in (1, 2, 4, 8):
-        for row in range(WIDTH):
+    held = [(_shuffle(builder, *rows[row::_HALF], halves), columns * 2) for row in range(_HALF)]
+    for run in (1, 2, 4):
+        for row in range(_HALF):
             if not row & run:
                 (first, first_columns), (second, second_columns) = held[row], held[row + run]
-                columns = first_columns + second_columns
+                both = first_columns + second_columns
                 for target, upper in ((row, False), (row + run, True)):
                     picks = _interleave(run, upper)
-                    held[target] = (
-                        _shuffle(builder, first, second, picks),
-                        [columns[p] for p in picks],
-                    )
-    for vector, columns in held:
-        for half in (0, WIDTH):
-            yield columns[half], _shuffle(builder, vector, vector, range(half, half + WIDTH))
+                    held[target] = _shuffle(builder, first, second, picks), [both[p] for p in picks]
+    return ((numbers[0], vector) for vector, numbers in held)
 
 
 @intrinsic
@@ -175,7 +182,7 @@ def accumulate_transposed(_: Any, matrix: Any, row_offsets: Any, column: Any, ti
     """Set ``tile[j, lane]`` to the sum of column ``j`` over the rows ``0..lane``, in int16.
 
     The rows start at the sixteen ``row_offsets`` (intp) of ``matrix``, and ``j`` runs over
-    the 32 columns from ``column`` on.
+    the sixteen columns from ``column`` on.
     """
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -187,11 +194,12 @@ def accumulate_transposed(_: Any, matrix: Any, row_offsets: Any, column: Any, ti
         sums: list[Any] = []
         for lane in range(WIDTH):
             offset = builder.load(builder.gep(offsets, [intp(lane)]))
-            row = builder.load(_vector_at(builder, source, offset, _SHORT_PAIRS), align=2)
+            row = builder.load(_vector_at(builder, source, offset, _SHORTS), align=2)
             sums.append(builder.add(sums[-1], row) if sums else row)
-        for step, vector in _transpose(builder, sums):
-            address = _vector_at(builder, target, intp(step * WIDTH), _SHORTS)
-            builder.store(vector, address, align=2)
+        for first_column in (0, _HALF):
+            for step, vector in _transpose(builder, sums, first_column):
+                address = _vector_at(builder, target, intp(step * WIDTH), _SHORTS)
+                builder.store(vector, address, align=2)
         return context.get_dummy_value()
 
     return types.none(matrix, row_offsets, types.intp, tile), emit

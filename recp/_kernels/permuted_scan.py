@@ -91,7 +91,7 @@ def _scan_orders(
             count = min(WIDTH, n - first)
             for lane in range(WIDTH):
                 offsets[lane] = stride * (order[first + lane] if lane < count else n)
-            for column in range(0, stride, 2 * WIDTH):
+            for column in range(0, n, WIDTH):
                 lanes.accumulate_transposed(matrix, offsets, column, tile)
 
             added = lanes.repeat(0)
@@ -109,8 +109,8 @@ def _scan_orders(
                 added = lanes.add(added, lanes.load(tile, order[tau] * WIDTH))
                 right = lanes.add(added, lanes.repeat(right_sums[tau]))
                 right_sums[tau] = lanes.last(right)
-                term = lanes.multiply(right, lanes.load(weights, WIDTH + back + 2))
-                least = lanes.lesser(lanes.add(term, lanes.repeat(left_terms[tau])), least)
+                weight, left = lanes.load(weights, WIDTH + back + 2), lanes.repeat(left_terms[tau])
+                least = lanes.lesser(lanes.multiply_add(right, weight, left), least)
 
             # A τ inside the tile needs W(0, τ), which is known only now.
             lanes.store(totals, 0, right)
