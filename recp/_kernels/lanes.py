@@ -160,12 +160,10 @@ def _interleave(run: int, upper: bool) -> list[int]:
     ]
 
 
-def _transpose(builder: Any, rows: list[Any], first_column: int) -> Iterator[tuple[int, Any]]:
-    """From 16 vectors, yield (column, its 16 values) for eight columns: they fit in registers."""
-    columns = list(range(first_column, first_column + _HALF))
-    halves = columns + [WIDTH + column for column in columns]
+def _transpose(builder: Any, rows: list[Any]) -> Iterator[tuple[int, Any]]:
+    """From eight vectors, which fit in the registers, yield (column, its eight values)."""
     # Shuffle the column numbers alongside, to learn where each column ends up.
-    held = [(_shuffle(builder, *rows[row::_HALF], halves), columns * 2) for row in range(_HALF)]
+    held = [(row, list(range(WIDTH))) for row in rows]
     for run in (1, 2, 4):
         for row in range(_HALF):
             if not row & run:
@@ -174,7 +172,9 @@ def _transpose(builder: Any, rows: list[Any], first_column: int) -> Iterator[tup
                 for target, upper in ((row, False), (row + run, True)):
                     picks = _interleave(run, upper)
                     held[target] = _shuffle(builder, first, second, picks), [both[p] for p in picks]
-    return ((numbers[0], vector) for vector, numbers in held)
+    for vector, columns in held:
+        for half in (0, _HALF):
+            yield columns[half], _shuffle(builder, vector, vector, range(half, half + _HALF))
 
 
 @intrinsic
@@ -192,13 +192,13 @@ def accumulate_transposed(_: Any, matrix: Any, row_offsets: Any, column: Any, ti
         target = _data(context, builder, tile, args[3])
         target = builder.gep(target, [builder.mul(args[2], intp(WIDTH))])
         sums: list[Any] = []
-        for lane in range(WIDTH):
-            offset = builder.load(builder.gep(offsets, [intp(lane)]))
-            row = builder.load(_vector_at(builder, source, offset, _SHORTS), align=2)
-            sums.append(builder.add(sums[-1], row) if sums else row)
-        for first_column in (0, _HALF):
-            for step, vector in _transpose(builder, sums, first_column):
-                address = _vector_at(builder, target, intp(step * WIDTH), _SHORTS)
+        for first in (0, _HALF):
+            for lane in range(first, first + _HALF):
+                offset = builder.load(builder.gep(offsets, [intp(lane)]))
+                row = builder.load(_vector_at(builder, source, offset, _SHORTS), align=2)
+                sums.append(builder.add(sums[-1], row) if sums else row)
+            for step, vector in _transpose(builder, sums[first:]):
+                address = _vector_at(builder, target, intp(step * WIDTH + first), vector.type)
                 builder.store(vector, address, align=2)
         return context.get_dummy_value()
 
