@@ -16,7 +16,7 @@ import pytest
 
 import recp
 from recp._base.runtime import cgroups, job, memory, progress
-from recp._base.runtime.job import Job, checkpoint
+from recp._base.runtime.job import Job, checkpoint, together
 from tests.support import ROOT, run_python, steps
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork, signals and terminals")
@@ -76,6 +76,31 @@ def test_an_abandoned_job_stops_its_running_task():
     started.wait()
     abandoned.__exit__(KeyboardInterrupt)
     assert isinstance(future.exception(timeout=30), CancelledError)
+
+
+def test_an_idle_thread_helps_a_task():
+    both = threading.Barrier(2, timeout=30)
+    with Job(2, progress=False) as two:
+        assert sorted(two.run(together, lambda _: both.wait(), "ab", np.inf)) == [0, 1]
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_tasks_that_share_work_do_each_part_once_and_in_order(threads):
+    calls = []
+
+    def spelled(word):
+        calls.append(word)
+        return word if len(word) == 4 else together(spelled, [word + "a", word + "b"], np.inf)
+
+    with Job(threads, progress=False) as busy:
+        found = np.ravel(busy.map(spelled, "abc")).tolist()
+    assert found == sorted(set(found))
+    assert (len(found), len(calls)) == (3 * 8, 3 * 15)
+
+
+def test_a_helpers_error_reaches_the_caller():
+    with Job(2, progress=False) as two, pytest.raises(ZeroDivisionError):
+        two.run(together, lambda x: 1 / x, [1, 0], np.inf)
 
 
 def summary(X):

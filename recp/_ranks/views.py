@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recp._base.arrays import sorted_order, thinned
-from recp._base.runtime.job import row_blocks
+from recp._base.runtime.job import row_blocks, together
 from recp._base.types import Floats
 from recp._kernels.pairwise import by_coordinate, pairwise, squared_distances
 from recp._ranks.assignment import BYTES_PER_PAIR
@@ -23,6 +23,7 @@ from recp._ranks.scaling import median, normalised, to_unit_range, varying_colum
 AUTO_VIEWS = ("marginal", "spherical", "radial")
 _TRANSPORTED = ("halton", "center-outward")
 _BANDWIDTH_ROWS, _BANDWIDTH_PAIRS = 128, 256  # Quadratic time against the error of the median.
+_BLOCKS_AT_ONCE = 4  # Shared among threads: memory, and the wait for Ctrl-C, against time.
 
 
 @dataclass(frozen=True)
@@ -58,14 +59,21 @@ class View:
         coordinates = by_coordinate(self.points)
         middle = median(self.points)
         effects = self.distances(np.square(self.points - middle).sum(axis=1))
-        for start, stop in row_blocks(len(self.points)):
+
+        def lower_block(rows: tuple[int, int]) -> tuple[int, Floats]:
+            start, stop = rows
             block = np.empty((stop - start, stop))
             pairwise(coordinates, start, coordinates, False, block)
             self.distances(block)
             block -= effects[:stop]
             block -= effects[start:stop, None]
             np.fill_diagonal(block[:, start:], 0)
-            yield start, block
+            return start, block
+
+        blocks = list(row_blocks(len(self.points)))
+        for first, last in row_blocks(len(blocks), _BLOCKS_AT_ONCE):
+            start, stop = blocks[first]
+            yield from together(lower_block, blocks[first:last], (stop - start) * stop)
 
 
 def comparable_values(values: Floats, ranks: str, alpha: float) -> tuple[Floats, float]:

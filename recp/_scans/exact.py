@@ -1,12 +1,14 @@
 """Scan one view: its best split as observed, and its largest Q in other orders."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from recp._base.arrays import first_largest
-from recp._base.runtime.job import checkpoint
+from recp._base.runtime.job import checkpoint, together
 from recp._base.types import Floats, Floats32, Ints
 from recp._kernels.lanes import WIDTH
 from recp._kernels.observed_scan import best_interval, scan_rows
@@ -16,6 +18,7 @@ from recp._ranks.views import View
 MATRIX_BYTES_PER_PAIR = 4  # Half the pairs as float32, then all of them as int16.
 
 _TIE = 1e-10  # Relative; float64 rounding.
+_PAIRS_AT_ONCE = 3 * 10**6  # A millisecond or so, which an idle thread can take over.
 _LARGEST_SUM = np.iinfo(np.int16).max - WIDTH
 
 
@@ -44,25 +47,22 @@ class RoundedMatrix:
             sums[:start] += block[:, :start].sum(axis=0, dtype=np.float64)
         mean = sums.mean() / (n - 1)
         effects = ((sums - mean * n / 2) / (n - 2)).astype(np.float32)
-        largest = squares = 0.0
-        for start, block in blocks:
-            checkpoint()
-            block -= effects[: block.shape[1]] + effects[start : block.shape[1], None]
-            np.fill_diagonal(block[:, start:], 0)
-            largest = max(largest, float(block.max()), -float(block.min()))
-            squares += np.einsum("ij,ij->i", block, block, dtype=np.float64).sum() * 2
-            squares -= np.square(block[:, start:], dtype=np.float64).sum()
+        cells = blocks[-1][1].size / 2
+        largest, squares = zip(*together(partial(_centre, effects), blocks, cells), strict=True)
         # Two bounds on a sum of WIDTH entries; the second is the tighter with outliers.
-        bound = min(WIDTH * largest, (WIDTH * squares / 2) ** 0.5)
+        bound = min(WIDTH * max(largest), (WIDTH * sum(squares) / 2) ** 0.5)
         # The floor keeps float32's own rounding from being magnified into a signal.
         self._step = max(bound / _LARGEST_SUM, 1e-6 * abs(mean), 1e-36)
         self._cells = padded_matrix(n)
-        for start, block in blocks:
-            checkpoint()
-            block /= np.float32(self._step)
-            rounded = np.rint(block, out=block).astype(np.int16)
-            self._cells[start : block.shape[1], : block.shape[1]] = rounded
-            self._cells[:start, start : block.shape[1]] = rounded[:, :start].T
+        together(self._round, blocks, cells)
+
+    def _round(self, rows: tuple[int, Floats32]) -> None:
+        checkpoint()
+        start, block = rows
+        block /= np.float32(self._step)
+        rounded = np.rint(block, out=block).astype(np.int16)
+        self._cells[start : block.shape[1], : block.shape[1]] = rounded
+        self._cells[:start, start : block.shape[1]] = rounded[:, :start].T
 
     @property
     def resolution(self) -> float:
@@ -70,7 +70,12 @@ class RoundedMatrix:
         return self._step / 10
 
     def largest_q(self, orders: Ints, min_size: int, to_end: bool) -> Floats:
-        return largest_q(self._cells, orders, min_size, to_end) * self._step
+        def scan(part: Ints) -> Floats:
+            return largest_q(self._cells, part, min_size, to_end)
+
+        pairs = orders.size * orders.shape[1] / 2
+        parts = np.array_split(orders, min(len(orders), math.ceil(pairs / _PAIRS_AT_ONCE)))
+        return np.concatenate(together(scan, parts, pairs / len(parts))) * self._step
 
     def largest_against_rest(
         self, orders: Ints, weights: Floats, min_size: int, to_end: bool
@@ -84,6 +89,17 @@ class RoundedMatrix:
         n = len(self._cells) - 1
         scaled = weights * rest_weights(n) * self._step
         return best_interval(self._cells, scaled, min_size, n if to_end else 0, np.zeros(n))
+
+
+def _centre(effects: Floats32, rows: tuple[int, Floats32]) -> tuple[float, float]:
+    """Take the effects off a block. Give its largest size, and its part of the sum of squares."""
+    checkpoint()
+    start, block = rows
+    block -= effects[: block.shape[1]] + effects[start : block.shape[1], None]
+    np.fill_diagonal(block[:, start:], 0)
+    squares = np.einsum("ij,ij->i", block, block, dtype=np.float64).sum() * 2
+    squares -= np.square(block[:, start:], dtype=np.float64).sum()
+    return max(float(block.max()), -float(block.min())), squares
 
 
 def rounded_matrix(view: View) -> RoundedMatrix:

@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future
 from contextvars import copy_context
 from functools import cache, partial
@@ -16,6 +16,7 @@ from recp._base.runtime.progress import Progress
 _T = TypeVar("_T")
 _POLL_SECONDS = 0.1  # How long Ctrl-C and the progress line may lag.
 _BLOCK_ROWS = 64  # Between checkpoints: Python's overhead against the wait for Ctrl-C.
+_CELLS_WORTH_SHARING = 20_000  # Against the time that it takes to wake a thread.
 _current = threading.local()
 _core_quotas = cache(cgroups.core_quotas)  # Reading the files would slow every short call.
 
@@ -37,6 +38,25 @@ def row_blocks(n: int, size: int = _BLOCK_ROWS) -> Iterator[tuple[int, int]]:
     for start in range(0, n, size):
         checkpoint()
         yield start, min(start + size, n)
+
+
+def ahead(call: Callable[[], _T], cells: float) -> Callable[[], _T]:
+    """Within a task: offer ``call`` to any idle thread of the job, and return what gets its value.
+
+    ``cells`` is roughly how many numbers it works on. If no thread has begun it when the value
+    is wanted, the caller does it; so a task waits only for work that is under way.
+    """
+    job = getattr(_current, "job", None)
+    if job is None or job.threads == 1 or cells < _CELLS_WORTH_SHARING:
+        return call
+    future = job.submit(call)
+    return lambda: call() if future.cancel() else future.result()
+
+
+def together(function: Callable[[Any], _T], items: Sequence[Any], cells: float) -> list[_T]:
+    """`map` within a task. Idle threads start from the last item; see `ahead`."""
+    later = [ahead(partial(function, item), cells) for item in items[:0:-1]]
+    return [*map(function, items[:1]), *(value() for value in reversed(later))]
 
 
 class Running(NamedTuple):
@@ -81,7 +101,7 @@ class Job:
                 worker.join()
 
     def submit(self, function: Callable[..., _T], *args: Any) -> Future[_T]:
-        """Queue a call. Tasks may submit further tasks, but must not wait for them."""
+        """Queue a call. Tasks may submit further tasks, but wait only through `ahead`."""
         future: Future[_T] = Future()
         with self._lock:
             if self.closed:
@@ -119,7 +139,8 @@ class Job:
         while (task := self._tasks.get()) and not self.closed:
             future, call = task
             try:
-                future.set_result(call())
+                if future.set_running_or_notify_cancel():
+                    future.set_result(call())
             except BaseException as error:
                 future.set_exception(error)
             del task, future, call  # An idle thread must not keep a matrix alive.
