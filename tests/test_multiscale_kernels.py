@@ -14,6 +14,7 @@ from recp._background.pilot import Pilot
 from recp._kernels import pilot
 from recp._kernels.columns import robust_scales
 from recp._kernels.energy_scan import noise_moments, scan_energies
+from recp._kernels.landmarks import project
 from recp._kernels.limits import lopsidedness, size_limits
 from recp._kernels.serial import lag_sums, smoothed_fit
 from recp._kernels.size_scan import CLIP, SPARE_ROWS, scan_sizes
@@ -90,14 +91,31 @@ def test_the_energy_scan_equals_the_formula(seed, grains, grain):
         assert naive.mean_gap(rows, *spans[view]) == pytest.approx(q, rel=1e-3)
 
 
-@given(seeds, st.integers(5, 40), st.integers(1, 5))
-def test_the_moments_of_block_sums_equal_the_formula(seed, n, size):
-    rows = np.random.default_rng(seed).normal(size=(n, 3)).astype(np.float32)
+@given(seeds, st.integers(5, 40), st.integers(1, 5), st.integers(1, 40))
+def test_the_moments_of_block_sums_equal_the_formula(seed, n, size, d):
+    rows = np.random.default_rng(seed).normal(size=(n, d)).astype(np.float32)
     sums = sum(np.roll(rows.astype(float), -k, axis=0) for k in range(size)) / size**0.5
     powers = [np.trace(np.linalg.matrix_power(sums.T @ sums / n, k)) for k in (1, 2, 3)]
-    found = np.empty(4)
-    noise_moments(rows, np.arange(n), size, np.zeros((4, 3)), found)
-    assert found == pytest.approx([*powers, np.square(np.square(sums).sum(axis=1)).mean()])
+    found, room = np.empty(4), (np.zeros((16 + 4, 48), np.float32), np.zeros((48, 48)))
+    noise_moments(rows, np.arange(n), size, *room, found)
+    fourth = np.square(np.square(sums).sum(axis=1)).mean()
+    assert found == pytest.approx([*powers, fourth], rel=1e-4)
+
+
+@given(seeds, st.integers(1, 30), st.integers(1, 48))
+def test_the_projection_equals_the_product(seed, n, count):
+    rng = np.random.default_rng(seed)
+    gaps, out = rng.normal(size=(count, 32)).astype(np.float32), np.empty((n, 48), np.float32)
+    weights = np.triu(rng.normal(size=(count, 48))).astype(np.float32)
+    project(gaps, weights, out)
+    assert out == pytest.approx(gaps[:, :n].T @ weights, abs=1e-4)
+
+
+def test_a_far_point_costs_the_features_no_digits(rng):
+    points = rng.normal(size=(2000, 2))
+    points[0] = 1e9, 0
+    mapped = features(View(points, 1), rng)
+    assert np.linalg.norm(mapped[0]) < 2 * np.linalg.norm(mapped[1:], axis=1).max()
 
 
 @given(seeds, st.integers(6, 300), st.integers(1, 20))

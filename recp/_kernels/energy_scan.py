@@ -79,33 +79,58 @@ def scan_energies(
 
 @kernel(reorder=True)
 def noise_moments(
-    features: Floats32, starts: Ints, block_size: int, work: Floats, out: Floats
+    features: Floats32,
+    starts: Ints,
+    block_size: int,
+    blocks: Floats32,
+    moments: Floats,
+    out: Floats,
 ) -> None:
     """Of the circular sums of ``block_size`` rows from ``starts``, over √block_size.
 
     ``out`` gets the traces of the first three powers of their second moments, and the mean
-    fourth power of their lengths. ``work`` is zeroed room for two more rows than features.
+    fourth power of their lengths. ``blocks`` and ``moments`` are zeroed room, in whole lanes:
+    for some sums and four more rows, and for a square.
     """
-    n, width = features.shape
-    block, moments = work[width], work[:width]
-    fourth = 0.0
-    for start in starts:
-        for i in range(width):
-            block[i] = 0.0
-        for offset in range(block_size):
-            row = features[start + offset - (n if start + offset >= n else 0)]
-            for i in range(width):
-                block[i] += row[i]
-        square = 0.0
-        for i in range(width):
-            square += block[i] * block[i]
-            line, value = moments[i], block[i]
-            for j in range(width):
-                line[j] += value * block[j]
-        fourth += square * square
-    first = second = third = 0.0
-    for i in range(width):
-        first += moments[i, i]
+    (n, count), width, fourth = features.shape, len(moments), 0.0
+    most = len(blocks) - 4
+    for first in range(0, len(starts), most):
+        used = min(most, len(starts) - first)
+        for place in range(used):
+            block, start, square = blocks[place], starts[first + place], 0.0
+            for i in range(count):
+                block[i] = 0.0
+            for offset in range(block_size):
+                row = features[start + offset - (n if start + offset >= n else 0)]
+                for i in range(count):
+                    block[i] += row[i]
+            for i in range(count):
+                square += block[i] * block[i]
+            fourth += square * square
+        for i in range(0, count, 4):
+            at = np.uintp(i)
+            for column in range(0, i + 1, WIDTH):
+                a = b = c = d = lanes.repeat(0)
+                for place in range(used):
+                    own = lanes.load(blocks, place * width + column)
+                    a = lanes.multiply_add(lanes.repeat(blocks[place, at]), own, a)
+                    b = lanes.multiply_add(lanes.repeat(blocks[place, at + np.uintp(1)]), own, b)
+                    c = lanes.multiply_add(lanes.repeat(blocks[place, at + np.uintp(2)]), own, c)
+                    d = lanes.multiply_add(lanes.repeat(blocks[place, at + np.uintp(3)]), own, d)
+                lanes.store(blocks, most * width + column, a)
+                lanes.store(blocks, (most + 1) * width + column, b)
+                lanes.store(blocks, (most + 2) * width + column, c)
+                lanes.store(blocks, (most + 3) * width + column, d)
+            for k in range(4):
+                line, more = moments[i + k], blocks[most + k]
+                for j in range(i + k + 1):
+                    line[j] += more[j]
+    first_power = second = third = 0.0
+    for i in range(count):
+        first_power += moments[i, i]
+        for j in range(i):
+            moments[j, i] = moments[i, j]
+    for i in range(count):
         for j in range(i + 1):
             product, left, right = 0.0, moments[i], moments[j]
             for k in range(width):
@@ -114,5 +139,5 @@ def noise_moments(
             second += twice * left[j] ** 2
             third += twice * left[j] * product
     unit = 1 / (len(starts) * block_size)
-    out[0], out[1], out[2] = first * unit, second * unit**2, third * unit**3
+    out[0], out[1], out[2] = first_power * unit, second * unit**2, third * unit**3
     out[3] = fourth * unit / block_size

@@ -1,20 +1,21 @@
-"""Nyström's landmarks, by randomly pivoted Cholesky."""
+"""Nyström's landmarks, by randomly pivoted Cholesky, and the features that they give."""
 
 import numpy as np
 
-from recp._base.types import Floats, Ints
+from recp._base.types import Floats, Floats32, Ints
+from recp._kernels import lanes
 from recp._kernels.jit import kernel
+from recp._kernels.lanes import WIDTH
+from recp._kernels.pairwise import pairwise
+
+#: Rows of room, beyond those of the factors, that `choose_landmarks` needs.
+SPARE_ROWS = 4
 
 
 @kernel
-def _distances_from(pool: Floats, row: int, alpha: float, bandwidth: float, out: Floats) -> None:
-    for j in range(len(out)):
-        out[j] = 0.0
-    for coordinate in pool:
-        own = coordinate[row]
-        for j in range(len(out)):
-            out[j] += (coordinate[j] - own) ** 2
-    power = alpha if bandwidth else alpha / 2
+def _distances_from(pool: Floats, row: int, alpha: float, bandwidth: float, into: Floats) -> None:
+    pairwise(pool, row, pool, np.bool_(False), into)
+    out, power = into[0], alpha if bandwidth else alpha / 2
     if bandwidth:
         for j in range(len(out)):
             out[j] = 1 - np.exp(-out[j] / bandwidth)
@@ -26,35 +27,36 @@ def _distances_from(pool: Floats, row: int, alpha: float, bandwidth: float, out:
             out[j] **= power
 
 
-@kernel
+@kernel(reorder=True)
 def choose_landmarks(
     pool: Floats,
     alpha: float,
     bandwidth: float,
     draws: Floats,
+    factors: Floats,
     work: Floats,
     chosen: Ints,
     projection: Floats,
 ) -> int:
     """Factor the kernel d(x, a) + d(y, a) − d(x, y), where a is point 0, and count the pivots.
 
-    ``pool`` has a point in each column, and a bandwidth of 0 means none. There is at most one
-    pivot for each of the uniform ``draws``; ``work`` is room for two more rows than that. The
-    zeroed ``projection`` comes to take the distances from the ``chosen`` points to features.
+    ``pool`` is laid out `by_coordinate`, and a bandwidth of 0 means none. There is at most one
+    pivot for each of the uniform ``draws``; ``factors`` is zeroed room for as many rows, rounded
+    up to fours. The zeroed ``projection`` comes to take the distances from the ``chosen`` points
+    to features.
     """
-    most, n = len(draws), pool.shape[1]
-    anchor, unexplained = work[most], work[most + 1]
+    n = pool.shape[1]
+    anchor, distances, explained, unexplained = work[0], work[1], work[2], work[3]
     chosen[0] = 0
-    _distances_from(pool, chosen[0], alpha, bandwidth, anchor)
+    _distances_from(pool, chosen[0], alpha, bandwidth, work[:1])
     floor = 0.0
     for j in range(n):
-        unexplained[j] = 2 * anchor[j]
+        unexplained[j], explained[j] = 2 * anchor[j], 0.0
         floor += 1e-6 * anchor[j] / n
-    for k in range(most):
+    for k in range(len(draws)):
         mass = 0.0
         for j in range(n):
-            if unexplained[j] <= floor:
-                unexplained[j] = 0.0
+            unexplained[j] = unexplained[j] if unexplained[j] > floor else 0.0
             mass += unexplained[j]
         if mass == 0:
             return k
@@ -62,21 +64,41 @@ def choose_landmarks(
         while passed <= draws[k] * mass and pivot < n - 1:
             pivot += 1
             passed += unexplained[pivot]
-        factor, weights, scale = work[k], projection[k], np.sqrt(unexplained[pivot])
-        _distances_from(pool, pivot, alpha, bandwidth, factor)
-        for j in range(n):
-            factor[j] = anchor[j] + anchor[pivot] - factor[j]
-        weights[0], weights[k + 1] = 1.0, -1.0
+        factor, weights, share = factors[k], projection[k], 1 / np.sqrt(unexplained[pivot])
+        _distances_from(pool, pivot, alpha, bandwidth, work[1:2])
+        known = factors[: (k + 3) // 4 * 4]
+        pairwise(known, pivot, known, np.bool_(True), work[2:3])
+        weights[0], weights[k + 1] = share, -share
         for earlier in range(k):
-            known, row = work[earlier, pivot], work[earlier]
-            for j in range(n):
-                factor[j] -= known * row[j]
+            overlap, row = factors[earlier, pivot] * share, projection[earlier]
             for j in range(earlier + 2):
-                weights[j] -= known * projection[earlier, j]
-        for j in range(k + 2):
-            weights[j] /= scale
+                weights[j] -= overlap * row[j]
+        own = anchor[pivot]
         for j in range(n):
-            factor[j] /= scale
+            factor[j] = (anchor[j] + own - distances[j] - explained[j]) * share
             unexplained[j] -= factor[j] ** 2
         chosen[k + 1] = pivot
-    return most
+    return len(draws)
+
+
+@kernel
+def project(gaps: Floats32, weights: Floats32, out: Floats32) -> None:
+    """``out = gaps.T @ weights``, for upper triangular weights in whole lanes.
+
+    ``gaps`` has as many columns as ``out`` has rows, rounded up to fours.
+    """
+    width, last = out.shape[1], len(out) - 1
+    for row in range(0, len(out), 4):  # Four rows share each load, and hide each other's latency.
+        at = np.uintp(row)
+        for column in range(0, width, WIDTH):
+            a = b = c = d = lanes.repeat(0)
+            for k in range(min(column + WIDTH, len(weights))):
+                own = lanes.load(weights, k * width + column)
+                a = lanes.multiply_add(lanes.repeat(gaps[k, at]), own, a)
+                b = lanes.multiply_add(lanes.repeat(gaps[k, at + np.uintp(1)]), own, b)
+                c = lanes.multiply_add(lanes.repeat(gaps[k, at + np.uintp(2)]), own, c)
+                d = lanes.multiply_add(lanes.repeat(gaps[k, at + np.uintp(3)]), own, d)
+            lanes.store(out, min(row + 3, last) * width + column, d)
+            lanes.store(out, min(row + 2, last) * width + column, c)
+            lanes.store(out, min(row + 1, last) * width + column, b)
+            lanes.store(out, row * width + column, a)

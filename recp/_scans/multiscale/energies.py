@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from recp._base.arrays import rounded_up
+from recp._base.arrays import aligned_zeros, rounded_up
 from recp._base.types import Floats, Floats32, Ints32
 from recp._kernels.energy_scan import noise_moments, scan_energies
+from recp._kernels.lanes import WIDTH
 from recp._ranks.features import features
 from recp._ranks.views import AUTO_VIEWS, View
 from recp._scans.exact import rounded_matrix
@@ -21,6 +22,7 @@ _SHORTEST = 6
 #: detail. In a long segment, an event too short for the coarse grain is beyond ranks anyway.
 _FINE_GRAIN, _COARSE_GRAIN, _COARSE_FROM = 2, 8, 4096
 _MOMENT_ROWS = 1024  # Time against the error of a limit.
+_SUMS_AT_ONCE = 64  # Within the cache.
 _NO_SPANS = np.empty((0, 2), np.intp)
 
 
@@ -34,8 +36,9 @@ class Noise:
     def __init__(self, mapped: Floats32, block_size: int, rng: np.random.Generator) -> None:
         n, width = mapped.shape
         starts = np.arange(n) if n <= _MOMENT_ROWS else rng.integers(n, size=_MOMENT_ROWS)
-        moments = np.empty(4)
-        noise_moments(mapped, starts, block_size, np.zeros((width + 1, width)), moments)
+        moments, padded = np.empty(4), rounded_up(width, WIDTH)
+        room = aligned_zeros(_SUMS_AT_ONCE + 4, padded, np.float32), np.zeros((padded, padded))
+        noise_moments(mapped, starts, block_size, *room, moments)
         first, second, third, fourth = moments.tolist()
         squares = np.einsum("ij,ij->i", mapped, mapped)
         self.longest_square = float(squares.max())
@@ -115,7 +118,7 @@ class EnergyScan:
 
     def _scores(self, orders: Ints32, spans: np.ndarray) -> Floats:
         scores = np.empty((len(orders), len(self._units)))
-        room = np.empty((len(self._cells) // self._grain + 1, self._cells.shape[1]), np.float32)
+        room = aligned_zeros(len(self._cells) // self._grain + 1, self._cells.shape[1], np.float32)
         weights = self._grain, self._scales.ladder, self._centres, self._limits, self._scales.caps
         scan_energies(
             self._cells, self._means, self._columns, orders, *weights, room, scores, spans
