@@ -16,7 +16,7 @@ from recp._kernels.columns import robust_scales
 from recp._kernels.energy_scan import noise_moments, scan_energies
 from recp._kernels.landmarks import project
 from recp._kernels.limits import lopsidedness, size_limits
-from recp._kernels.serial import lag_sums, smoothed_fit
+from recp._kernels.serial import lag_sums, lattice_step, smoothed_fit
 from recp._kernels.size_scan import CLIP, SPARE_ROWS, scan_sizes
 from recp._ranks.features import features
 from recp._ranks.maps import mid_ranks, normal_scores
@@ -257,6 +257,11 @@ def test_sums_along_time_equal_the_formula(seed, n, lag, decay):
     lag_sums(f, b, lag - 1, sums)
     expected = [ahead @ behind, (ahead @ ahead + behind @ behind) / 2, ahead**2 @ behind**2]
     assert sums[:, 1, 0] == pytest.approx(expected)
+    f[0, -1] = b[0, 0] = 0
+    stepped = f.copy(), b.copy()
+    lattice_step(*stepped, lag, np.array([decay]))
+    assert stepped[0][0] == pytest.approx(np.r_[f[0, :lag], (ahead - decay * behind)[:-1], 0])
+    assert stepped[1][0] == pytest.approx(np.r_[0, (behind - decay * ahead)[1:], b[0, -lag:]])
     smoothed_fit(f, decay, found)
     means = np.array([(1 - decay) * f[0, :t] @ decay ** np.arange(t)[::-1] for t in range(n)])
     assert found[:, 0] == pytest.approx([f[0] @ means, means @ means, f[0] @ f[0]])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recp._base.types import Floats
-from recp._kernels.serial import lag_sums
+from recp._kernels.serial import lag_sums, lattice_step
 
 _MOST_LAGS = 12  # A year of months; and never more than an eighth of the rows.
 #: Standard errors that a lag needs: right after one that counts, further on, and if none does.
@@ -79,7 +79,5 @@ def fitted(
         coefficients = np.vstack([coefficients, np.zeros((k, d))])
         coefficients = np.vstack([coefficients - partial * coefficients[::-1], partial])
         parameters += bool(shared[k]) + int(apart[k].sum()) / redundancy
-        ahead, behind = forward[:, lag:].copy(), backward[:, :-lag].copy()
-        forward[:, lag:] -= partial[:, None] * behind * (ahead != 0)
-        backward[:, :-lag] -= partial[:, None] * ahead * (behind != 0)
+        lattice_step(forward, backward, lag, partial)
     return Autoregression(coefficients, parameters)

@@ -28,7 +28,7 @@ class Pilot:
         n, d = values.shape
         self._linear = times is not None
         self._times = np.zeros(n) if times is None else (times - times.mean()) / (times.std() or 1)
-        self._sums, self._centres = np.empty((n + 1, d, 5 if self._linear else 2)), values.mean(0)
+        self._sums, self._centres = np.empty((n + 1, 5 if self._linear else 2, d)), values.mean(0)
         columns, weights = (
             np.ascontiguousarray(each.T) for each in (values - self._centres, weights)
         )
@@ -40,7 +40,7 @@ class Pilot:
         A cut must explain more than ``penalty`` in all columns together; by default more than
         noise would, in the columns that it moves.
         """
-        n, d = len(self._times), self._sums.shape[1]
+        n, d = len(self._times), self._sums.shape[2]
         charge = 2 * math.log(d) if penalty is None else 0.0
         penalty = penalty or _cut_penalty(n, linear=self._linear) * math.sqrt(redundancy)
         found = [edges[:1]]
@@ -49,7 +49,8 @@ class Pilot:
             room = np.empty((last - first + 2, 4))
             seeded = room[: seeded_cuts(self._sums, first, last, charge, penalty, room)]
             cuts = [first, last]
-            for start, cut, stop in seeded[np.argsort(-seeded[:, 0]), 1:].astype(int).tolist():
+            strongest_first = seeded[np.argsort(-seeded[:, 0]), 1:].astype(int)
+            for start, cut, stop in zip(*strongest_first.T.tolist(), strict=True):
                 if cuts[place := bisect_right(cuts, start)] >= stop:
                     cuts.insert(place, cut)
             bounds = np.array(cuts)
@@ -60,7 +61,7 @@ class Pilot:
         return gain(self._sums, start, cut, stop, 0.0)
 
     def fitted(self, bounds: Ints) -> Floats:
-        out = np.empty((self._sums.shape[1], len(self._times)))
+        out = np.empty((self._sums.shape[2], len(self._times)))
         piecewise_fit(self._sums, self._times, bounds, out)
         out += self._centres[:, None]
         return out.T

@@ -15,44 +15,44 @@ _CUTS_TRIED = 16  # In a seeded interval, before the best is moved row by row.
 
 @kernel
 def accumulate(values: Floats, weights: Floats, times: Floats, sums: Floats) -> None:
-    """``sums[row, column]``: w and wx over the rows before it; for lines also wt, wt² and wtx.
+    """``sums[row, :, column]``: w and wx over the rows before it; for lines also wt, wt² and wtx.
 
     Time runs along the rows of ``values`` and ``weights``, as of `piecewise_fit`'s output.
     """
     for column in range(len(values)):
-        for term in range(sums.shape[2]):
-            sums[0, column, term] = 0.0
+        for term in range(sums.shape[1]):
+            sums[0, term, column] = 0.0
     for row in range(len(times)):
         for column in range(len(values)):
             weight, value, time = weights[column, row], values[column, row], times[row]
-            sums[row + 1, column, 0] = sums[row, column, 0] + weight
-            sums[row + 1, column, 1] = sums[row, column, 1] + weight * value
-            if sums.shape[2] > 2:
-                sums[row + 1, column, 2] = sums[row, column, 2] + weight * time
-                sums[row + 1, column, 3] = sums[row, column, 3] + weight * time * time
-                sums[row + 1, column, 4] = sums[row, column, 4] + weight * time * value
+            sums[row + 1, 0, column] = sums[row, 0, column] + weight
+            sums[row + 1, 1, column] = sums[row, 1, column] + weight * value
+            if sums.shape[1] > 2:
+                sums[row + 1, 2, column] = sums[row, 2, column] + weight * time
+                sums[row + 1, 3, column] = sums[row, 3, column] + weight * time * time
+                sums[row + 1, 4, column] = sums[row, 4, column] + weight * time * value
 
 
 @kernel
-def _explained(sums: Floats, start: int, stop: int, column: int) -> float:
+def _explained(sums: Floats, start: int, stop: int, column: int, linear: bool) -> float:
     a, b, j = np.uintp(start), np.uintp(stop), np.uintp(column)
-    share = 1 / (sums[b, j, 0] - sums[a, j, 0] + 1e-9)
-    total = sums[b, j, 1] - sums[a, j, 1]
-    if sums.shape[2] == 2:
+    share = 1 / (sums[b, 0, j] - sums[a, 0, j] + 1e-9)
+    total = sums[b, 1, j] - sums[a, 1, j]
+    if not linear:
         return total * total * share
-    time = sums[b, j, 2] - sums[a, j, 2]
-    spread = sums[b, j, 3] - sums[a, j, 3] - time * time * share
-    along = sums[b, j, 4] - sums[a, j, 4] - time * total * share
+    time = sums[b, 2, j] - sums[a, 2, j]
+    spread = sums[b, 3, j] - sums[a, 3, j] - time * time * share
+    along = sums[b, 4, j] - sums[a, 4, j] - time * total * share
     return total * total * share + along * along / (spread + 1e-13 * len(sums))
 
 
-@kernel
+@kernel(reorder=True)
 def gain(sums: Floats, start: int, cut: int, stop: int, charge: float) -> float:
     """What a cut explains, summed over the columns in which that exceeds ``charge``."""
-    total = 0.0
-    for column in range(sums.shape[1]):
-        parts = _explained(sums, start, cut, column) + _explained(sums, cut, stop, column)
-        total += max(parts - _explained(sums, start, stop, column) - charge, 0.0)
+    total, linear = 0.0, sums.shape[1] > 2
+    for j in range(sums.shape[2]):
+        parts = _explained(sums, start, cut, j, linear) + _explained(sums, cut, stop, j, linear)
+        total += max(parts - _explained(sums, start, stop, j, linear) - charge, 0.0)
     return total
 
 
@@ -122,12 +122,12 @@ def piecewise_fit(sums: Floats, times: Floats, bounds: Ints, out: Floats) -> Non
     for place in range(len(bounds) - 1):
         a, b = bounds[place], bounds[place + 1]
         for j in range(len(out)):
-            share = 1 / (sums[b, j, 0] - sums[a, j, 0] + 1e-9)
-            level, slope, middle = (sums[b, j, 1] - sums[a, j, 1]) * share, 0.0, 0.0
-            if sums.shape[2] > 2:
-                time = sums[b, j, 2] - sums[a, j, 2]
-                spread = sums[b, j, 3] - sums[a, j, 3] - time * time * share
-                along = sums[b, j, 4] - sums[a, j, 4] - time * level
+            share = 1 / (sums[b, 0, j] - sums[a, 0, j] + 1e-9)
+            level, slope, middle = (sums[b, 1, j] - sums[a, 1, j]) * share, 0.0, 0.0
+            if sums.shape[1] > 2:
+                time = sums[b, 2, j] - sums[a, 2, j]
+                spread = sums[b, 3, j] - sums[a, 3, j] - time * time * share
+                along = sums[b, 4, j] - sums[a, 4, j] - time * level
                 slope, middle = along / (spread + 1e-13 * len(sums)), time * share
             for row in range(a, b):
                 out[j, row] = level + slope * (times[row] - middle)

@@ -20,6 +20,16 @@ def lag_sums(forward: Floats, backward: Floats, first_lag: int, out: Floats) -> 
 
 
 @kernel
+def lattice_step(forward: Floats, backward: Floats, lag: int, partial: Floats) -> None:
+    """Take each row's ``partial`` correlation at ``lag`` out of both. A missing cell stays 0."""
+    for index in range(len(forward)):
+        ahead, behind, own = forward[index][lag:], backward[index], partial[index]
+        for t in range(len(ahead)):
+            f, b = ahead[t], behind[t]
+            ahead[t], behind[t] = f - own * b * (f != 0), b - own * f * (b != 0)
+
+
+@kernel
 def smoothed_fit(series: Floats, decay: float, out: Floats) -> None:
     """For each row x, with m the exponential mean of its past: Σ x·m, Σ m² and Σ x²."""
     for index in range(len(series)):
