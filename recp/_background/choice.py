@@ -1,14 +1,16 @@
 """Choose a background: the trend, the seasons, and whether both multiply."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from recp._background import seasons
 from recp._background.fits import Fit, Fitter, Sample
 from recp._background.seasons import Spectrum
+from recp._base.runtime.job import ahead
 from recp._base.types import Floats, Ints
 from recp._ranks.maps import normal_scores
 
@@ -124,24 +126,28 @@ def _is_convincing(without: Choice, within: Choice, period: float) -> bool:
 
 
 def _plain(sample: Sample, trend: str) -> Choice:
-    trends = [trend]
-    if trend == "auto":
-        trends = ["none"]
-        if len(sample.values) >= _LEAST_ROWS:
-            trends += ["linear", "walk"] if sample.rough_correlation > _WALK_FROM else ["linear"]
-    found: list[Choice] = []
-    for name in trends:
-        if name == "walk" and found and not found[0].fitter.may_wander():
-            continue
-        fitter = Fitter(sample, name)
-        fit = fitter.best()
-        found.append(Choice(sample, fitter, fit, fit.cost))
-        if len(fit.bounds) == len(sample.edges) and not fit.noise.parameters and name == "none":
-            break  # A trend would have left a cut or a correlation.
+    if trend != "auto" or len(sample.values) < _LEAST_ROWS:
+        return _fitted(sample, "none" if trend == "auto" else trend)
+    fitter = Fitter(sample, "none")
+    lines: Callable[[], Choice] = partial(_fitted, sample, "linear")
+    if len(fitter.first_bounds) > len(sample.edges):  # They will probably be wanted.
+        lines = ahead(lines, sample.values.size)
+    fit = fitter.best()
+    found = [Choice(sample, fitter, fit, fit.cost)]
+    if len(fit.bounds) == len(sample.edges) and not fit.noise.parameters:
+        return found[0]  # A trend would have left a cut or a correlation.
+    if sample.rough_correlation > _WALK_FROM and fitter.may_wander():
+        found.append(_fitted(sample, "walk"))
+    found.insert(1, lines())
     found.sort(key=lambda choice: choice.cost)
-    best = found[0]
-    is_unfounded = len(found) > 1 and best.fit.trend == "linear" and not _slopes_in_ranks(best)
-    return found[1] if is_unfounded else best
+    is_unfounded = found[0].fit.trend == "linear" and not _slopes_in_ranks(found[0])
+    return found[1] if is_unfounded else found[0]
+
+
+def _fitted(sample: Sample, trend: str) -> Choice:
+    fitter = Fitter(sample, trend)
+    fit = fitter.best()
+    return Choice(sample, fitter, fit, fit.cost)
 
 
 def _slopes_in_ranks(choice: Choice) -> bool:
