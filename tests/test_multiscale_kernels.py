@@ -52,9 +52,10 @@ def test_the_size_scan_equals_the_formula(seed, n, d, count):
     cyclic = np.ascontiguousarray(limits[np.arange(d + 16) % d].transpose(1, 2, 0), np.float32)
     scores, spans = np.empty((count, d)), np.zeros((d, 2), np.intp)
     room = [np.zeros((rows, 16), np.float32) for rows in (n + SPARE_ROWS, 4 * len(ladder))]
+    repeated = np.resize(reaches, d + 16).astype(np.float32)
     rest = ladder, cyclic, caps, 0.47, *room
-    scan_sizes(cells, reaches, orders, *rest, scores.ravel(), spans[:0])
-    scan_sizes(cells, reaches, orders[-1:], *rest, np.empty(d), spans)
+    scan_sizes(cells, repeated, orders, *rest, scores.ravel(), spans[:0])
+    scan_sizes(cells, repeated, orders[-1:], *rest, np.empty(d), spans)
     stream = rng.integers(d)
     x = naive.tamed(streams[stream, orders[-1]].astype(float), reaches[stream], CLIP, 0)[:, None]
     squares = np.minimum(np.square(streams[stream, orders[-1]]), 9)
@@ -78,7 +79,7 @@ def test_the_energy_scan_equals_the_formula(seed, grains, grain):
     ladder, columns = scales_of(n, n, 3 * grain, grain=grain).ladder, np.array([0, 16, 48])
     centres, limits = rng.uniform(0, 1e7, 2), rng.uniform(1e7, 2e7, (2, len(ladder), 2))
     scores, spans = np.empty((1, 2)), np.zeros((2, 2), np.intp)
-    weights = grain, ladder, centres, limits, np.full(len(ladder), np.inf)
+    weights = grain, ladder // grain, centres, limits, np.full(len(ladder), np.inf)
     means, room = cells.mean(axis=0).astype(np.float32), np.empty((grains + 1, 48), np.float32)
     scan_energies(cells, means, columns, order, *weights, room, scores, spans)
     for view, (first, last) in enumerate(pairwise(columns)):

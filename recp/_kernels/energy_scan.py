@@ -9,6 +9,25 @@ from recp._kernels.lanes import WIDTH
 
 
 @kernel
+def _farthest(
+    sums: Floats32, first: int, last: int, reach: int, start: int, end: int, stride: int
+) -> tuple[np.float32, int]:
+    """In these columns, the largest |sums[start + reach] − sums[start]|², and its start."""
+    width, largest, where = sums.shape[1], np.float32(-1), start
+    while start < end:  # A range would divide, which in a short segment costs more than this.
+        squares, at = lanes.repeat(0), start * width + first
+        while at < start * width + last:
+            gain = lanes.subtract(lanes.load(sums, at + reach * width), lanes.load(sums, at))
+            squares = lanes.add(squares, lanes.multiply(gain, gain))
+            at += WIDTH
+        square = lanes.total(squares)
+        if square > largest:
+            largest, where = square, start
+        start += stride
+    return largest, where
+
+
+@kernel
 def scan_energies(
     cells: Shorts,
     means: Floats32,
@@ -27,7 +46,7 @@ def scan_energies(
 
     Q is n/(h(n−h))·|sum of an interval's h centred features|². View v has the ``columns`` from
     the v-th to the next, in multiples of WIDTH. The other arguments are as for `scan_sizes`,
-    with ``ladder`` in multiples of grain; ``sums`` is room for the cumulative sums at those rows.
+    with ``ladder`` counted in grains; ``sums`` is room for the cumulative sums at those rows.
     """
     n, width = cells.shape
     edges = n // grain
@@ -43,31 +62,20 @@ def scan_energies(
                 at = edge * width + column
                 lanes.store(sums, at + width, lanes.add(lanes.load(sums, at), rows))
         for view in range(len(centres)):
-            first_column, last_column = columns[view], columns[view + 1]
-            best = -np.inf
+            first, last, best = columns[view], columns[view + 1], -np.inf
             for rung in range(len(ladder)):
-                length, stride = ladder[rung, 0] // grain, ladder[rung, 1] // grain
+                length, stride = ladder[rung, 0], ladder[rung, 1]
                 # The first rows, the last rows (as all but them), and then those inside.
                 for kind in range(3):
-                    reach = (n - ladder[rung, 0]) // grain if kind == 1 else length
+                    reach = edges - length if kind == 1 else length
                     begin, end = (stride, edges - length) if kind == 2 else (0, 1)
-                    largest, where = np.float32(-1), 0
-                    for start in range(begin, end, stride):
-                        squares = lanes.repeat(0)
-                        for column in range(first_column, last_column, WIDTH):
-                            gain = lanes.subtract(
-                                lanes.load(sums, (start + reach) * width + column),
-                                lanes.load(sums, start * width + column),
-                            )
-                            squares = lanes.add(squares, lanes.multiply(gain, gain))
-                        square = lanes.total(squares)
-                        if square > largest:
-                            largest, where = square, start
-                    rows_in = reach * grain
-                    if largest < 0 or rows_in == 0:
+                    largest, where = _farthest(sums, first, last, reach, begin, end, stride)
+                    rows_in, limit = reach * grain, limits[view, rung, kind // 2]
+                    pairs = rows_in * (n - rows_in)
+                    to_beat = (best * limit + centres[view]) * pairs  # Most need no division.
+                    if largest < 0 or pairs == 0 or largest * n <= to_beat:
                         continue
-                    q = largest * n / (rows_in * (n - rows_in))
-                    score, cap = (q - centres[view]) / limits[view, rung, kind // 2], caps[rung]
+                    score, cap = (largest * n / pairs - centres[view]) / limit, caps[rung]
                     if score > cap:
                         score = cap * (1.01 - 0.01 * cap / score)
                     if score > best:

@@ -141,7 +141,7 @@ def _extremes(sums: Floats32, n: int, ladder: Ints, out: Floats32) -> None:
 @kernel
 def scan_sizes(
     cells: Floats32,
-    reaches: Floats,
+    reaches: Floats32,
     orders: Ints32,
     ladder: Ints,
     limits: Floats32,
@@ -159,36 +159,40 @@ def scan_sizes(
     first differences. ``cells`` has a stream in each column, and WIDTH spare rows at each end.
     ``ladder`` has each length and the stride of its starts. ``limits[rung, kind, stream]`` is
     for an interval at an end of the segment that is high, or low; and then the same for any
-    interval. Its streams repeat for another WIDTH. ``extremes`` is room for four rows a rung.
-    For a single order, ``spans`` may have a row for each stream, and gets its best interval.
+    interval. There and in ``reaches``, the streams repeat for another WIDTH. ``extremes`` is room
+    for four rows a rung. For a single order, ``spans`` may have a row for each stream, and gets
+    its best interval.
     """
     count, n = cells.shape[1], orders.shape[1]
     pairs = len(orders) * count
     for first in range(0, pairs, WIDTH):
         used = min(WIDTH, pairs - first)
         _gather(cells, orders, first, used, work)
-        for lane in range(used):
-            work[0, lane] = reaches[(first + lane) % count]
+        own = first % count
+        lanes.store(work, 0, lanes.load(reaches, own))
         tame(work, n, CLIP, 0.0)
         _accumulate(work, n)
         _extremes(work, n, ladder, extremes)
         squares = lanes.load(work, (n + 1) * WIDTH)
         most = lanes.multiply(lanes.repeat(step_weight), lanes.load(work, (n + 2) * WIDTH))
-        best, where, own = lanes.repeat(-1), lanes.repeat(0), first % count
-        for place in range(4 * len(ladder)):
-            length, cap = ladder[place // 4, 0], lanes.repeat(caps[place // 4])
-            gain, weight = lanes.load(extremes, place * WIDTH), n / (length * (n - length))
-            between = lanes.multiply(lanes.multiply(gain, gain), lanes.repeat(weight))
-            floor = lanes.add(lanes.multiply(between, lanes.repeat(1e-4)), lanes.repeat(1e-20))
-            within = lanes.greater(lanes.lesser(lanes.subtract(squares, between), most), floor)
-            limit = lanes.load(limits, place * limits.shape[2] + own)
-            score = lanes.divide(between, lanes.multiply(within, limit))
-            # The order among capped scores is kept.
-            below = lanes.divide(lanes.multiply(cap, lanes.repeat(0.01)), score)
+        best, where = lanes.repeat(-1), lanes.repeat(0)
+        for rung in range(len(ladder)):
+            weight = lanes.repeat(n / (ladder[rung, 0] * (n - ladder[rung, 0])))
+            top = kind = lanes.repeat(-1)
+            for place in range(4 * rung, 4 * rung + 4):
+                gain = lanes.load(extremes, place * WIDTH)
+                between = lanes.multiply(lanes.multiply(gain, gain), weight)
+                floor = lanes.multiply_add(between, lanes.repeat(1e-4), lanes.repeat(1e-20))
+                within = lanes.greater(lanes.lesser(lanes.subtract(squares, between), most), floor)
+                limit = lanes.load(limits, place * limits.shape[2] + own)
+                score = lanes.divide(between, lanes.multiply(within, limit))
+                kind = lanes.if_less(top, score, lanes.repeat(place), kind)
+                top = lanes.greater(score, top)
+            cap = lanes.repeat(caps[rung])  # The order among capped scores is kept.
+            below = lanes.divide(lanes.multiply(cap, lanes.repeat(0.01)), top)
             capped = lanes.multiply(cap, lanes.subtract(lanes.repeat(1.01), below))
-            score = lanes.if_less(cap, score, capped, score)
-            where = lanes.if_less(best, score, lanes.repeat(place), where)
-            best = lanes.greater(score, best)
+            top = lanes.if_less(cap, top, capped, top)
+            where, best = lanes.if_less(best, top, kind, where), lanes.greater(top, best)
         lanes.store(work, (n + 1) * WIDTH, best)
         lanes.store(work, (n + 2) * WIDTH, where)
         for lane in range(used):

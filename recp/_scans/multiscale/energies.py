@@ -119,7 +119,8 @@ class EnergyScan:
     def _scores(self, orders: Ints32, spans: np.ndarray) -> Floats:
         scores = np.empty((len(orders), len(self._units)))
         room = aligned_zeros(len(self._cells) // self._grain + 1, self._cells.shape[1], np.float32)
-        weights = self._grain, self._scales.ladder, self._centres, self._limits, self._scales.caps
+        ladder = self._scales.ladder // self._grain
+        weights = self._grain, ladder, self._centres, self._limits, self._scales.caps
         scan_energies(
             self._cells, self._means, self._columns, orders, *weights, room, scores, spans
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import TypeAlias
 
 import numpy as np
@@ -96,9 +96,13 @@ class Segment:
         self._add(scan)
         return prove and self.score >= CLEAR and scan.beyond_chance(scan.best(scan.peak()))
 
+    @cached_property
+    def _keys(self) -> np.ndarray:
+        return order_keys(self._how.seed, self.start, self.stop, 0, count=self._how.permutations)
+
     def shuffled_scores(self, first: int, stop: int) -> Floats:
         """The highest score in each of the permutations with these numbers."""
-        keys = order_keys(self._how.seed, self.start, self.stop, 0, count=stop)[first:]
+        keys = self._keys[first:stop]
         sizes = {scan.block_size for scan in self._scans}
         orders = {size: keyed_orders(keys, self.stop - self.start, size) for size in sizes}
         return np.max([scan.largest(orders[scan.block_size]) for scan in self._scans], axis=0)

@@ -53,6 +53,7 @@ class ColumnScan:
             n, frame.total, frame.min_size, block_size=size, to_end=frame.to_end
         )
         self._limits = _limits(columns, scales, frame)
+        self._reaches = np.resize(columns.reaches.astype(np.float32), len(streams) + WIDTH)
         self._cells = np.zeros((n + 2 * WIDTH, len(streams)), np.float32)
         self._cells[WIDTH:-WIDTH] = streams.T
         # Differences count only where they are smaller than chance could make them.
@@ -89,7 +90,7 @@ class ColumnScan:
         weights = ladder, self._limits, self._scales.caps, self._step_weight
         room = aligned_zeros(4 * len(ladder) + orders.shape[1] + SPARE_ROWS, WIDTH, np.float32)
         work = room[4 * len(ladder) :], room[: 4 * len(ladder)]
-        scan_sizes(self._cells, self._columns.reaches, orders, *weights, *work, scores, spans)
+        scan_sizes(self._cells, self._reaches, orders, *weights, *work, scores, spans)
         return scores.reshape(len(orders), -1)
 
 
