@@ -28,7 +28,7 @@ _SAMPLE_ROWS = 50_000  # For the correlation between columns: time against its e
 _MOST_OVERSHOOT = 10.0  # Beyond this the first row is all there is to a step.
 
 
-@dataclass(frozen=True)
+@dataclass
 class Background:
     """Each part is worked out when it is first needed. Given its own choices, it repeats them."""
 
@@ -72,10 +72,10 @@ class Background:
         return choose(sample, self.asked_trend, periods, self.times.periods)
 
     def release(self) -> None:
-        """Forget the working arrays, if they are large and a plain background can do without."""
-        if self._is_plain and "choice" in vars(self):
-            vars(self).update(asked_trend="none", asked_period=None)
-            del vars(self)["choice"], vars(self)["_scaled"]
+        """Forget the working arrays, which are large, if a plain background can do without."""
+        if self.is_plain and "choice" in vars(self):
+            self.asked_trend, self.asked_period = "none", None
+            del self.choice, self._scaled
 
     @property
     def trend(self) -> str:
@@ -87,12 +87,12 @@ class Background:
         return periods if len(periods) > 1 else periods[0] if periods else None
 
     @property
-    def _is_plain(self) -> bool:
+    def is_plain(self) -> bool:
         return self.trend == "none" and self.period is None
 
     @property
     def logged(self) -> bool:
-        return not self._is_plain and self.choice.logged
+        return not self.is_plain and self.choice.logged
 
     @cached_property
     def noise(self) -> Autoregression:
@@ -101,7 +101,7 @@ class Background:
     @property
     def reason(self) -> str:
         """What was chosen and why, and how to overrule it; nothing for plain levels."""
-        if self._is_plain:
+        if self.is_plain:
             return ""
         parts, overruling = [], []
         if self.trend != "none":
@@ -140,12 +140,12 @@ class Background:
         return out
 
     def season(self) -> Floats | float:
-        season = None if self._is_plain else self.choice.season
+        season = None if self.is_plain else self.choice.season
         return 0.0 if season is None else self._in_callers_units(season, offset=False)
 
     def adjusted(self, *, steps: bool = False) -> Floats:
         """Without the season, with NaN for a missing cell; or, as ``steps``, those of a walk."""
-        if self._is_plain:
+        if self.is_plain:
             return self.series.observed
         sample = self.choice.fitter.sample if steps else self.choice.sample
         values = np.where(sample.present, sample.values, np.nan)
@@ -153,7 +153,7 @@ class Background:
 
     def levelled(self) -> Floats:
         """All columns as a series of levels, with gaps bridged."""
-        if self._is_plain:
+        if self.is_plain:
             return self.series.values
         return self._in_callers_units(self._levels().values, offset=self.trend != "walk")
 
@@ -172,7 +172,7 @@ class Background:
         """``filtered`` takes out autocorrelation; ``clustering`` then measures volatility too."""
         times = self.times.values if self.trend == "linear" and self.lines else None
         gaps = None if self.series.gaps is None else self.series.gaps[:, self._varying]
-        if self._is_plain and not filtered:
+        if self.is_plain and not filtered:
             values = self._scaled[0]
         else:
             sample = self._levels() if times is None else self.choice.sample

@@ -1,16 +1,14 @@
 """Choose a background: the trend, the seasons, and whether both multiply."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from recp._background import seasons
 from recp._background.fits import Fit, Fitter, Sample
 from recp._background.seasons import Spectrum
-from recp._base.runtime.job import ahead
 from recp._base.types import Floats, Ints
 from recp._ranks.maps import normal_scores
 
@@ -128,17 +126,12 @@ def _is_convincing(without: Choice, within: Choice, period: float) -> bool:
 def _plain(sample: Sample, trend: str) -> Choice:
     if trend != "auto" or len(sample.values) < _LEAST_ROWS:
         return _fitted(sample, "none" if trend == "auto" else trend)
-    fitter = Fitter(sample, "none")
-    lines: Callable[[], Choice] = partial(_fitted, sample, "linear")
-    if len(fitter.first_bounds) > len(sample.edges):  # They will probably be wanted.
-        lines = ahead(lines, sample.values.size)
-    fit = fitter.best()
-    found = [Choice(sample, fitter, fit, fit.cost)]
-    if len(fit.bounds) == len(sample.edges) and not fit.noise.parameters:
-        return found[0]  # A trend would have left a cut or a correlation.
-    if sample.rough_correlation > _WALK_FROM and fitter.may_wander():
+    levels = _fitted(sample, "none")
+    if len(levels.fit.bounds) == len(sample.edges) and not levels.fit.noise.parameters:
+        return levels  # A trend would have left a cut or a correlation.
+    found = [levels, _fitted(sample, "linear")]
+    if sample.rough_correlation > _WALK_FROM and levels.fitter.may_wander():
         found.append(_fitted(sample, "walk"))
-    found.insert(1, lines())
     found.sort(key=lambda choice: choice.cost)
     is_unfounded = found[0].fit.trend == "linear" and not _slopes_in_ranks(found[0])
     return found[1] if is_unfounded else found[0]

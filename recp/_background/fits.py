@@ -136,15 +136,11 @@ class Fitter:
         self._times = sample.times if trend == "linear" else None
         self._plain = Pilot(sample.calm / sample.sizes, sample.weights, self._times)
 
-    @cached_property
-    def first_bounds(self) -> Ints:
-        """If the noise is white."""
-        return self._plain.bounds(self.sample.edges, self.sample.redundancy)
-
     def best(self) -> Fit:
         """White noise with many cuts, or dependent noise with few: each is tried."""
-        sample, bounds = self.sample, self.first_bounds
+        sample = self.sample
         d = sample.values.shape[1]
+        bounds = self._plain.bounds(sample.edges, sample.redundancy)
         white, noise = Autoregression.white(d), self._noise(bounds)
         fits = [self._fit(bounds, white)]
         if len(bounds) == len(sample.edges):

@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future
-from contextvars import copy_context
+from contextvars import ContextVar, copy_context
 from functools import cache, partial
 from queue import SimpleQueue
 from typing import Any, NamedTuple, TypeVar
@@ -18,6 +18,7 @@ _POLL_SECONDS = 0.1  # How long Ctrl-C and the progress line may lag.
 _BLOCK_ROWS = 64  # Between checkpoints: Python's overhead against the wait for Ctrl-C.
 _CELLS_WORTH_SHARING = 20_000  # Against the time that it takes to wake a thread.
 _current = threading.local()
+_premise: ContextVar[Future[bool] | None] = ContextVar("premise", default=None)
 _core_quotas = cache(cgroups.core_quotas)  # Reading the files would slow every short call.
 
 
@@ -27,10 +28,17 @@ def available_cores() -> int:
 
 
 def checkpoint() -> None:
-    """Stop the calling task if its job has been abandoned. Call it between kernels."""
-    job = getattr(_current, "job", None)
+    """Stop the calling task if its work is no longer wanted. Call it between kernels."""
+    job, premise = getattr(_current, "job", None), _premise.get()
     if job is not None and job.closed:
         raise CancelledError
+    if premise is not None and premise.done() and not premise.result():
+        raise CancelledError
+
+
+def _checked(function: Callable[..., _T], *args: Any) -> _T:
+    checkpoint()
+    return function(*args)
 
 
 def row_blocks(n: int, size: int = _BLOCK_ROWS) -> Iterator[tuple[int, int]]:
@@ -107,7 +115,7 @@ class Job:
             if self.closed:
                 raise CancelledError
             self._submitted += 1
-            self._tasks.put((future, partial(copy_context().run, function, *args)))
+            self._tasks.put((future, partial(copy_context().run, _checked, function, *args)))
             if len(self._workers) < self.threads:
                 worker = threading.Thread(target=self._work, name="recp", daemon=True)
                 self._workers.append(worker)
@@ -126,13 +134,24 @@ class Job:
 
     def run(self, function: Callable[..., _T], *args: Any) -> _T:
         if self.is_small:
-            checkpoint()
-            return function(*args)
+            return _checked(function, *args)
         return self.wait(self.submit(function, *args))
 
     def map(self, function: Callable[..., _T], *iterables: Iterable[Any]) -> list[_T]:
         futures = [self.submit(function, *args) for args in zip(*iterables, strict=True)]
         return [self.wait(future) for future in futures]
+
+    def supposing(self, premise: Callable[[], bool], work: Callable[[], _T]) -> _T | None:
+        """Do ``work`` while a thread checks its ``premise``; give up, with None, if that fails."""
+        holds = self.submit(premise)
+        token = _premise.set(holds)
+        try:
+            done = work()
+        except CancelledError:
+            done = None
+        finally:
+            _premise.reset(token)
+        return done if self.wait(holds) else None
 
     def _work(self) -> None:
         _current.job = self

@@ -11,7 +11,7 @@ from recp._background.volatility import clusters
 from recp._base.options import FILTERED_BLOCK, Asked, Decided
 from recp._base.runtime.job import Job
 from recp._base.types import Change
-from recp._detectors.default.changes import Manner, check_memory, find
+from recp._detectors.default.changes import Found, Manner, check_memory, find
 from recp._detectors.finishing import finished, warn_of_min_size
 from recp._results.findings import Findings
 from recp._scans.multiscale.search import Search
@@ -24,6 +24,7 @@ _VOLATILITY_BLOCKS, _LONGEST_BLOCK = 10, 1000
 #: A description with one edge gains much by a second, and can afford so many times the level for
 #: it; with more edges, less in proportion. `accuracy regimes` shows what that costs.
 _REGIME_LENIENCE = 4
+_CELLS_MEANWHILE = 10**6  # Searching while choosing needs the memory of both.
 
 _INDEPENDENT = "no serial dependence found in level or in volatility"
 _DESCRIBED = "regimes are a description, and make no allowance for volatility clustering"
@@ -35,9 +36,12 @@ def answers(
     check_memory(background.series, asked.search)
     job.is_small = is_small(background.series.values.size) and asked.search != "exact"
     job.progress.stage = "looking at the background"
-    trend, period = job.run(lambda: (background.trend, background.period))
     refine = asked.refine is True or (asked.refine == "auto" and asked.member is None)
-    run = _Run(background, Decided(asked, 1, min_size, refine, None, trend, period), job, manner)
+    plain = Decided(asked, 1, min_size, refine)
+    early = _searched_meanwhile(background, plain, job, manner)
+    trend, period = job.run(lambda: (background.trend, background.period))
+    run = _Run(background, replace(plain, trend=trend, period=period), job, manner, early)
+    del early  # Its features are as large as the series.
     tested, regimes = run.both_answers()
     warn_of_min_size(background.series, run.held_back, min_size)
     filtered = bool(tested.decided.location_block_size)
@@ -52,9 +56,34 @@ def answers(
     return replace(tested, regimes=regimes)
 
 
+def _searched_meanwhile(
+    background: Background, plain: Decided, job: Job, manner: Manner
+) -> Found | None:
+    """Most series have no background, and choosing one leaves threads idle: they search as if."""
+    asked, series = plain.asked, background.series
+    may_be_plain = asked.trend in ("auto", "none") and asked.period in ("auto", None)
+    single_rows = asked.block_size in ("auto", 1) and not asked.location_block_size
+    has_room = job.threads > 1 and not job.is_small and series.values.size <= _CELLS_MEANWHILE
+    if not (may_be_plain and single_rows and has_room):
+        return None
+
+    def holds() -> bool:
+        return background.is_plain and (asked.block_size == 1 or not background.noise.parameters)
+
+    def searched() -> Found:
+        levels = Findings(manner.method, series, plain, [], None, {})
+        return find(series, job.run(levels.locator, manner.method), plain, manner, job, None)
+
+    return job.supposing(holds, searched)
+
+
 class _Run:
-    def __init__(self, background: Background, start: Decided, job: Job, manner: Manner) -> None:
+    def __init__(
+        self, background: Background, start: Decided, job: Job, manner: Manner, early: Found | None
+    ) -> None:
+        """The first search may have been done ``early``."""
         self._background, self._start, self._job, self._manner = background, start, job, manner
+        self._early = early
         self._last: Search | None = None
         #: Of the last search: see `Refiner.held_back`.
         self.held_back: list[tuple[int, int]] = []
@@ -109,9 +138,10 @@ class _Run:
         empty = Findings(
             manner.method, series, decided, [], None, {}, job.running, None, self._background
         )
-        locator = job.run(empty.locator, manner.method)
-        found, refiner = find(series, locator, decided, manner, job, self._last)
-        self._last = found
+        found, refiner = self._early or find(
+            series, job.run(empty.locator, manner.method), decided, manner, job, self._last
+        )
+        self._early, self._last = None, found
         if decided.asked.min_size != "auto" and manner.guide is None:
             self.held_back = refiner.held_back()
         kind = "exact" if decided.asked.search == "exact" else "fast"

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from recp._base.options import Decided
 from recp._base.runtime.job import Job
@@ -21,6 +21,8 @@ from recp._scans.refine import LEAST_SUPPORT, Refiner
 _BEYOND_DOUBT = 25.0
 #: The score that it must reach again; a little under the border, which it has passed once.
 _STILL_THERE = 0.8
+
+Found: TypeAlias = tuple[Search, Refiner]
 
 
 def check_memory(series: Series, search: str) -> None:
@@ -47,7 +49,7 @@ def find(
     manner: Manner,
     job: Job,
     earlier: Search | None,
-) -> tuple[Search, Refiner]:
+) -> Found:
     asked, rows = decided.asked, locator.rows
     locator = replace(locator, sizes_first=manner.focal)
     frame = Frame(len(rows.values), decided.min_size, decided.block_size, asked.max_changes == 1)
