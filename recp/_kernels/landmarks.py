@@ -14,7 +14,7 @@ SPARE_ROWS = 4
 
 @kernel
 def _distances_from(pool: Floats, row: int, alpha: float, bandwidth: float, into: Floats) -> None:
-    pairwise(pool, row, pool, np.bool_(False), into)
+    pairwise(pool, row, pool, np.bool_(False), into)  # A literal would compile it once more.
     out, power = into[0], alpha if bandwidth else alpha / 2
     if bandwidth:
         for j in range(len(out)):

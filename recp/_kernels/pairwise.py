@@ -28,7 +28,9 @@ def squared_distances(rows: Floats, others: Floats) -> Floats:
 
 
 @kernel
-def pairwise(left: Floats, start: int, right: Floats, products: bool, out: Floats) -> None:
+def pairwise(
+    left: Floats, start: int, right: Floats, products: bool | np.bool_, out: Floats
+) -> None:
     """out[i, j] = squared distance, or inner product, of left[:, start + i] and right[:, j]."""
     for first in range(0, out.shape[1], _STRIP):
         stop = min(first + _STRIP, out.shape[1])
