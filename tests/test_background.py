@@ -103,6 +103,12 @@ def test_regimes_are_straight_pieces_and_a_jump_is_an_edge(rng):
     assert 120 in recp.divisive(walk).regimes.change_points
 
 
+def test_neither_a_noisy_stretch_nor_a_spike_makes_jumps(rng):
+    x = 0.05 * np.arange(400) + rng.normal(size=400) * everyday.steps(400, [330], [1, 6])
+    x[100:102] += 9
+    assert len(recp.divisive(x, trend="linear").regimes.change_points) <= 1
+
+
 @pytest.mark.parametrize(
     "detect",
     [

@@ -3,9 +3,10 @@
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from recp._background.background import Background
-from recp._background.noise import noise_sizes
+from recp._background.noise import cautious_volatility, noise_sizes
 from recp._background.pilot import Pilot
 from recp._base.types import Floats, Ints
 from recp._ranks.scaling import median
@@ -16,8 +17,8 @@ _PIECE_SHARE = 0.02
 _WANDERING = 0.95
 #: Noise may pay for pieces up to this multiple of its variance; what wanders more is the picture.
 _MOST_INFLATION = 6.0
-#: A jump is clear at this share of the picture's height, and so many σ: of one step, or of the
-#: noise if a test has already found it.
+#: A jump is clear at this share of the picture's height, and so many σ: of the steps around it, or
+#: of the noise if a test has already found it.
 _JUMP_SHARE, _JUMP_STEPS, _TESTED_JUMP_SIGMAS = 0.05, 5.0, 2.5
 
 
@@ -57,7 +58,10 @@ def _jumps(values: Floats, pilot: Pilot, tested: Ints, edges: Ints) -> list[int]
     steps = np.diff(values, axis=0)
     steps -= median(steps)
     sigmas, least = noise_sizes(steps), _JUMP_SHARE * np.ptp(values, axis=0)
-    sizes = np.abs(steps) * (np.abs(steps) > np.maximum(_JUMP_STEPS * 2**0.5 * sigmas, least))
+    local = np.maximum(cautious_volatility(values, None)[1:], 1)
+    sizes = np.minimum(np.abs(steps), np.sign(steps) * _lasting_steps(values))
+    sizes *= np.abs(steps) > _JUMP_STEPS * 2**0.5 * sigmas * local
+    sizes *= sizes > np.maximum(least, np.abs(steps) / 2)  # The ends of a spike do not last.
     if len(cuts := np.setdiff1d(tested, edges)):
         lines = pilot.fitted(tested)
         rest = np.sqrt(np.square(values - lines).mean(axis=0))
@@ -67,3 +71,11 @@ def _jumps(values: Floats, pilot: Pilot, tested: Ints, edges: Ints) -> list[int]
     largest = sizes.max(axis=1)
     rows = np.flatnonzero(largest)
     return [int(row) + 1 for row in rows[np.argsort(-largest[rows], kind="stable")]]
+
+
+def _lasting_steps(values: Floats) -> Floats:
+    """At each step, the median of the five rows after it less that of the five before."""
+    padded = np.pad(values, [(4, 4), (0, 0)], "symmetric")
+    medians = np.median(sliding_window_view(padded, 5, axis=0), axis=-1)
+    steps: Floats = medians[5:] - medians[:-5]
+    return steps
