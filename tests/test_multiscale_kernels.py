@@ -1,7 +1,7 @@
 """The kernels of the default's search and background, each against its slow twin."""
 
 from collections import Counter
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -244,10 +244,29 @@ def test_every_cut_of_the_pilot_pays_and_clear_steps_are_among_them(seed, count)
     values = np.repeat(15.0 * (np.arange(count + 1) % 2), np.diff(edges))[:, None]
     values += rng.normal(size=values.shape)
     weights = np.ones(values.shape)
-    bounds = Pilot(values, weights, None).bounds(edges[[0, -1]], penalty=9.0)
+    bounds = Pilot(values, weights, None).bounds(edges[[0, -1]])
     assert set(edges) <= set(bounds)
     for rows in zip(bounds, bounds[1:], bounds[2:], strict=False):
-        assert naive.cut_gain(values, weights, None, *rows) > 9
+        assert naive.cut_gain(values, weights, None, *rows) > 2 * np.log(len(values)) + 2
+
+
+@given(seeds, st.integers(3, 13), st.floats(0.1, 4))
+def test_a_few_pieces_are_the_best_of_all_partitions(seed, n, penalty):
+    rng = np.random.default_rng(seed)
+    values, times = rng.normal(size=(n, 2)).cumsum(axis=0), np.arange(n, dtype=float)
+
+    def cost(bounds):
+        pieces = [slice(*rows) for rows in pairwise(bounds)]
+        return penalty * len(pieces) + sum(
+            naive.residual_squares(x[rows], np.ones(n)[rows], times[rows])
+            for rows in pieces
+            for x in values.T
+        )
+
+    every = ([0, *cuts, n] for k in range(4) for cuts in combinations(range(1, n), k))
+    least = min(cost(bounds) for bounds in every if np.diff(bounds).min() >= 3)
+    found = Pilot(values, np.ones((n, 2)), times).few_bounds(np.array([0, n]), penalty)
+    assert cost(found) == pytest.approx(least)
 
 
 @given(seeds, st.integers(5, 30), st.integers(1, 4), st.floats(0.1, 0.9))

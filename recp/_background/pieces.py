@@ -43,7 +43,7 @@ def straight_pieces(background: Background, tested: Ints, min_size: int) -> list
     edges = sample.edges
     for row in _jumps(values, pilot, np.union1d(edges, tested), edges):
         edges = np.union1d(edges, [row]) if np.abs(edges - row).min() >= min_size else edges
-    bounds = pilot.bounds(edges, penalty=max(_PIECE_SHARE * n * math.sqrt(d), by_chance)).tolist()
+    bounds = pilot.few_bounds(edges, max(_PIECE_SHARE * n * math.sqrt(d), by_chance)).tolist()
     for row in [row for row in bounds if row not in edges]:
         if min(abs(row - other) for other in bounds if other != row) < min_size:
             bounds.remove(row)

@@ -6,9 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from recp._base.arrays import even_edges
 from recp._base.runtime.job import checkpoint
 from recp._base.types import Floats, Ints
-from recp._kernels.pilot import accumulate, gain, piecewise_fit, seeded_cuts, settle
+from recp._kernels.pilot import accumulate, best_last_cuts, gain, piecewise_fit, seeded_cuts, settle
+
+_GRID_CUTS = 500  # Quadratic time against the shortest piece that is seen in a long series.
 
 
 def _cut_penalty(n: int, *, linear: bool) -> float:
@@ -34,15 +37,13 @@ class Pilot:
         )
         accumulate(columns, weights, self._times, self._sums)
 
-    def bounds(self, edges: Ints, redundancy: float = 1.0, *, penalty: float | None = None) -> Ints:
+    def bounds(self, edges: Ints, redundancy: float = 1.0) -> Ints:
         """``edges``, which part the groups, and the cuts between them.
 
-        A cut must explain more than ``penalty`` in all columns together; by default more than
-        noise would, in the columns that it moves.
+        A cut must explain more than noise would, in the columns that it moves.
         """
-        n, d = len(self._times), self._sums.shape[2]
-        charge = 2 * math.log(d) if penalty is None else 0.0
-        penalty = penalty or _cut_penalty(n, linear=self._linear) * math.sqrt(redundancy)
+        charge = 2 * math.log(self._sums.shape[2])
+        penalty = _cut_penalty(len(self._times), linear=self._linear) * math.sqrt(redundancy)
         found = [edges[:1]]
         for first, last in pairwise(edges.tolist()):
             checkpoint()
@@ -53,9 +54,26 @@ class Pilot:
             for start, cut, stop in zip(*strongest_first.T.tolist(), strict=True):
                 if cuts[place := bisect_right(cuts, start)] >= stop:
                     cuts.insert(place, cut)
-            bounds = np.array(cuts)
-            found.append(bounds[1 : settle(self._sums, bounds, len(bounds), charge, penalty)])
+            found.append(self._settled(cuts, charge, penalty))
         return np.concatenate(found)
+
+    def few_bounds(self, edges: Ints, penalty: float) -> Ints:
+        """The same for a large ``penalty``, where the strongest cut is often none of the best."""
+        found = [edges[:1]]
+        for first, last in pairwise(edges.tolist()):
+            checkpoint()
+            grid = first + even_edges(last - first, min(last - first, _GRID_CUTS))
+            starts, places = np.empty(len(grid), np.intp), [len(grid) - 1]
+            best_last_cuts(self._sums, grid, penalty, np.empty(len(grid)), starts)
+            while places[-1]:
+                places.append(starts[places[-1]])
+            found.append(self._settled(grid[places[::-1]].tolist(), 0.0, penalty))
+        return np.concatenate(found)
+
+    def _settled(self, cuts: list[int], charge: float, penalty: float) -> Ints:
+        """Without the first."""
+        bounds = np.array(cuts)
+        return bounds[1 : settle(self._sums, bounds, len(bounds), charge, penalty)]
 
     def gain(self, start: int, cut: int, stop: int) -> float:
         return gain(self._sums, start, cut, stop, 0.0)

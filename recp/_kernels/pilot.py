@@ -94,6 +94,25 @@ def seeded_cuts(
 
 
 @kernel
+def best_last_cuts(sums: Floats, grid: Ints, penalty: float, best: Floats, last: Ints) -> None:
+    """Of the partition of the rows up to each of ``grid`` that explains most, less its penalties.
+
+    ``last`` gets the place in ``grid`` at which its last piece starts.
+    """
+    best[0] = 0.0
+    for stop in range(1, len(grid)):
+        best[stop], last[stop] = -np.inf, 0
+        for start in range(stop):
+            if grid[stop] - grid[start] < SHORTEST:
+                break
+            total = best[start] - penalty
+            for column in range(sums.shape[2]):
+                total += _explained(sums, grid[start], grid[stop], column, sums.shape[1] > 2)
+            if total > best[stop]:
+                best[stop], last[stop] = total, start
+
+
+@kernel
 def settle(sums: Floats, bounds: Ints, count: int, charge: float, penalty: float) -> int:
     """Move the inner ones of the first ``count`` bounds, and drop those that do not pay."""
     for sweep in range(6):
