@@ -103,6 +103,13 @@ def test_regimes_are_straight_pieces_and_a_jump_is_an_edge(rng):
     assert 120 in recp.divisive(walk).regimes.change_points
 
 
+def test_a_walk_is_called_one_and_a_long_stationary_series_is_not():
+    draws = [np.random.default_rng(seed) for seed in range(12)]
+    walks = [recp.divisive(rng.normal(size=300).cumsum()).settings["trend"] for rng in draws]
+    slow = [recp.divisive(everyday.ar1(rng, 1500, 0.96)).settings["trend"] for rng in draws]
+    assert walks.count("walk") >= 10 <= slow.count("none")
+
+
 def test_neither_a_noisy_stretch_nor_a_spike_makes_jumps(rng):
     x = 0.05 * np.arange(400) + rng.normal(size=400) * everyday.steps(400, [330], [1, 6])
     x[100:102] += 9

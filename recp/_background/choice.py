@@ -131,7 +131,9 @@ def _plain(sample: Sample, trend: str) -> Choice:
         return levels  # A trend would have left a cut or a correlation.
     found = [levels, _fitted(sample, "linear")]
     if sample.rough_correlation > _WALK_FROM and levels.fitter.may_wander():
-        found.append(_fitted(sample, "walk"))
+        found.append(walk := _fitted(sample, "walk"))
+        if levels.fitter.is_a_walk(levels.fit, walk.fit):
+            del found[0]
     found.sort(key=lambda choice: choice.cost)
     is_unfounded = found[0].fit.trend == "linear" and not _slopes_in_ranks(found[0])
     return found[1] if is_unfounded else found[0]

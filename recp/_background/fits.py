@@ -18,9 +18,12 @@ from recp._base.types import Floats, Ints
 from recp._kernels.size_scan import WILD
 from recp._ranks.scaling import median, quantiles
 
-#: Charges in χ². One lag needs about 2.4 standard errors. A walk has no parameter to pay for,
-#: so it is charged what Dickey and Fuller's test asks at 5%. A line must be clearly better.
-_LAG_CHARGE, _WALK_CHARGE, _LINE_CHARGE = 5.5, 8.2 + 5.5, 15.0
+#: In χ²: what Dickey and Fuller's test of a walk asks at 5%.
+_DICKEY_FULLER = 8.2
+#: Charges in χ². One lag needs about 2.4 standard errors. A walk and a line must be clearly better.
+_LAG_CHARGE, _WALK_CHARGE, _LINE_CHARGE = 5.5, _DICKEY_FULLER + 5.5, 15.0
+#: Autocorrelation beyond this looks like a walk, whether or not it is one.
+WANDERING = 0.95
 _PROOF = 2.5  # Standard errors: `short_segments_1d` against `ar1_100_rows`.
 _LINE_ROWS = 6  # A shorter piece gets a level: a line would only fit its wild rows.
 #: A walk seems to return by less than the first over its rows, 99 times in 100; or by less than
@@ -166,6 +169,12 @@ class Fitter:
         """Whether, without any cut, the series returns too slowly to rule a walk out."""
         pull = 1 - float(np.median(self._noise(self.sample.edges).persistence[self.sample.fluent]))
         return pull < max(_SURE_PULL / len(self.sample.values), _LEAST_PULL)
+
+    def is_a_walk(self, fit: Fit, walk: Fit) -> bool:
+        """Whether ``fit`` is ``walk`` by another name: uncut, wandering, and not surely better."""
+        wanders = (fit.noise.persistence[self.sample.fluent] > WANDERING).all()
+        lead = (walk.cost - _WALK_CHARGE) - (fit.cost - _LAG_CHARGE)
+        return bool(len(fit.bounds) == len(self.sample.edges) and wanders and lead < _DICKEY_FULLER)
 
     def cautious_noise(self, fit: Fit) -> Autoregression:
         return self._noise(fit.bounds, _CAUTION) if fit.noise.parameters else fit.noise

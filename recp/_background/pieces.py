@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from recp._background.background import Background
+from recp._background.fits import WANDERING
 from recp._background.noise import cautious_volatility, noise_sizes
 from recp._background.pilot import Pilot
 from recp._base.types import Floats, Ints
@@ -13,8 +14,6 @@ from recp._ranks.scaling import median
 
 #: Of the total sum of squares, for each piece. People mark what is large beside the picture.
 _PIECE_SHARE = 0.02
-#: Autocorrelation beyond this looks like a walk, whether or not it is one.
-_WANDERING = 0.95
 #: Noise may pay for pieces up to this multiple of its variance; what wanders more is the picture.
 _MOST_INFLATION = 6.0
 #: A jump is clear at this share of the picture's height, and so many σ: of the steps around it, or
@@ -25,7 +24,7 @@ _JUMP_SHARE, _JUMP_STEPS, _TESTED_JUMP_SIGMAS = 0.05, 5.0, 2.5
 def wanders(background: Background, *, filtered: bool) -> bool:
     if background.trend != "none":
         return True
-    return filtered and bool(np.median(background.noise.persistence) > _WANDERING)
+    return filtered and bool(np.median(background.noise.persistence) > WANDERING)
 
 
 def straight_pieces(background: Background, tested: Ints, min_size: int) -> list[tuple[int, float]]:
