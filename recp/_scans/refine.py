@@ -139,7 +139,7 @@ class Refiner:
 
     def _looked_up(self, wanted: list[Around]) -> list[tuple[Evidence, int]]:
         new = [around for around in wanted if around not in self._known]
-        judged = shared_out(self._job, self._judge, new, self._locator.rows.values.size)
+        judged = shared_out(self._job, self._judge, new, self._locator.rows.values.shape[1])
         self._known.update(zip(new, judged, strict=True))
         return [self._known[around] for around in wanted]
 

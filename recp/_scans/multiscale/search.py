@@ -64,13 +64,13 @@ def search(
         found = Search(list(earlier.steps), None, list(earlier.scanned), list(earlier.live))
         count, fresh = len(found.changes), []
     live = found.live
-    cells = how.rows.values.size
+    columns = how.rows.values.shape[1]
     while limit is None or count < limit or (level is None and limit):
         job.progress.stage = f"looking for change {count + 1}"
         fresh = [span for span in fresh if can_split(how, *span)]
         found.scanned += fresh
         exact = level is not None and not count
-        live += shared_out(job, partial(Segment, how=how, first=exact), fresh, cells)
+        live += shared_out(job, partial(Segment, how=how, first=exact), fresh, columns)
         live.sort(key=lambda segment: (-segment.score, segment.start))
         if not live:
             break
