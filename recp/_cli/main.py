@@ -1,9 +1,11 @@
 """The ``recp`` command: its messages and exit codes."""
 
+import atexit
 import gc
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 from recp._cli import parser
 from recp._cli.messages import UsageError, say
@@ -12,10 +14,22 @@ from recp._cli.messages import UsageError, say
 def command() -> int:
     """`main`, for a process of its own."""
     # Imports make many objects and no garbage. Scanning them would be a sixth of a short run.
-    gc.set_threshold(200_000)
-    status = main()
-    gc.freeze()
-    return status
+    gc.set_threshold(1_000_000)
+    # recp has threads of its own. NumPy's would only spin, while the imports go on.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    statuses: list[int] = []
+    atexit.register(_leave, statuses)  # Before the libraries register theirs, so it runs last.
+    statuses.append(main())
+    return statuses[0]
+
+
+def _leave(statuses: list[int]) -> None:
+    """Without taking every module apart first, unless output is stuck: Python then says so."""
+    with suppress(AttributeError, OSError, ValueError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        for status in statuses:
+            os._exit(status)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -16,7 +16,6 @@ from recp._cli.messages import say
 from recp._cli.parser import METHODS, READING
 from recp._detectors.copy_number.api import analyse
 from recp._detectors.copy_number.segmenting import with_defaults
-from recp._detectors.copy_number.sliding import slide
 from recp._detectors.copy_number.summaries import summarised
 from recp._input.files.api import load
 from recp._input.files.roles import unique_names
@@ -42,6 +41,8 @@ def run(task: Task, n_jobs: int, progress: bool) -> recp.Result:
     options: dict[str, Any] = task.options | {"n_jobs": n_jobs, "progress": progress}
     detector = getattr(recp, task.detector)
     if task.samples and task.detector == "sliding_window":
+        from recp._detectors.copy_number.sliding import slide
+
         detector = slide
     elif task.detector == "divisive" and len(task.samples) == 1:
         return analyse(task.samples[0], **options)

@@ -1,7 +1,7 @@
 """Read a table's columns as numbers or as dates."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import Any
 
@@ -32,6 +32,7 @@ def is_duration(cell: str) -> bool:
     return durations.seconds(cell) is not None
 
 
+@lru_cache(maxsize=1024)  # Each separator that is tried gives many of the same cells.
 def is_value(cell: str) -> bool:
     tests = numbers.is_number, dates.is_date, dates.is_clock, is_duration, categories.is_answer
     return len(cell) <= _LONGEST_VALUE and any(test(cell) for test in tests)
