@@ -4,10 +4,10 @@ import hashlib
 from collections.abc import Callable
 from functools import cache, partial
 from importlib import resources
+from operator import attrgetter
 from typing import Any, TypeVar, overload
 
 import numba
-from numba.core.runtime import rtsys
 
 import recp
 
@@ -19,7 +19,7 @@ def kernel(function: _Function) -> _Function: ...
 @overload
 def kernel(*, reorder: bool) -> Callable[[_Function], _Function]: ...
 def kernel(function: Any = None, *, reorder: bool = False) -> Any:
-    """Compile on first use, to serial code that releases the GIL.
+    """Compile on first use, to serial code that releases the GIL and allocates nothing.
 
     numba's own thread pools are unsafe after ``fork`` or under concurrent callers,
     so parallelism comes from running these kernels on Python threads.
@@ -31,7 +31,10 @@ def kernel(function: Any = None, *, reorder: bool = False) -> Any:
     if reorder:
         options["fastmath"] = {"reassoc", "nsz", "contract", "nnan"}
     try:
-        compiled = numba.njit(cache=True, **options)(function)
+        # Kernels are given their room, so they need no runtime; and no C program calls them.
+        lean = {"_nrt": False, "no_cfunc_wrapper": True}
+        attrgetter(*lean)(numba.core.options.DefaultOptions)  # They are not documented.
+        compiled = numba.njit(cache=True, **options, **lean)(function)
         _adjust(compiled._cache)
     except (RuntimeError, AttributeError):  # No folder is writable, or numba has changed.
         return numba.njit(**options)(function)  # Compile in every process.
@@ -46,9 +49,8 @@ def _adjust(store: Any) -> None:
     load, guard = store._load_overload, store._guard_against_spurious_io_errors
 
     # Before loading, it imports its whole compiler and scipy.linalg, which would be a third of a
-    # short command. Compiled code needs only the runtime.
+    # short command. Compiled code needs neither.
     def load_overload(signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
         with guard():
             return load(signature, context)
 
