@@ -23,6 +23,12 @@ def seconds(call: Callable[[], object], repeats: int = 5) -> float:
     return statistics.median(times)
 
 
+def seconds_in_turn(calls: Sequence[Callable[[], object]], repeats: int) -> list[float]:
+    """The median time of each. Taken in turn, all suffer alike if the machine slows."""
+    rounds = [[seconds(call, 1) for call in calls] for _ in range(repeats)]
+    return [statistics.median(times) for times in zip(*rounds, strict=True)]
+
+
 def repeat(trial: Callable[..., Any], seeds: Iterable[int], *args: Any) -> list[Any]:
     """``trial(*args, seed)`` for each seed, on every core."""
     with ProcessPoolExecutor(initializer=warnings.simplefilter, initargs=["ignore"]) as pool:

@@ -1,5 +1,6 @@
 """Speed beside ecp and other peers, and of the scan itself: python -m benchmarks.speed [PART]"""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -9,11 +10,21 @@ import numpy as np
 
 import recp
 from benchmarks.accuracy import kernel_cpd
-from benchmarks.common import in_new_process, print_header, print_row, run_parts, seconds
+from benchmarks.common import (
+    in_new_process,
+    print_header,
+    print_row,
+    run_parts,
+    seconds,
+    seconds_in_turn,
+)
 from benchmarks.ecp_oracle import ABSENT, r_has, run_r
 from recp._ranks.views import View
 from recp._scans.exact import split_and_matrix
 from recp._scans.permutations import shuffled_orders
+
+_EXAMPLE = "datasets/example.csv"
+_PATIENCE_SECONDS = 4  # A method that takes longer is not tried on more rows.
 
 
 def real_sets():
@@ -33,7 +44,9 @@ def beside_ecp() -> None:
             X,
             "e.divisive(X)",
             {
-                f'`ranks="{ranks}"`': partial(recp.divisive, X, ranks=ranks, block_size=1, n_jobs=2)
+                f'`ranks="{ranks}", block_size=1`': partial(
+                    recp.divisive, X, ranks=ranks, block_size=1, n_jobs=2
+                )
                 for ranks in ("none", "auto")
             },
         )
@@ -53,7 +66,7 @@ def beside_ecp() -> None:
             run_r("ecp", [(X, code + "['estimates']")])[0]["seconds"][0] if r_has("ecp") else None
         )
         for label, call in calls.items():
-            ours = seconds(call, 7)
+            ours = seconds(call, 15)
             print_row(
                 name,
                 [label, theirs and f"{theirs:.0f}", f"{ours:.3g}", theirs and theirs / ours],
@@ -79,9 +92,8 @@ def defaults() -> None:
             {"n_jobs": 2, "trend": "none", "period": None},
             {"n_jobs": 1},
         ]
-        default, single_rows, plain, one_core = (
-            seconds(partial(recp.divisive, X, **run), 3) for run in runs
-        )
+        calls = [partial(recp.divisive, X, **run) for run in runs]
+        default, single_rows, plain, one_core = seconds_in_turn(calls, 9)
         print_row(name, [default, default / single_rows, default / plain, one_core / default])
 
 
@@ -90,27 +102,30 @@ def lengths() -> None:
     from changeforest import changeforest
     from matplotlib.figure import Figure
 
-    peers = {
-        "recp": recp.divisive,
-        "KernelCPD": kernel_cpd,
-        "changeforest": lambda X: changeforest(X, "random_forest", "bs"),
+    def timed(call):
+        return lambda X: seconds(partial(call, X), 9 if len(X) <= 1000 else 3)
+
+    def ecp(X):
+        return run_r("ecp", [(X, "e.divisive(X)['estimates']")])[0]["seconds"][0]
+
+    methods = {
+        "recp": timed(recp.divisive),
+        "KernelCPD": timed(kernel_cpd),
+        "changeforest": timed(lambda X: changeforest(X, "random_forest", "bs")),
     }
-    rows, times = (300, 1000, 3000, 10_000), []
-    print_header("rows", *(f"{name}, s" for name in [*peers, "ecp"]), "changeforest over recp")
+    if r_has("ecp"):
+        methods["ecp"] = ecp
+    else:
+        print(ABSENT)
+    rows, times = (150, 300, 1000, 3000, 10_000, 30_000, 100_000), [[0.0] * len(methods)]
+    print_header("rows", *(f"{name}, s" for name in methods))
     for n in rows:
         X = recp.datasets.make_changes([n // 5] * 5, n_columns=3, size=1.5)[0]
-        found = [
-            seconds(partial(call, X), 5 if n < 3000 or name == "recp" else 1)
-            for name, call in peers.items()
-        ]
-        code = "e.divisive(X)['estimates']"
-        found.append(
-            run_r("ecp", [(X, code)])[0]["seconds"][0] if n <= 300 and r_has("ecp") else None
-        )
-        print_row(f"{n:,}", [*found, found[2] / found[0]], ".3g")
-        times.append(found)
+        going = [last is not None and last < _PATIENCE_SECONDS for last in times[-1]]
+        times.append([f(X) if go else None for f, go in zip(methods.values(), going, strict=True)])
+        print_row(f"{n:,}", times[-1], ".2g")
     ax = Figure((6.5, 4), layout="constrained").subplots()
-    for name, own in zip([*peers, "ecp"], np.array(times, float).T, strict=True):
+    for name, own in zip(methods, np.array(times[1:], float).T, strict=True):
         ax.loglog(rows, own, "o-", label=name, lw=2.5 if name == "recp" else 1.2)
     ax.set(xlabel="rows", ylabel="seconds")
     ax.spines[["top", "right"]].set_visible(False)
@@ -120,10 +135,10 @@ def lengths() -> None:
 
 def start_up() -> None:
     print_header("measure", "value")
-    command = [sys.executable, "-m", "recp", "detect", "datasets/example.csv"]
+    command = [sys.executable, "-m", "recp", "detect", _EXAMPLE]
     warm = seconds(partial(subprocess.run, command, capture_output=True, check=True))
     with tempfile.TemporaryDirectory() as cache:
-        code = "from recp._cli.main import main; main(['detect', 'datasets/example.csv', '-q'])"
+        code = f"from recp._cli.main import main; main(['detect', {_EXAMPLE!r}, '-q'])"
         cold = in_new_process(code, NUMBA_CACHE_DIR=cache)[0]
     print_row("the first command, which compiles, s", [cold], ".1f")
     print_row("each command after it, s", [warm], ".1f")
@@ -136,6 +151,35 @@ def start_up() -> None:
         print_row(
             f"peak memory, {name}, MB", [in_new_process(f"import recp; recp.{call}")[1]], ".0f"
         )
+
+
+def beside_revision() -> None:
+    """Beside recp at the git revision RECP_REVISION; by default the last commit."""
+    long = (
+        "from benchmarks.long_series import *\n"
+        "print(timed(lambda X: recp.divisive(X, n_jobs=2), 10**6)[0])"
+    )
+    # An installed package has its bytecode.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+
+    def python(folder, *words):
+        options = {"cwd": folder, "env": environment, "stderr": subprocess.DEVNULL}
+        return subprocess.check_output([sys.executable, *words], **options)
+
+    with tempfile.TemporaryDirectory() as theirs:
+        archive = subprocess.check_output(["git", "archive", os.getenv("RECP_REVISION", "HEAD")])
+        subprocess.run(["tar", "-x", "-C", theirs], input=archive, check=True)
+        folders = ".", theirs
+        commands = [partial(python, each, "-m", "recp", "detect", _EXAMPLE) for each in folders]
+        seconds_in_turn(commands, 1)  # This compiles.
+        runs = [[float(python(each, "-c", long)) for each in folders] for _ in range(3)]
+        measured = {
+            "the command on the example": seconds_in_turn(commands, 21),
+            "a million rows of three columns": np.median(runs, axis=0),
+        }
+    print_header("work", "this tree, s", "that revision, s", "ratio")
+    for name, (ours, other) in measured.items():
+        print_row(name, [ours, other, ours / other])
 
 
 def scan() -> None:
@@ -151,4 +195,4 @@ def scan() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(beside_ecp, defaults, lengths, start_up, scan)
+    run_parts(beside_ecp, defaults, lengths, start_up, beside_revision, scan)
