@@ -42,6 +42,13 @@ def test_taming_equals_the_formula(seed, n, d, floor):
     assert tamed(X, 9, floor) == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.parametrize("n", [4095, 4097, 4098, 8300])
+def test_taming_sees_across_its_blocks(rng, n):
+    x = rng.standard_cauchy(n)
+    x[4094:4097] = 50
+    assert tamed(x[:, None])[:, 0] == pytest.approx(naive.tamed(x), rel=1e-6)
+
+
 @given(seeds, st.integers(6, 600), st.sampled_from([1, 2, 3, 5, 16, 21]), st.integers(1, 5))
 def test_the_size_scan_equals_the_formula(seed, n, d, count):
     rng = np.random.default_rng(seed)

@@ -2,12 +2,13 @@
 
 import math
 from bisect import bisect_right
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from recp._base.arrays import even_edges
-from recp._base.runtime.job import checkpoint
+from recp._base.runtime.job import checkpoint, together
 from recp._base.types import Floats, Ints
 from recp._kernels.pilot import accumulate, best_last_cuts, gain, piecewise_fit, seeded_cuts, settle
 
@@ -47,8 +48,9 @@ class Pilot:
         found = [edges[:1]]
         for first, last in pairwise(edges.tolist()):
             checkpoint()
-            room = np.empty((last - first + 2, 4))
-            seeded = room[: seeded_cuts(self._sums, first, last, charge, penalty, room)]
+            halves = [(last - first) / k for k in (1, 2)]  # Each has every other length.
+            scan = partial(self._seeded, first, last, charge, penalty)
+            seeded = np.vstack(together(scan, halves, (last - first) * self._sums.shape[2]))
             cuts = [first, last]
             strongest_first = seeded[np.argsort(-seeded[:, 0]), 1:].astype(int)
             for start, cut, stop in zip(*strongest_first.T.tolist(), strict=True):
@@ -56,6 +58,12 @@ class Pilot:
                     cuts.insert(place, cut)
             found.append(self._settled(cuts, charge, penalty))
         return np.concatenate(found)
+
+    def _seeded(
+        self, first: int, last: int, charge: float, penalty: float, length: float
+    ) -> Floats:
+        room = np.empty((last - first + 2, 4))
+        return room[: seeded_cuts(self._sums, first, last, length, charge, penalty, room)]
 
     def few_bounds(self, edges: Ints, penalty: float) -> Ints:
         """The same for a large ``penalty``, where the strongest cut is often none of the best."""

@@ -75,10 +75,13 @@ def best_cut(
 
 @kernel
 def seeded_cuts(
-    sums: Floats, first: int, last: int, charge: float, penalty: float, out: Floats
+    sums: Floats, first: int, last: int, length: float, charge: float, penalty: float, out: Floats
 ) -> int:
-    """Rows of ``out`` get the gain, start, cut and stop of each interval that earns its cut."""
-    count, length = 0, float(last - first)
+    """Of intervals of ``length`` that overlap by half, and of those a quarter as long, and so on.
+
+    Rows of ``out`` get the gain, start, cut and stop of each that earns its cut.
+    """
+    count = 0
     while length >= 2 * SHORTEST:
         places = int(np.ceil(2 * (last - first) / length - 1e-9)) - 1
         for place in range(places):
@@ -89,7 +92,7 @@ def seeded_cuts(
                 out[count, 0], out[count, 1] = explained, start
                 out[count, 2], out[count, 3] = cut, stop
                 count += 1
-        length /= 2
+        length /= 4
     return count
 
 

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recp._base.arrays import pieces_needed
+from recp._base.runtime.job import row_blocks, together
 from recp._base.types import Floats, Floats32
 from recp._kernels.columns import robust_scales
 from recp._kernels.lanes import WIDTH
@@ -16,6 +18,7 @@ _WILD_RUN_CHANCE = 0.01
 #: So many rows may always lie beyond, or an event in a short series would set its own σ.
 _ALWAYS_WILD_ROWS = 5
 _MOST_WILD_SHARE = 0.08  # If more rows lie far out, they are the distribution's own.
+_CELLS_AT_ONCE, _ROWS_AT_ONCE = 10**5, 4096  # For one thread; within the cache.
 
 
 class Streams(NamedTuple):
@@ -30,15 +33,24 @@ class Streams(NamedTuple):
     @classmethod
     def of(cls, values: Floats, total: int) -> "Streams":
         """For a segment of a series of ``total`` rows."""
-        (n, d), columns = values.shape, np.ascontiguousarray(values.T)
-        ordered, (centres, scales, plain) = np.sort(columns), np.empty((3, d))
+        n, d = values.shape
         most_wild = max(_ALWAYS_WILD_ROWS, int(n * (_WILD_RUN_CHANCE / total / d) ** (1 / 3)))
-        robust_scales(ordered, most_wild, centres, scales)
-        robust_scales(ordered, max(most_wild, int(_MOST_WILD_SHARE * n)), centres, plain)
-        scales = np.maximum(scales, 1e-200)
-        scaled = (columns - centres[:, None]) / scales[:, None]
-        streams = scaled.clip(-1e30, 1e30, out=scaled).astype(np.float32)
-        return cls(streams, np.maximum(WILD * plain / scales, 1e-30), np.full(d, math.log(d)))
+        streams, reaches = np.empty((d, n), np.float32), np.empty(d)
+
+        def scale(own: slice) -> None:
+            columns = np.ascontiguousarray(values.T[own])
+            ordered, (centres, scales, plain) = np.sort(columns), np.empty((3, len(columns)))
+            robust_scales(ordered, most_wild, centres, scales)
+            robust_scales(ordered, max(most_wild, int(_MOST_WILD_SHARE * n)), centres, plain)
+            scales = np.maximum(scales, 1e-200)
+            scaled = np.subtract(columns, centres[:, None], out=ordered)
+            scaled /= scales[:, None]
+            streams[own] = scaled.clip(-1e30, 1e30, out=scaled)
+            reaches[own] = np.maximum(WILD * plain / scales, 1e-30)
+
+        size = pieces_needed(_CELLS_AT_ONCE, n)
+        together(scale, [slice(*each) for each in row_blocks(d, size)], n * size)
+        return cls(streams, reaches, np.full(d, math.log(d)))
 
     def calm(self, chosen: slice = slice(None)) -> Floats:
         """As the scan sees them in the observed order."""
@@ -51,9 +63,13 @@ def tamed(values: Floats | Floats32, clip: float = np.inf, floor: float = -np.in
     """Columns in units of their noise, with runs of one or two wild rows levelled."""
     if len(values) < 3:  # There is no run to measure against.
         return values.astype(float)
-    out = np.empty(values.shape[::-1])
-    room = np.zeros((len(values) + SPARE_ROWS, WIDTH), np.float32)
-    tame_columns(np.ascontiguousarray(values.T, float), clip, floor, room, out)
+    (n, d), out = values.shape, np.empty(values.shape[::-1])
+    room = np.zeros((min(n, _ROWS_AT_ONCE + 4) + SPARE_ROWS, WIDTH), np.float32)
+    for start, stop in row_blocks(n, _ROWS_AT_ONCE):
+        first, last = max(start - 2, 0), min(stop + 2, n)  # With every run that holds a row.
+        part = np.empty((d, last - first))
+        tame_columns(np.ascontiguousarray(values[first:last].T, float), clip, floor, room, part)
+        out[:, start:stop] = part[:, start - first : stop - first]
     return out.T
 
 
