@@ -3,8 +3,8 @@
 import hashlib
 from collections.abc import Callable
 from functools import cache, partial
-from importlib import resources
 from operator import attrgetter
+from pathlib import Path
 from typing import Any, TypeVar, overload
 
 import numba
@@ -61,7 +61,6 @@ def _adjust(store: Any) -> None:
 def _all_kernels() -> str:
     """A digest of the release and of every file in this folder."""
     digest = hashlib.sha256(recp.__version__.encode())
-    for file in sorted(resources.files(__package__).iterdir(), key=lambda each: each.name):
-        if file.name.endswith(".py"):
-            digest.update(file.read_bytes())
+    for file in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(file.read_bytes())
     return digest.hexdigest()

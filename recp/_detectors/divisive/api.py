@@ -11,7 +11,6 @@ from recp._base.runtime.job import Job, Running
 from recp._base.runtime.notices import warn
 from recp._detectors.default.answers import SHORTEST_SEGMENT, answers
 from recp._detectors.default.changes import Manner
-from recp._detectors.divisive.papers import run as papers
 from recp._detectors.finishing import published
 from recp._input.series import Series, as_series, warn_if_too_short
 from recp._results.findings import Findings
@@ -153,6 +152,8 @@ def _run(series: Series, asked: Asked, job: Job, manner: Manner) -> Findings:
             Background(series, asked.trend, asked.period), asked, min_size, job, manner
         )
     else:
+        from recp._detectors.divisive.papers import run as papers
+
         findings = papers.run(series, asked, min_size, job)
     if wanted is not None and len(findings.found) < wanted and not asked.min_effect:
         warn(
