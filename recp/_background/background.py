@@ -9,11 +9,12 @@ import numpy as np
 
 from recp._background.amounts import with_amounts
 from recp._background.autoregression import Autoregression
-from recp._background.choice import Choice, choose
+from recp._background.choice import choose
 from recp._background.fits import Sample, fluent_columns
 from recp._background.noise import cautious_volatility, redundancy
 from recp._background.seasons import LEAST_CYCLES
 from recp._background.times import Times, times_of
+from recp._background.trends import Choice
 from recp._base.options import Auto, Period
 from recp._base.types import Floats, Ints
 from recp._input.series import Series

@@ -141,7 +141,7 @@ class Asked:
         "auto", _one_of(TRENDS), "what the series does between changes (other methods: none)"
     )
     period: Period | Auto = _option(
-        "auto", Kind(_period, _parse_period), "of a season, in rows, or none"
+        "auto", Kind(_period, _parse_period), "of a season, in rows, or none (other methods: none)"
     )
     level: float = _option(
         0.05, Kind(lambda _, value: checks.level(value), float), "the chance of a false alarm"
@@ -154,7 +154,7 @@ class Asked:
     )
     max_changes: int | None = _option(None, _optional(_whole(1)), "divisive: stop after this many")
     block_size: int | Auto = _option(
-        "auto", _auto_or(_whole(1), "a whole number"), "rows permuted together (copy number 1)"
+        "auto", _auto_or(_whole(1), "a whole number"), "rows permuted together"
     )
     location_block_size: int | None = _option(None, _optional(_whole(1)))
     refine: bool | Auto = _option(
