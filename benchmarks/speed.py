@@ -62,11 +62,13 @@ def beside_ecp() -> None:
     )
     print_header("work", "recp call", "ecp, s", "recp, s", "ratio")
     for name, X, code, calls in cases:
+        # Before and after ecp's long run, since a shared machine drifts.
+        times = {label: [seconds(call, 1) for _ in range(9)] for label, call in calls.items()}
         theirs = (
             run_r("ecp", [(X, code + "['estimates']")])[0]["seconds"][0] if r_has("ecp") else None
         )
         for label, call in calls.items():
-            ours = seconds(call, 15)
+            ours = np.median(times[label] + [seconds(call, 1) for _ in range(9)])
             print_row(
                 name,
                 [label, theirs and f"{theirs:.0f}", f"{ours:.3g}", theirs and theirs / ours],
