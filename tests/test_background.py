@@ -95,6 +95,11 @@ def test_the_dates_suggest_a_year_of_only_two_cycles(rng):
     assert (result.settings["period"], len(result.change_points)) == (365.25, 0)
 
 
+def test_a_week_is_not_taken_for_the_years_52nd_harmonic(rng):
+    x = everyday.season(1461, 7, 3) + everyday.season(1461, 365.25, 5) + rng.normal(size=1461)
+    assert recp.divisive(x).settings["period"] == (7, 365.25)
+
+
 def test_regimes_are_straight_pieces_and_a_jump_is_an_edge(rng):
     assert len(recp.divisive(line(rng)).regimes.change_points) == 0
     bent = np.cumsum(everyday.steps(20, [11], [2, -1])) + 0.3 * rng.normal(size=20)

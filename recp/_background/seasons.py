@@ -84,10 +84,9 @@ class Spectrum:
         return periods[int(np.argmax(strengths))], False
 
     def is_beside(self, period: float, known: float) -> bool:
-        """Within two cycles, in all, of a harmonic: that is the known season changing its shape."""
-        return (
-            abs(1 / period - round(known / period) / known) * self.length < 2 and period < 2 * known
-        )
+        """Within two cycles, in all, of a harmonic that is fitted: the season changing its shape."""
+        number = round(known / period)
+        return 1 <= number <= _MOST_HARMONICS and abs(1 / period - number / known) * self.length < 2
 
     def _rounded(self, period: float) -> float:
         """To a whole number, if that slips by under a quarter of a cycle in the whole series."""
