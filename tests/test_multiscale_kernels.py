@@ -294,6 +294,15 @@ def test_sums_along_time_equal_the_formula(seed, n, lag, decay):
     assert found[:, 0] == pytest.approx([f[0] @ means, means @ means, f[0] @ f[0]])
 
 
+def test_the_first_innovations_are_no_larger_than_the_others(rng):
+    from scipy.signal import lfilter
+
+    polynomial = np.convolve([1, -1.5, 0.9], [1, -0.3, 0.8])
+    X = lfilter([1], polynomial, rng.normal(size=(300, 2000)), axis=0)[-20:]
+    noise = autoregression.Autoregression(np.tile(-polynomial[1:, None], 2000))
+    assert noise.filtered(X)[1:].std(axis=1) == pytest.approx(1, abs=0.06)
+
+
 def test_the_lattice_recovers_each_columns_autoregression(rng):
     from scipy.signal import lfilter
 

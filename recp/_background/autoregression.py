@@ -31,13 +31,20 @@ class Autoregression(NamedTuple):
         return total
 
     def filtered(self, values: Floats, lagged: Floats | None = None) -> Floats:
-        """The innovations. Before its first row, a series is taken to have stood still."""
+        """The innovations. Before its first row, a series is taken to have stood still.
+
+        That misleads if there are several lags, so the next rows are predicted from their future.
+        """
         if not len(self.coefficients):
             return values
         lagged, innovations = values if lagged is None else lagged, values.copy("K")
         for lag, coefficients in enumerate(self.coefficients, 1):
             innovations[lag:] -= coefficients * lagged[:-lag]
             innovations[:lag] -= coefficients * lagged[0]
+        order = len(self.coefficients)
+        for row in range(1, min(order, len(values) - order)):
+            future = lagged[row + 1 : row + 1 + order]
+            innovations[row] = values[row] - (self.coefficients * future).sum(axis=0)
         return innovations
 
 
