@@ -25,6 +25,8 @@ from recp._scans.permutations import shuffled_orders
 
 _EXAMPLE = "datasets/example.csv"
 _PATIENCE_SECONDS = 4  # A method that takes longer is not tried on more rows.
+# An installed package has its bytecode.
+_AS_INSTALLED = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
 
 
 def real_sets():
@@ -138,7 +140,8 @@ def lengths() -> None:
 def start_up() -> None:
     print_header("measure", "value")
     command = [sys.executable, "-m", "recp", "detect", _EXAMPLE]
-    warm = seconds(partial(subprocess.run, command, capture_output=True, check=True))
+    run = partial(subprocess.run, command, env=_AS_INSTALLED, capture_output=True, check=True)
+    warm = seconds(run, 11)
     with tempfile.TemporaryDirectory() as cache:
         code = f"from recp._cli.main import main; main(['detect', {_EXAMPLE!r}, '-q'])"
         cold = in_new_process(code, NUMBA_CACHE_DIR=cache)[0]
@@ -161,11 +164,9 @@ def beside_revision() -> None:
         "from benchmarks.long_series import *\n"
         "print(timed(lambda X: recp.divisive(X, n_jobs=2), 10**6)[0])"
     )
-    # An installed package has its bytecode.
-    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
 
     def python(folder, *words):
-        options = {"cwd": folder, "env": environment, "stderr": subprocess.DEVNULL}
+        options = {"cwd": folder, "env": _AS_INSTALLED, "stderr": subprocess.DEVNULL}
         return subprocess.check_output([sys.executable, *words], **options)
 
     with tempfile.TemporaryDirectory() as theirs:
