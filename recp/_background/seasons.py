@@ -84,7 +84,7 @@ class Spectrum:
         return periods[int(np.argmax(strengths))], False
 
     def is_beside(self, period: float, known: float) -> bool:
-        """Within two cycles, in all, of a harmonic that is fitted: the season changing its shape."""
+        """Within two cycles, in all, of a fitted harmonic: the season changing its shape."""
         number = round(known / period)
         return 1 <= number <= _MOST_HARMONICS and abs(1 / period - number / known) * self.length < 2
 
