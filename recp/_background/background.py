@@ -1,7 +1,6 @@
 """A series' background as a whole: chosen, tested, and taken out of the rows."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +14,7 @@ from recp._background.recording import fresh_rows, usual_ranges
 from recp._background.stretch import Choices, Stretch
 from recp._background.times import Times, times_of
 from recp._base.arrays import thinned
+from recp._base.lazy import cached_property
 from recp._base.options import Asked, Period
 from recp._base.types import Change, Floats, Ints
 from recp._input.series import Series

@@ -5,13 +5,13 @@ as Student's law has them, and the standard errors are MacKinnon and White's (19
 """
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from recp._background.background import Background
+from recp._base.lazy import cached_property
 from recp._base.types import Floats, Ints
 from recp._kernels import kalman
 from recp._model import smoothing

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from recp._background.background import Background
 from recp._background.noise import noise_scales
 from recp._background.pieces import straight
 from recp._background.recording import Transform, jitter_widths
+from recp._base.lazy import cached_property
 from recp._base.types import Change, Floats
 from recp._model import smoothing
 from recp._model.model import COEFFICIENT, DIFFUSE, KINK, LAGS, SMOOTH, STEP, WALK, Model, Shift

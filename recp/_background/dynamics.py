@@ -8,12 +8,12 @@ the other columns' lags.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise, permutations
 
 import numpy as np
 
 from recp._background.volatility import local_spreads
+from recp._base.lazy import cached_property
 from recp._base.runtime.job import checkpoint
 from recp._base.tuning import TUNING
 from recp._base.types import Floats, Ints

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from recp._background.factors import Streams, outliers_of, streams_of
 from recp._background.noise import noise_scales
 from recp._background.recording import POWERS, Transform, dithered, jittered, ticks_of
+from recp._base.lazy import cached_property
 from recp._base.tuning import TUNING
 from recp._base.types import Floats
 from recp._kernels import kalman

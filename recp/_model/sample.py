@@ -1,10 +1,10 @@
 """The streams that the model is fitted to, with their times."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from recp._base.lazy import cached_property
 from recp._base.types import Floats, Ints
 from recp._kernels import kalman
 
@@ -46,6 +46,12 @@ class Sample:
     @cached_property
     def series(self) -> Floats:
         return np.stack([self.values, ~(np.isnan(self.values) | self.outliers)], axis=1)
+
+    @cached_property
+    def counts(self) -> Ints:
+        """Streams × 1: the cells that are there, or 1."""
+        counts: Ints = (~np.isnan(self.values)).sum(axis=1, keepdims=True).clip(1)
+        return counts
 
     @cached_property
     def timing(self) -> Floats:

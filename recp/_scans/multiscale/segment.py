@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from typing import TypeAlias
 
 import numpy as np
 
+from recp._base.lazy import cached_property
 from recp._base.types import Floats
 from recp._ranks.views import AUTO_VIEWS, auto_views
 from recp._scans.multiscale.base import Best, Frame, Scan
