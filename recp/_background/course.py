@@ -91,9 +91,8 @@ class Course:
             shifts += [Shift(row, kind, np.full(d, DIFFUSE)) for row in new]
         elif new:
             scan = Scan(model, (STEP, KINK))
-            for row in new:
-                gains = [scan.profile(kind, slice(row, row + 1))[0] for kind in (STEP, KINK)]
-                shifts.append(scan.shift(row, int(np.argmax(gains))))
+            kinds = np.argmax([scan.profile(STEP), scan.profile(KINK)], axis=0)
+            shifts += scan.shifts([(row, int(kinds[row]), 1.0) for row in new])
         return stretch.exactly(own.with_shifts(shifts))
 
     @cached_property

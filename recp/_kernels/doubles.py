@@ -44,9 +44,16 @@ def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [index])
 
 
+def _keep_rolled(builder: Any) -> None:
+    """Loops over a state are short, so unrolling them only slows the compiler and the code."""
+    nothing = ir.InlineAsm(ir.FunctionType(ir.VoidType(), ()), "", "", side_effect=True)
+    builder.call(nothing, (), attrs=("convergent", "nounwind"))
+
+
 @intrinsic
 def get(_: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        _keep_rolled(builder)
         return builder.load(_address(context, builder, signature, args), align=8)
 
     return _doubles(array, index), emit

@@ -86,6 +86,7 @@ def run_filter(
     regressors: Floats,
     priors: Floats,
     jumps: Floats,
+    present: Floats,
     parameters: Floats,
     lags: int,
     order: int,
@@ -97,8 +98,9 @@ def run_filter(
     """``errors`` gets each row's prediction error and its squared scale, in turn.
 
     ``order`` counts level, slope and curvature. Each row of ``jumps`` has a row number, a column
-    of ``priors`` and the variance that is added there; the last has a row beyond the series. If
-    ``gains`` has rows, it gets the first lane's Kalman gains, and then the squared volatility.
+    of ``priors`` and the variance that is added there; the last has a row beyond the series. Its
+    row of ``present`` has 1 for each lane that has it, and 0 for the others. If ``gains`` has rows,
+    it gets the first lane's Kalman gains, and then the squared volatility.
     """
     n, count = regressors.shape
     level = count + lags
@@ -148,24 +150,29 @@ def run_filter(
         while jumps[jump, 0] == t:
             i = int(jumps[jump, 1])
             at = (i + lags * (i >= count)) * (m + 1)
-            put(state, at, get(state, at) + jumps[jump, 2])
+            put(state, at, get(state, at) + get(present, jump) * jumps[jump, 2])
             jump += 1
 
-        noise = count + head
+        noise, row = count + head, regressors[t]
         for j in range(m + 1):  # The covariances with the observation, and then its prediction.
             total = get(state, max(level, j) * m + min(level, j))
             if lags:
                 total = total + get(state, max(noise, j) * m + min(noise, j))
-            for i in range(min(j, count)):
-                total = total + get(state, j * m + i) * regressors[t, i]
-            for i in range(j, count):
-                total = total + get(state, i * m + j) * regressors[t, i]
+            if j < count:  # Each cell of the triangle serves its row and its column.
+                for i in range(j):
+                    cell = get(state, j * m + i)
+                    total = total + cell * row[i]
+                    put(state, spare + i, get(state, spare + i) + cell * row[j])
+                total = total + get(state, j * m + j) * row[j]
+            else:
+                for i in range(count):
+                    total = total + get(state, j * m + i) * row[i]
             put(state, spare + j, total)
         variance = get(parameters, WHITE) * volatility + get(state, spare + level)
         if lags:
             variance = variance + get(state, spare + noise)
         for i in range(count):
-            variance = variance + get(state, spare + i) * regressors[t, i]
+            variance = variance + get(state, spare + i) * row[i]
         if series[TRUSTED, t] == UNCOLOURED:
             drawn = get(state, spare + m) + series[VALUE, t] * math.sqrt(first(variance))
             series[VALUE, t], series[TRUSTED, t] = first(drawn), 1.0

@@ -117,9 +117,11 @@ def maximise(
     regressors: Floats,
     priors: Floats,
     jumps: Floats,
+    present: Floats,
     parameters: Floats,
     bounds: Floats,
     shapes: Ints,
+    needed: Floats,
     lanes: Floats,
     state: Floats,
     weights: Floats,
@@ -132,9 +134,12 @@ def maximise(
     """Fit the ``parameters`` of each series in place; ``shapes`` has its lags and its order.
 
     Each lane of the filter but the first moves one parameter a little, which gives the
-    derivatives. The arguments from ``lanes`` to ``room`` are room to work in.
+    derivatives. The arguments from ``lanes`` to ``room`` are room to work in. Only series whose
+    ``likelihoods`` are NaN are fitted, and only while they may reach the one ``needed``.
     """
     for s in range(len(series)):
+        if likelihoods[s] == likelihoods[s]:
+            continue
         own, free, best, share = parameters[s], 0, -math.inf, 1.0
         chosen[0] = TAILS
         for k in range(PARAMETERS):
@@ -151,7 +156,7 @@ def maximise(
                     k = chosen[i]
                     lanes[k, i % LANES] += _DIFFERENCE * (own[k] if k < REACTION else 1.0)
                 run_filter(
-                    series[s], timing, regressors, priors[s], jumps[s], lanes,
+                    series[s], timing, regressors, priors[s], jumps[s], present, lanes,
                     shapes[s, 0], shapes[s, 1], state, weights, errors[block], no_gains,
                 )  # fmt: skip
             likelihood = _derivatives(series[s], errors, blocks, own[TAILS], free, room)
@@ -164,6 +169,8 @@ def maximise(
                 expected = _bounded_step(own, bounds[s], chosen, free, room)
                 if not min(expected, 4 * gained) > _SETTLED:
                     break
+                if max(expected, gained) < (needed[s] - best) / 3:
+                    break
             elif (share := share / 3) < 0.02 or best == -math.inf:
                 break
             for i in range(free + 1):
@@ -171,3 +178,30 @@ def maximise(
         for k in range(PARAMETERS):
             own[k] = room[_BEST, k]
         likelihoods[s] = best
+
+
+@kernel
+def add_likelihoods(
+    series: Floats, errors: Floats, tails: float, weight: float, starts: Ints, totals: Floats
+) -> None:
+    """To each row of ``totals``, the log-likelihood of each lane from one start to the next.
+
+    It lacks Student's constant. ``totals`` has two more rows, as room for running products.
+    """
+    scales, excesses = len(starts) - 1, len(starts)
+    put(totals, scales, 1.0)
+    put(totals, excesses, 1.0)
+    for k in range(len(starts) - 1):
+        for t in range(starts[k], starts[k + 1]):
+            if series[VALUE, t] == series[VALUE, t]:
+                furthest = math.inf if series[TRUSTED, t] else FURTHEST_SQUARE
+                for lane in range(LANES):
+                    error, variance = errors[2 * t, lane], errors[2 * t + 1, lane]
+                    totals[scales, lane] *= variance
+                    totals[excesses, lane] *= 1 + tails * min(error * error / variance, furthest)
+            if t % 8 == 0 or t == starts[k + 1] - 1:
+                for lane in range(LANES):
+                    excess = (1 + 1 / tails) * math.log(totals[excesses, lane])
+                    totals[k, lane] -= weight / 2 * (math.log(totals[scales, lane]) + excess)
+                put(totals, scales, 1.0)
+                put(totals, excesses, 1.0)

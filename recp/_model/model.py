@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from recp._base.arrays import aligned_zeros
+from recp._base.lazy import cached_property
 from recp._base.runtime.job import checkpoint
 from recp._base.tuning import TUNING
 from recp._base.types import Floats, Ints
@@ -23,9 +25,12 @@ LINE, WALK, SMOOTH, LAGS, EVOLVING, CLUSTERED = range(6)
 STEP, KINK, COEFFICIENT = range(3)
 #: Of the level at the start, in units of the noise: diffuse, but within float64's digits.
 DIFFUSE = 1e6
+#: What a `Model` has worked out that no fit changes.
+_UNFITTED = {"priors", "jumps", "shapes", "ramps", "charges", "_log_prior"}
 
 
-class Shift(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Shift:
     """A change as a regressor, whose size has a normal prior in each stream."""
 
     #: Both may be arrays, with one for each stream, in a model that has no other shift.
@@ -37,6 +42,20 @@ class Shift(NamedTuple):
     width: float = 1.0
     #: Its z-score when it was placed, in the stream that moves most.
     z: float = 0.0
+
+    @property
+    def place(self) -> tuple[int, int]:
+        return self.row, self.kind
+
+    @cached_property
+    def square(self) -> float:
+        """Of its size in the stream that moves most."""
+        return float(self.variances.max())
+
+    @cached_property
+    def moved(self) -> int:
+        """The number of streams."""
+        return int(np.count_nonzero(self.variances))
 
 
 class Regressors(NamedTuple):
@@ -62,19 +81,22 @@ class Model:
     shifts: tuple[Shift, ...] = ()
     #: Of each stream, with the coefficients and the shifts' sizes integrated out.
     likelihoods: Any = None
-    #: Each row's log-likelihood for other shifts under these parameters, as far as it is known.
-    densities: dict[bytes, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def score(self) -> float:
         """Near the logarithm of the posterior probability."""
-        d = len(self.parts)
-        which = sum(log_choices(d, k) for k in np.count_nonzero(self.parts, axis=0).tolist())
-        fit = float(self.sample.weights @ self.stream_scores) - which * self.sample.weights.mean()
-        fit += self.independence
-        places = math.lgamma(len(self.shifts) + 1)  # Their order is no information.
-        places += sum(map(self.refund, self.ramps))
-        return fit - self.regressors.charge - sum(map(self.charge, self.shifts)) + places
+        return float(self.sample.weights @ self.stream_scores) + self._log_prior
+
+    @cached_property
+    def _log_prior(self) -> float:
+        """But for what `stream_scores` charge."""
+        total = self.independence - self.regressors.charge - sum(self.charges)
+        total += math.lgamma(len(self.shifts) + 1)  # Their order is no information.
+        total += sum(map(self.refund, self.ramps))
+        if (d := len(self.parts)) > 1:
+            which = sum(log_choices(d, k) for k in (self.parts > 0).sum(axis=0).tolist())
+            total -= which * self.sample.weights.sum() / d
+        return total
 
     @property
     def independence(self) -> float:
@@ -87,9 +109,7 @@ class Model:
         if self.parts[:, LAGS].any():
             return TUNING.level + TUNING.turn * (turns > 1)
         # Large steps need no favour, so each beyond the first that is not undone uses some up.
-        large = sum(
-            each.kind == STEP and each.variances.max() > TUNING.large**2 for each in self.shifts
-        )
+        large = sum(each.kind == STEP and each.square > TUNING.large**2 for each in self.shifts)
         # The steps of an even staircase share one size, too.
         even = sum(map(_repeats, self.shifts, self.shifts[1:], self.shifts[2:]))
         turns += even * (not self.regressors.harmonics)
@@ -119,22 +139,31 @@ class Model:
 
     @cached_property
     def stream_scores(self) -> Floats:
+        scores: Floats = self.likelihoods - self._stream_charges
+        return scores
+
+    @property
+    def _stream_charges(self) -> Floats:
         if self.sample.memory:
-            return self.likelihoods
+            return np.zeros(len(self.parts))
         lag = TUNING.lag * math.log(self.sample.n)
         charges = TUNING.line, TUNING.walk, TUNING.smooth, lag, TUNING.parameter, TUNING.clustering
         # The prior of a partial autocorrelation r falls as 1 − r², so that a walk is called one.
         sharpness = -np.log1p(-np.square(self.parameters[:, kalman.PARTIAL :])).sum(axis=1)
-        scores: Floats = self.likelihoods - self.parts @ np.array(charges) - sharpness
-        return scores
+        total: Floats = self.parts @ charges + sharpness
+        return total
+
+    @cached_property
+    def charges(self) -> list[float]:
+        return [self.charge(shift) for shift in self.shifts]
 
     def charge(self, shift: Shift) -> float:
         """For naming its row, and the streams that it moves."""
         place = TUNING.change + math.log(self.sample.n / shift.width)
         if len(self.parts) == 1:
             return place
-        weights = self.sample.weights[shift.variances > 0]
-        return place + float(weights.mean()) * log_choices(len(self.parts), len(weights))
+        weight = float(self.sample.weights @ (shift.variances > 0)) / shift.moved
+        return place + weight * log_choices(len(self.parts), shift.moved)
 
     @property
     def is_plain(self) -> bool:
@@ -144,33 +173,55 @@ class Model:
 
     def with_shifts(self, shifts: Iterable[Shift]) -> "Model":
         """Not yet fitted."""
-        ordered = tuple(sorted(shifts, key=lambda shift: shift[:2]))
+        ordered = tuple(sorted(shifts, key=attrgetter("row", "kind")))
         other = Model(self.sample, self.regressors, self.parts, self.parameters, ordered)
-        vars(other)["densities"] = self.densities
-        return other
+        vars(other)["priors"] = self.priors
+        return other.after(self, (s.variances > 0 for s in set(ordered) ^ set(self.shifts)))
 
-    def fitted(self) -> "Model":
-        """With the parameters of greatest likelihood, sought from the present ones."""
+    def after(self, earlier: "Model", changed: Iterable[np.ndarray]) -> "Model":
+        """Itself, with the ``earlier`` fit of the streams that have not ``changed``."""
+        if len(self.parts) > 1 and (known := vars(earlier).get("_known")) is not None:
+            self.know(np.where(sum(changed), np.nan, known))
+        return self
+
+    def know(self, likelihoods: Floats) -> None:
+        """Those of the streams that are fitted, and NaN for the others. `replace` forgets them."""
+        vars(self)["_known"] = likelihoods
+
+    def fitted(self, rivals: Floats | float = -math.inf) -> "Model":
+        """With the parameters of greatest likelihood, sought from the present ones.
+
+        A stream that falls far short of the score of its ``rivals`` is fitted less closely.
+        """
         checkpoint()
-        sample, bounds = self.sample, _bounds(self.parts, self.sample.n)
-        if sample.memory:
-            bounds[:, :, kalman.PARTIAL] = np.outer(self.parts[:, LAGS], sample.memory)
-        parameters = self.parameters.clip(bounds[:, scoring.LOWEST], bounds[:, scoring.HIGHEST])
-        blocks = (int((bounds[:, 0] < bounds[:, 1]).sum(axis=1).max()) - 1) // LANES + 1
-        likelihoods = np.empty(len(parameters))
+        sample, d = self.sample, len(self.parts)
+        bounds, blocks = _bounds(self.parts.tobytes(), sample.n, sample.memory)
+        lowest, highest = bounds[:, scoring.LOWEST], bounds[:, scoring.HIGHEST]
+        parameters = np.minimum(np.maximum(self.parameters, lowest), highest)
+        fitted = Model(sample, self.regressors, self.parts, parameters, self.shifts, np.empty(d))
+        fitted.likelihoods[:] = vars(self).get("_known", np.nan)
         scoring.maximise(
             sample.series, sample.timing, self.regressors.values, self.priors, self.jumps,
-            parameters, bounds, self.shapes, *self.filter_room(),
+            every_lane(len(self.shifts)), parameters, bounds, self.shapes,
+            rivals + fitted._stream_charges, *self.filter_room(),
             np.empty((blocks, 2 * sample.n, LANES)), kalman.NO_GAINS,
-            np.empty(kalman.PARAMETERS, np.intp), np.empty(scoring.ROOM_SHAPE), likelihoods,
+            np.empty(kalman.PARAMETERS, np.intp), np.empty(scoring.ROOM_SHAPE), fitted.likelihoods,
         )  # fmt: skip
-        return replace(self, parameters=parameters, likelihoods=likelihoods)
+        vars(fitted).update({name: vars(self)[name] for name in _UNFITTED & vars(self).keys()})
+        fitted.know(fitted.likelihoods)
+        return fitted
+
+    def fitted_against(self, score: float) -> "Model":
+        """The same, for a model that is wanted only if it beats that ``score``."""
+        return self.fitted(score - self._log_prior if len(self.parts) == 1 else -math.inf)
 
     @cached_property
     def shapes(self) -> Ints:
         """For each stream, its lags, and how many of level, slope and curvature it has."""
-        kinks = self.jumps[:, :, 1] == self.regressors.values.shape[1] + KINK
-        sloped = self.parts[:, LINE] | (kinks & (self.jumps[:, :, 2] > 0)).any(axis=1)
+        sloped = self.parts[:, LINE]
+        if not sloped.all():
+            kinks = self.jumps[:, :, 1] == self.regressors.values.shape[1] + KINK
+            sloped = sloped | (kinks & (self.jumps[:, :, 2] > 0)).any(axis=1)
         shapes = np.empty((len(sloped), 2), np.intp)
         shapes[:, 0], shapes[:, 1] = self.parts[:, LAGS], 1 + sloped + self.parts[:, SMOOTH]
         return shapes
@@ -189,14 +240,13 @@ class Model:
     @cached_property
     def jumps(self) -> Floats:
         count = self.regressors.values.shape[1]
-        jumps = np.full((len(self.parts), len(self.shifts) + 1, 3), -1.0)
+        jumps = np.empty((len(self.parts), len(self.shifts) + 1, 3))
+        jumps[:, -1] = -1
         if self.shifts:
-            rows, kinds, variances, *_ = zip(*self.shifts, strict=True)
-            elements = [
-                kind + count - (count + COEFFICIENT) * (kind >= COEFFICIENT) for kind in kinds
-            ]
-            for place, cells in enumerate((rows, elements, variances)):
-                jumps[:, :-1, place] = np.array(cells).T
+            kinds = np.array([each.kind for each in self.shifts]).T
+            jumps[:, :-1, 0] = np.array([each.row for each in self.shifts]).T
+            jumps[:, :-1, 1] = kinds + np.where(kinds >= COEFFICIENT, -COEFFICIENT, count)
+            jumps[:, :-1, 2] = np.array([each.variances for each in self.shifts]).T
         return jumps
 
     def filter_room(self) -> tuple[Floats, Floats, Floats]:
@@ -209,13 +259,13 @@ class Model:
 
 def _undoes(first: Shift, last: Shift) -> bool:
     """Whether they are of one kind, opposite, and within √2 in size."""
-    is_alike = 0.5 < first.variances.max() / last.variances.max() < 2
+    is_alike = 0.5 < first.square / last.square < 2
     return bool(is_alike and first.kind == last.kind and first.z * last.z < 0)
 
 
 def _repeats(*shifts: Shift) -> bool:
     """Whether they are steps in one direction, and within √2 in size."""
-    variances = [each.variances.max() for each in shifts]
+    variances = [each.square for each in shifts]
     is_flight = all(each.kind == STEP and each.z * shifts[0].z > 0 for each in shifts)
     return is_flight and bool(max(variances) < 2 * min(variances))
 
@@ -229,13 +279,26 @@ def best(*models: Model) -> Model:
     return max(models, key=lambda model: model.score)
 
 
-def _bounds(parts: Ints, n: int) -> Floats:
-    """A part that is absent is held at 0. One that is present may be too faint to matter."""
+@lru_cache(maxsize=64)
+def every_lane(shifts: int) -> Floats:
+    """For `kalman.run_filter`: each of so many shifts is present in every lane."""
+    return np.ones((shifts + 1, LANES))
+
+
+@lru_cache(maxsize=64)
+def _bounds(cells: bytes, n: int, memory: tuple[float, float] | None) -> tuple[Floats, int]:
+    """From the ``cells`` of the parts; and the sets of lanes that the free parameters take.
+
+    A part that is absent is held at 0. One that is present may be too faint to matter.
+    """
+    parts = np.frombuffer(cells, np.intp).reshape(-1, CLUSTERED + 1)
     lowest, highest, owner, needed = _ranges(n)
     present = parts[:, owner] >= needed
     bounds = np.empty((len(parts), 2, kalman.PARAMETERS))
     bounds[:, scoring.LOWEST], bounds[:, scoring.HIGHEST] = lowest * present, highest * present
-    return bounds
+    if memory:
+        bounds[:, :, kalman.PARTIAL] = np.outer(parts[:, LAGS], memory)
+    return bounds, (int(present.sum(axis=1).max()) - 1) // LANES + 1
 
 
 @lru_cache(maxsize=8)

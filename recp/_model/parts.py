@@ -26,6 +26,7 @@ from recp._model.model import (
 from recp._model.sample import Sample
 
 _ORDERS = np.array([0, 1, 2, 4, 8, kalman.MOST_LAGS])
+_FAVOUR = TUNING.level + TUNING.independent  # That dropping a part may win.
 _ROWS_PER_LAG = 12  # Fewer cannot measure it.
 
 
@@ -49,37 +50,42 @@ def white_noise(sample: Sample) -> Model:
     return Model(sample, regressors, np.zeros((d, CLUSTERED + 1), np.intp), parameters)
 
 
-def with_parts(model: Model, allowed: Allowed, wanted: dict[int, int | Ints]) -> Model:
+def with_parts(
+    model: Model, allowed: Allowed, wanted: dict[int, int | Ints], rivals: Floats | float = -np.inf
+) -> Model:
     """Fitted. A part that is new starts from a share of the noise, where its effect shows."""
     parts, parameters, span = model.parts.copy(), model.parameters.copy(), model.sample.span
     for part, value in wanted.items():
         parts[:, part] = value
     parts[:, LINE] |= parts[:, WALK] | parts[:, SMOOTH]
-    parts[:, LAGS] = parts[:, LAGS].clip(max=max(1, model.sample.n // _ROWS_PER_LAG))
+    parts[:, LAGS] = np.minimum(parts[:, LAGS], max(1, model.sample.n // _ROWS_PER_LAG))
     parts[:, EVOLVING] &= bool(model.regressors.harmonics)
-    parts = parts.clip(allowed.least, allowed.most)
+    parts = np.minimum(np.maximum(parts, allowed.least), allowed.most)
     if model.likelihoods is not None and np.array_equal(parts, model.parts):
         return model
     new, gone = (parts > 0) & (model.parts == 0), (parts == 0) & (model.parts > 0)
     noise = np.minimum(parameters[:, [kalman.WHITE, kalman.WALK, kalman.SHOCK]].sum(axis=1), 1)
     slow, memory = np.sqrt(noise * model.sample.variances), max(span / 20, 3)
     persistent = gone[:, WALK] | gone[:, SMOOTH] | bool(model.sample.memory)
+    is_new = new.any(axis=0).tolist()
     for part, parameter, start in (
         (WALK, kalman.WALK, slow / span),
         (SMOOTH, kalman.SLOPE, 0.1 * noise / memory**4),
         (SMOOTH, kalman.CURVATURE, noise / memory**6),
         (EVOLVING, kalman.EVOLUTION, 0.05 / span),
         (LAGS, kalman.SHOCK, noise / (50 if model.sample.memory else 2)),
+        (LAGS, kalman.WHITE, noise / 2),
         (LAGS, kalman.PARTIAL, np.where(persistent, 0.9, 0.4)),
         (CLUSTERED, kalman.REACTION, 0.1),
         (CLUSTERED, kalman.PERSISTENCE, 0.95),
     ):
-        parameters[:, parameter] = np.where(new[:, part], start, parameters[:, parameter])
-    parameters[new[:, LAGS], kalman.WHITE] = noise[new[:, LAGS]] / 2
-    lost = gone[:, [WALK, LAGS]].any(axis=1)  # What remains must be able to take over.
-    for parameter in (kalman.WHITE, kalman.SHOCK):
+        if is_new[part]:
+            np.copyto(parameters[:, parameter], start, where=new[:, part])
+    lost = gone[:, WALK] | gone[:, LAGS]  # What remains must be able to take over.
+    for parameter in (kalman.WHITE, kalman.SHOCK) if lost.any() else ():
         parameters[lost, parameter] = np.maximum(parameters[:, parameter], noise / 3)[lost]
-    return replace(model, parts=parts, parameters=parameters).fitted()
+    other = Model(model.sample, model.regressors, parts, parameters, model.shifts)
+    return other.after(model, (parts != model.parts).T).fitted(rivals)
 
 
 def better_streams(model: Model, other: Model) -> Model:
@@ -88,14 +94,18 @@ def better_streams(model: Model, other: Model) -> Model:
     if d == 1 or other is model:
         return best(model, other)
     gains, mixtures = other.stream_scores - model.stream_scores, [model, other]
+    counts = {0, d}
     for least in (-np.log(d), 0, np.log(d)):  # It costs less to do as the other streams do.
-        taken = (gains > least)[:, None]
+        if (count := int((taken := (gains > least)[:, None]).sum())) in counts:
+            continue
+        counts.add(count)
         parts, parameters = (
             np.where(taken, getattr(other, name), getattr(model, name))
             for name in ("parts", "parameters")
         )
         likelihoods = np.where(taken[:, 0], other.likelihoods, model.likelihoods)
         mixtures.append(replace(model, parts=parts, parameters=parameters, likelihoods=likelihoods))
+        mixtures[-1].know(likelihoods)
     return best(*mixtures)
 
 
@@ -110,7 +120,8 @@ def with_best_parts(model: Model, allowed: Allowed, *, adding: bool = True) -> M
             if key.tobytes() in tried:
                 continue
             tried |= {key.tobytes(), model.parts.tobytes()}
-            other = better_streams(model, with_parts(model, allowed, wanted))
+            rivals = model.stream_scores - np.log(len(key)) - _FAVOUR * (key < model.parts).any()
+            other = better_streams(model, with_parts(model, allowed, wanted, rivals))
             if not np.array_equal(other.parts, model.parts):
                 model = other
                 break

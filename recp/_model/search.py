@@ -37,12 +37,11 @@ def grown(model: Model, allowed: Allowed, alone: int = _TRIED_ALONE) -> Model:
         )
         robust = [p for each in proposals(steady, allowed, _REACH) for p in each]
         options += [p.shifts for p in sorted(robust, key=lambda p: -p.gain)[: alone - 1]]
-    if not options:
-        return model
-    tried = best(*(model.with_shifts(model.shifts + more).fitted() for more in options))
-    if tried.score < model.score - TUNING.decisive / 2:
-        return model
-    return best(model, tidied(tried, allowed))
+    tried, least = model, model.score - TUNING.decisive / 2
+    for more in options:
+        if (other := model.with_shifts(model.shifts + more).fitted_against(least)).score > least:
+            tried, least = other, other.score
+    return model if tried is model else best(model, tidied(tried, allowed))
 
 
 def tidied(model: Model, allowed: Allowed) -> Model:
@@ -112,7 +111,7 @@ def explained(flexible: Model, unseasoned: Model, allowed: Allowed) -> tuple[Mod
 
     def compete(model: Model) -> None:
         rival = best(*ends)
-        is_new = model.shifts and [s[:2] for s in model.shifts] != [s[:2] for s in rival.shifts]
+        is_new = model.shifts and _places(model) != _places(rival)
         is_near = model.score > rival.score - 2 * TUNING.decisive
         ends.append(improved(model, allowed) if is_new and is_near else model)
 
@@ -128,6 +127,10 @@ def explained(flexible: Model, unseasoned: Model, allowed: Allowed) -> tuple[Mod
     if len(edges) > len(leader.shifts) + _EAGER_ROUNDS:
         compete(tidied(with_parts(unseasoned, allowed, bare).with_shifts(edges).fitted(), steps))
     return _ramped(best(*ends), allowed), unchanged
+
+
+def _places(model: Model) -> list[tuple[int, int]]:
+    return [shift.place for shift in model.shifts]
 
 
 def _ramped(model: Model, allowed: Allowed) -> Model:

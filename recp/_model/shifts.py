@@ -12,6 +12,7 @@ import numpy as np
 from recp._base.tuning import TUNING
 from recp._base.types import Floats, Ints
 from recp._kernels import kalman
+from recp._kernels.doubles import LANES
 from recp._model import smoothing
 from recp._model.model import COEFFICIENT, KINK, STEP, Model, Shift
 from recp._model.parts import Allowed
@@ -34,26 +35,33 @@ class Scan:
     def __init__(self, model: Model, kinds: Sequence[int], reach: float = 0.0) -> None:
         self.model, self.passed = model, smoothing.run(model, max(kinds) + 1, reach=reach)
         # The filter's variances are Student's squared scales, which heavy tails exceed.
-        present = (~np.isnan(self.passed.errors)).sum(axis=1, keepdims=True).clip(1)
         squares = np.square(self.passed.winsorised).sum(axis=1, keepdims=True)
-        self._dispersion = np.maximum(squares / present, 0.1 if reach else 1)
+        self._dispersion = np.maximum(squares / model.sample.counts, 0.1 if reach else 1)
 
     def squares(self, scores: Floats, informations: Floats) -> Floats:
         """The z² of each stream."""
-        squares: Floats = np.square(scores) / (informations.clip(0) + 1e-12) / self._dispersion
+        informations = (np.maximum(informations, 0) + 1e-12) * self._dispersion
+        squares: Floats = np.square(scores) / informations
         return squares
 
-    def profile(self, kind: int, rows: slice = slice(None)) -> Floats:
+    def profile(self, kind: int) -> Floats:
         scores, informations = self.passed.scores[kind], self.passed.informations[kind]
-        return pooled(self.squares(scores[:, rows], informations[:, rows]), self.model)
+        return pooled(self.squares(scores, informations), self.model)
 
-    def shift(self, row: int, kind: int, width: float = 1.0) -> Shift:
-        at = kind, slice(None), slice(row, row + 1)
-        variances = self.variances(self.passed.scores[at], self.passed.informations[at])
-        row += kind == STEP and self._is_before_step(int(variances.argmax()), row)
-        cell = kind, int(variances.argmax()), row
-        z = self.passed.scores[cell] / math.sqrt(abs(self.passed.informations[cell]) + 1e-12)
-        return Shift(int(row), kind, variances, width, float(z))
+    def shifts(self, found: Sequence[tuple[int, int, float]]) -> list[Shift]:
+        """From the row, the kind and the width of each."""
+        if not found:
+            return []
+        rows, kinds, widths = map(list, zip(*found, strict=True))
+        scores, informations = self.passed.scores, self.passed.informations
+        variances = self.variances(scores[kinds, :, rows].T, informations[kinds, :, rows].T)
+        shifts = []
+        for row, kind, width, own in zip(rows, kinds, widths, variances, strict=True):
+            stream = int(own.argmax())
+            cell = kind, stream, row + (kind == STEP and self._is_before_step(stream, row))
+            z = scores[cell] / math.sqrt(abs(informations[cell]) + 1e-12)
+            shifts.append(Shift(int(cell[2]), kind, own, width, float(z)))
+        return shifts
 
     def _is_before_step(self, stream: int, row: int) -> bool:
         """An outlier has no say in the scan, and goes with the neighbour that it is nearer to."""
@@ -64,13 +72,22 @@ class Scan:
         return bool(abs(value - before) < abs(value - after))
 
     def variances(self, scores: Floats, informations: Floats) -> Floats:
-        """The squared size in the streams that move, from single columns."""
-        gains = size_gains(self.squares(scores, informations))[:, 0]
-        weights = self.model.sample.weights
-        odds = max(_prior_odds(len(gains)), key=lambda o: _mixture(gains[:, None], weights, o)[0])
-        moved = (gains + odds > 0) | (gains == gains.max())
-        sizes = scores[:, 0] / (informations[:, 0].clip(0) + 1e-12)
-        return np.square(sizes).clip(1e-30, _LARGEST_VARIANCE) * moved
+        """Shifts × streams, from streams × shifts: the squared size in the streams that move."""
+        sizes = scores / (np.maximum(informations, 0) + 1e-12)
+        squares: Floats = np.minimum(np.maximum(np.square(sizes), 1e-30), _LARGEST_VARIANCE)
+        if len(scores) > 1:
+            gains, odds = size_gains(self.squares(scores, informations)), _prior_odds(len(scores))
+            chosen = np.argmax([_mixture(gains, self.model.sample.weights, o) for o in odds], 0)
+            squares *= (gains + np.take(odds, chosen) > 0) | (gains == gains.max(axis=0))
+        return squares.T
+
+
+def _peak(profile: Floats, start: int, stop: int) -> tuple[float, int, float]:
+    """Among those rows: the logarithm of the likelihoods' sum, the best row and its width."""
+    own = profile[start:stop]
+    top = int(own.argmax())
+    width = float(np.exp(own - own[top]).sum())
+    return float(own[top]) + math.log(width), start + top, width
 
 
 def size_gains(squares: Floats) -> Floats:
@@ -117,20 +134,19 @@ def proposals(model: Model, allowed: Allowed, reach: float = 0.0) -> list[list[P
     inside = has_room[starts] & has_room[stops] & (segments[starts] == segments[stops])
     starts, stops, lengths = starts[inside], stops[inside], lengths[inside]
     for kind in allowed.kinds:
-        own = scan.profile(kind)
-        profile = np.where(has_room, own, -np.inf)
-        for segment, (start, stop) in enumerate(pairwise(bounds)):
-            row = start + int(profile[start:stop].argmax())
-            if has_room[row]:
-                width = float(np.exp(profile[start:stop] - profile[row]).sum())
-                gain = profile[row] + math.log(width) - charge
-                if gain > -TUNING.decisive / 2:
-                    found[segment].append(Proposal(gain, (scan.shift(row, kind, width),)))
+        profile, singles = scan.profile(kind), {}
+        for start, stop in pairwise(bounds.tolist()):
+            if stop - start >= 2 * least:
+                gain, row, width = _peak(profile, start + least, stop - least + 1)
+                if gain - charge > -TUNING.decisive / 2:
+                    singles[row, kind, width] = gain - charge
         if kind != STEP:  # A step and a new slope may share a row.
             shared = [s.row for s in model.shifts if s.kind != kind]
             for row in set(shared) - {s.row for s in model.shifts if s.kind == kind}:
-                if (gain := own[row] - TUNING.change - 2) > 0:
-                    found[segments[row]].append(Proposal(gain, (scan.shift(row, kind, n / 8),)))
+                if (gain := profile[row] - TUNING.change - 2) > 0:
+                    singles[row, kind, n / 8] = gain
+        for (place, gain), shift in zip(singles.items(), scan.shifts([*singles]), strict=True):
+            found[segments[place[0]]].append(Proposal(gain, (shift,)))
         if not len(starts):
             continue
         scores = scan.passed.scores[kind]
@@ -145,7 +161,7 @@ def proposals(model: Model, allowed: Allowed, reach: float = 0.0) -> list[list[P
                 first < last
                 and gains[k := first + int(gains[first:last].argmax())] > -TUNING.decisive / 2
             ):
-                variances = scan.variances(scores[:, k, None], informations[:, k, None])
+                variances = scan.variances(scores[:, k, None], informations[:, k, None])[0]
                 # A faint edge could lie at many rows.
                 width = max(1.0, 1.5 * lengths[k] / max(gains[k] + 2 * charge, 1))
                 stream = variances.argmax()
@@ -215,21 +231,22 @@ def relocated(model: Model, allowed: Allowed) -> Model:
     """Each shift at its best row and of its best kind, between its neighbours. Not yet fitted."""
     shifts = list(model.shifts)
     for first in range(min(_APART, len(shifts))):
-        chosen, moved = range(first, len(shifts), _APART), list(shifts)
+        chosen = range(first, len(shifts), _APART)
         others = model.with_shifts(s for k, s in enumerate(shifts) if k not in chosen)
-        scan, bounds = Scan(others, allowed.kinds), bounds_of(others)
-        for k in chosen:
-            shifts[k], moved[k] = _best_near(scan, shifts[k], bounds, allowed)
-        if all(moved[k][:2] == shifts[k][:2] for k in chosen):
-            shifts = moved
-            continue
-        # Least squares proposed the rows; Student's likelihood has the last word on each.
-        there, here = (smoothing.densities(model.with_shifts(each)) for each in (moved, shifts))
-        firsts = [min(shifts[k].row, moved[k].row) for k in chosen]
-        for k, gain in zip(chosen, np.add.reduceat(there - here, firsts), strict=True):
-            saved = model.charge(shifts[k]) - model.charge(moved[k])
-            if moved[k][:2] == shifts[k][:2] or gain + saved > 0:
-                shifts[k] = moved[k]
+        here, there = _best_near(others, shifts[first::_APART], allowed)
+        is_moved = [old.place != new.place for old, new in zip(here, there, strict=True)]
+        if any(is_moved):
+            # Least squares proposed the rows; Student's likelihood has the last word on each.
+            both = model.with_shifts([*others.shifts, *dict.fromkeys(here + there)])
+            present = np.ones((len(both.shifts), LANES))
+            for lane, own in enumerate((set(there) - set(here), set(here) - set(there))):
+                present[:, lane] = [shift not in own for shift in both.shifts]
+            firsts = [min(old.row, new.row) for old, new in zip(here, there, strict=True)]
+            likelihoods = smoothing.likelihoods(both, present, firsts)
+            for k, gain in enumerate(likelihoods[:, 1] - likelihoods[:, 0]):
+                if is_moved[k] and gain + model.charge(here[k]) - model.charge(there[k]) <= 0:
+                    there[k] = here[k]
+        shifts[first::_APART] = there
     return model.with_shifts(shifts)
 
 
@@ -277,22 +294,25 @@ def room_of(row: int, bounds: Ints, min_size: int) -> slice:
     return slice(min(bounds[place - 1] + min_size, row), max(bounds[place] - min_size, row) + 1)
 
 
-def _best_near(scan: Scan, shift: Shift, bounds: Ints, allowed: Allowed) -> tuple[Shift, Shift]:
-    """The shift where it is, with its width there; and the best in its place."""
-    rows = room_of(shift.row, bounds, allowed.min_size)
-    if rows.stop - rows.start == 1:
-        return shift, shift
-    options = []
-    for kind in allowed.kinds:
-        profile = scan.profile(kind, rows)
-        top = int(profile.argmax())
-        width = float(np.exp(profile - profile[top]).sum())
-        options.append((profile[top] + math.log(width), rows.start + top, kind, width))
-        if kind == shift.kind:
+def _best_near(
+    others: Model, shifts: list[Shift], allowed: Allowed
+) -> tuple[list[Shift], list[Shift]]:
+    """The shifts where they are, with their widths there; and the best in the place of each."""
+    scan, bounds = Scan(others, allowed.kinds), bounds_of(others)
+    profiles = {kind: scan.profile(kind) for kind in allowed.kinds}
+    here, found = list(shifts), {}
+    for k, shift in enumerate(shifts):
+        rows = room_of(shift.row, bounds, allowed.min_size)
+        if rows.stop - rows.start > 1:
+            peaks = {kind: _peak(each, rows.start, rows.stop) for kind, each in profiles.items()}
+            kind = max(peaks, key=peaks.__getitem__)
+            found[k] = peaks[kind][1], kind, peaks[kind][2]
             # A shift that explains an outlier could do so at no other row.
-            on_outlier = scan.model.sample.outliers[shift.variances.argmax(), shift.row]
-            shift = shift._replace(width=1.0 if on_outlier else width)
-    return shift, scan.shift(*max(options)[1:])
+            on_outlier = others.sample.outliers[shift.variances.argmax(), shift.row]
+            width = 1.0 if on_outlier else peaks[shift.kind][2]
+            here[k] = Shift(shift.row, shift.kind, shift.variances, width, shift.z)
+    moved = dict(zip(found, scan.shifts([*found.values()]), strict=True))
+    return here, [moved.get(k, shift) for k, shift in enumerate(here)]
 
 
 def profiles(model: Model, min_size: int) -> list[tuple[int, Floats]]:
@@ -301,13 +321,11 @@ def profiles(model: Model, min_size: int) -> list[tuple[int, Floats]]:
     for first in range(min(_APART, len(model.shifts))):
         chosen = range(first, len(model.shifts), _APART)
         others = model.with_shifts(s for k, s in enumerate(model.shifts) if k not in chosen)
-        scan, bounds = Scan(others, [model.shifts[k].kind for k in chosen]), bounds_of(others)
+        kinds, bounds = [*{model.shifts[k].kind for k in chosen}], bounds_of(others)
+        whole = dict(zip(kinds, map(Scan(others, kinds).profile, kinds), strict=True))
         for k in chosen:
             rows = room_of(model.shifts[k].row, bounds, min_size)
-            profile, own = (
-                scan.profile(model.shifts[k].kind, rows),
-                model.shifts[k].row - rows.start,
-            )
+            profile, own = whole[model.shifts[k].kind][rows], model.shifts[k].row - rows.start
             if profile.max() > profile[own] + TUNING.decisive / 4:
                 # That is another jump, which Student's law explains. Only this one's peak counts.
                 valleys = np.cumsum(profile < profile[own] - TUNING.decisive / 2)
@@ -316,35 +334,36 @@ def profiles(model: Model, min_size: int) -> list[tuple[int, Floats]]:
     return [found[k] for k in sorted(found)]
 
 
-def supports(model: Model, together: int = 1) -> Floats:
-    """What the score would lose without each run of so many shifts, if the background stayed."""
-    shifts, period = model.shifts, _APART + together - 1
-    count = len(shifts) - together + 1
-    found, densities = np.empty(max(count, 0)), smoothing.densities(model)
-    charges = [model.charge(shift) - math.log(len(shifts)) for shift in shifts]
+def supports(model: Model) -> tuple[Floats, Floats]:
+    """What the score would lose without each shift, and without each with the next, if the
+    background stayed.
+    """
+    shifts, count = model.shifts, len(model.shifts)
+    charges = np.array(model.charges) - math.log(count)
     for ramp in model.ramps:
-        for k, shift in enumerate(shifts):
-            charges[k] -= model.refund(ramp) / 2 * any(shift is end for end in ramp)
-    for first in range(min(period, count)):
-        chosen = range(first, count, period)
-        gone = {k + more for k in chosen for more in range(together)}
-        others = model.with_shifts(s for k, s in enumerate(shifts) if k not in gone)
-        lost = densities - smoothing.densities(others)
-        lost = np.add.reduceat(lost, [shifts[k].row for k in chosen])
-        found[first::period] = lost - [sum(charges[k : k + together]) for k in chosen]
-    return found
+        charges[[shifts.index(end) for end in ramp]] -= model.refund(ramp) / 2
+    # The first lane has them all. Three lanes lack single shifts, and four lack pairs.
+    numbers, present = np.arange(count), np.ones((count, LANES))
+    single, paired = 1 + numbers % _APART, 1 + _APART + numbers[:-1] % (_APART + 1)
+    present[numbers, single] = present[numbers[:-1], paired] = present[numbers[1:], paired] = 0
+    likelihoods = smoothing.likelihoods(model, present, [shift.row for shift in shifts])
+    lost = np.zeros((count + 1, LANES))
+    np.cumsum(likelihoods[:, :1] - likelihoods, axis=0, out=lost[1:])
+    singles = lost[np.minimum(numbers + _APART, count), single] - lost[numbers, single]
+    ends = np.where(numbers[:-1] + _APART + 2 < count, numbers[:-1] + _APART + 1, count)
+    pairs = lost[ends, paired] - lost[numbers[:-1], paired]
+    return singles - charges, pairs - charges[:-1] - charges[1:]
 
 
 def pruned(model: Model, least: float = 0.0) -> Model:
     """Without the shifts, or pairs of neighbours, that do not pay their charge. Not yet fitted."""
     while model.shifts:
-        runs = [(support, k, k) for k, support in enumerate(supports(model))]
-        if len(runs) > 1 and min(runs)[0] > least:
-            runs = [(support, k, k + 1) for k, support in enumerate(supports(model, 2))]
+        singles, pairs = supports(model)
+        more = int(singles.min() > least)
         gone: set[int] = set()
-        for support, first, last in sorted(runs):
-            if support < least and gone.isdisjoint(range(first - 1, last + 2)):
-                gone |= {first, last}
+        for support, first in sorted((s, k) for k, s in enumerate((singles, pairs)[more].tolist())):
+            if support < least and gone.isdisjoint(range(first - 1, first + more + 2)):
+                gone |= {first, first + more}
         if not gone:
             break
         model = model.with_shifts(s for k, s in enumerate(model.shifts) if k not in gone)

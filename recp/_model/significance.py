@@ -60,7 +60,7 @@ def tested(model: Model, unchanged: Model, allowed: Allowed, test: Test) -> Test
 
 def _tested_together(model: Model, allowed: Allowed, test: Test) -> Tested:
     """Many shifts share one background, and so one law."""
-    evidence = supports(model)
+    evidence = supports(model)[0]
     weakest = model.shifts[int(evidence.argmin())]
     law = NullLaw.of(_null_evidence(model, model, weakest, allowed, test))
     p_values = law.p_value(evidence)
@@ -75,7 +75,7 @@ def _evidence(model: Model, unchanged: Model, allowed: Allowed) -> tuple[Floats,
     # Another background can swallow any kink, but not a step that is beyond all doubt.
     doubted = [
         shift.kind != STEP or support < 4 * TUNING.decisive
-        for shift, support in zip(model.shifts, supports(model), strict=True)
+        for shift, support in zip(model.shifts, supports(model)[0], strict=True)
     ]
     rivals = [rival_without(model, {k}, allowed, afresh=each) for k, each in enumerate(doubted)]
     weak = {k for k, rival in enumerate(rivals) if rival.score > model.score - TUNING.decisive}

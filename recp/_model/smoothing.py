@@ -1,20 +1,20 @@
 """What the filter and the smoother say of each row under one model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from recp._base.lazy import cached_property
 from recp._base.runtime.job import checkpoint
 from recp._base.types import Floats
 from recp._kernels import kalman, scoring
 from recp._kernels.doubles import LANES
-from recp._model.model import SMOOTH, Model
+from recp._model.model import SMOOTH, Model, every_lane
 
 #: `Model.filter_room`, and room for the errors.
 Room = tuple[Floats, Floats, Floats, Floats]
-_MOST_KNOWN_CELLS = 2 * 10**6
 
 
 @dataclass(frozen=True)
@@ -45,17 +45,7 @@ class Pass:
 
     @cached_property
     def winsorised(self) -> Floats:
-        return self.standardised.clip(-4, 4)
-
-    @cached_property
-    def densities(self) -> Floats:
-        """Each row's term of the log-likelihood, but for Student's constant."""
-        tails, squares = self.model.parameters[:, kalman.TAILS, None], np.square(self.standardised)
-        squares[self.model.sample.outliers & (squares > scoring.FURTHEST_SQUARE)] = (
-            scoring.FURTHEST_SQUARE
-        )
-        cells = np.log(self.variances) + (1 + 1 / tails) * np.log1p(tails * squares)
-        return -0.5 * self.model.sample.weights @ np.where(np.isnan(self.errors), 0, cells)
+        return np.minimum(np.maximum(self.standardised, -4), 4)
 
 
 def run(model: Model, kinds: int = 0, series: Floats | None = None, reach: float = 0.0) -> Pass:
@@ -81,30 +71,48 @@ def run(model: Model, kinds: int = 0, series: Floats | None = None, reach: float
     return Pass(model, *out, *shifted)
 
 
-def densities(model: Model) -> Floats:
-    """`Pass.densities`. A search asks for the same many times."""
-    known, key = model.densities, model.jumps.tobytes()
-    if key not in known:
-        if len(known) * model.sample.n > _MOST_KNOWN_CELLS:
-            known.clear()
-        known[key] = run(model).densities
-    return known[key]
+def likelihoods(model: Model, present: Floats, starts: Sequence[int]) -> Floats:
+    """Stretches × lanes: the log-likelihood from each of the ``starts`` to the next, but for a
+    constant. Each lane has the shifts that are ``present`` in it, which is shifts × lanes.
+    """
+    sample, bounds = model.sample, np.array([*starts, model.sample.n])
+    room = *model.filter_room(), np.empty((2 * sample.n, LANES))
+    totals = np.zeros((len(starts) + 2, LANES))
+    # The streams that no lane's shifts set apart add the same to all.
+    apart = model.jumps[:, :-1, 2] @ (present.min(axis=1) == 0)
+    for s in np.flatnonzero(apart).tolist():
+        _filter(model, s, int(model.shapes[s, 1]), room, sample.series, present, kalman.NO_GAINS)
+        tails = model.parameters[s, kalman.TAILS]
+        scoring.add_likelihoods(sample.series[s], room[3], tails, sample.weights[s], bounds, totals)
+    return totals[:-2]
 
 
 def filtered(
     model: Model, stream: int, order: int, room: Room, series: Floats | None = None
 ) -> Floats:
     """The gains of one stream; the last of ``room`` gets its errors."""
-    checkpoint()
-    sample, values, (lanes, state, weights, errors) = model.sample, model.regressors.values, room
-    lanes[:], lags = model.parameters[stream, :, None], int(model.shapes[stream, 0])
-    gains = np.empty((sample.n, values.shape[1] + lags + order + 1))
-    own = (sample.series if series is None else series)[stream]
-    kalman.run_filter(
-        own, sample.timing, values, model.priors[stream], model.jumps[stream],
-        lanes, lags, order, state, weights, errors, gains,
-    )  # fmt: skip
+    (n, count), lags = model.regressors.values.shape, model.shapes[stream, 0]
+    gains = np.empty((n, count + lags + order + 1))
+    series = model.sample.series if series is None else series
+    _filter(model, stream, order, room, series, every_lane(len(model.shifts)), gains)
     return gains
+
+
+def _filter(
+    model: Model,
+    stream: int,
+    order: int,
+    room: Room,
+    series: Floats,
+    present: Floats,
+    gains: Floats,
+) -> None:
+    checkpoint()
+    room[0][:], lags = model.parameters[stream, :, None], int(model.shapes[stream, 0])
+    kalman.run_filter(
+        series[stream], model.sample.timing, model.regressors.values, model.priors[stream],
+        model.jumps[stream], present, room[0], lags, order, *room[1:], gains,
+    )  # fmt: skip
 
 
 def smoothed(

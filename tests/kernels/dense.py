@@ -58,7 +58,8 @@ def covariances(model):
             noise += known[np.abs(places[:, None] - places)]
         blocks.append((trend, season, noise))
     trend, season, noise = (block_diag(*each) for each in zip(*blocks, strict=True))
-    for row, kind, variances, *_ in model.shifts:
+    for shift in model.shifts:
+        (row, kind), variances = shift.place, shift.variances
         added = shape(sample, row, kind)
         (trend if kind < COEFFICIENT else season)[:] += variances[0] * np.outer(added, added)
     return trend, season, noise

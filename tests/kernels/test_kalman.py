@@ -1,6 +1,7 @@
 """The filter, the smoother and the scoring against dense matrices and SciPy."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pytest
@@ -80,6 +81,28 @@ def test_the_fit_reports_the_likelihood_of_its_parameters_and_does_not_lower_it(
     )
     assert fitted.likelihoods[0] == pytest.approx(after, abs=1e-3)
     assert after >= before - 1e-3
+
+
+@given(SEEDS)
+def test_each_lane_has_the_likelihood_of_its_own_shifts(seed):
+    model, starts = random_model(seed), [0, 5, 21]
+    present = (np.arange(8) >> np.arange(3)[:, None] & 1).astype(float)
+    found, tails = smoothing.likelihoods(model, present, starts), model.parameters[0, kalman.TAILS]
+    for lane, own in enumerate(present.T):
+        errors, variances = dense.predictions(model.with_shifts(compress(model.shifts, own)))
+        z = errors / np.sqrt(variances)
+        z = np.where(model.sample.outliers[0], z.clip(-30, 30), z)
+        rows = stats.t.logpdf(z, 1 / tails) - stats.t.logpdf(0, 1 / tails) - np.log(variances) / 2
+        assert found[:, lane] == pytest.approx(np.add.reduceat(np.nan_to_num(rows), starts), 1e-4)
+
+
+def test_a_new_shift_refits_only_the_streams_that_it_moves(rng):
+    values = rng.normal(size=(3, 90)) + np.outer([0, 3, 0], np.arange(90) >= 40)
+    model = white_noise(Sample.of(values)).fitted()
+    shifted = model.with_shifts([Shift(40, STEP, np.array([0, 9.0, 0]))])
+    some, every = shifted.fitted(), replace(shifted).fitted()
+    assert some.likelihoods == pytest.approx(every.likelihoods, abs=0.2)
+    assert (some.likelihoods > model.likelihoods).tolist() == [False, True, False]
 
 
 def test_the_volatility_follows_its_recursion(rng):
