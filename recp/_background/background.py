@@ -140,7 +140,7 @@ class Background:
             calm = without_outliers(values, gaps)
             levels = [calm[a:b].mean(axis=0) for a, b in pairwise(bounds.tolist())]
             values = values - np.repeat(levels, np.diff(bounds), axis=0)
-            only_noise = Allowed(most=(0, 0, 0, 1, 0, 0), kinds=())
+            only_noise = Allowed(most=(0, 0, 0, 1, 0, 0, 0), kinds=())
             choices = choices._replace(allowed=only_noise)
         return Stretch(values, gaps, self.frame, choices)
 

@@ -13,7 +13,7 @@ from recp._base.tuning import TUNING
 from recp._base.types import Floats, Ints
 from recp._model import smoothing
 from recp._model.model import DIFFUSE, Model
-from recp._model.parts import autocorrelations
+from recp._model.sample import autocorrelations
 
 _MOST_BREAKS = 8  # Each costs a search of all cells,
 _MOST_CELLS = 60_000  # which in a wide table is too dear for a break in one of its first streams.

@@ -113,6 +113,7 @@ def _of_streams(
     def whitened(values: Floats) -> Floats:
         series = sample.series.copy()
         series[:, kalman.VALUE] = np.where(np.isnan(sample.values), np.nan, values)
+        series[:, kalman.SPREAD] = 1
         rows: Floats = smoothing.run(noise, series=series).standardised / volatilities
         return rows
 

@@ -5,11 +5,12 @@ import numpy as np
 from recp._base.options import Period
 from recp._kernels import kalman
 from recp._model.model import LAGS, LINE, SMOOTH, WALK, Model
+from recp._model.parts import Allowed
 
 #: The 5% point of n(1 − ρ) if the series is a walk (Dickey and Fuller's).
 _DICKEY_FULLER = 14.1
 _FEW = 1 / 8  # Of many streams, a few always wander through steps that were too faint to place.
-_NOISE = (0, 0, 0), (kalman.MOST_LAGS, 1, 1)
+_NOISE = Allowed().least[LAGS:], Allowed().most[LAGS:]
 #: The least and the most of each of the model's parts.
 TREND_PARTS = {
     name: (least + _NOISE[0], most + _NOISE[1])

@@ -15,11 +15,12 @@ from recp._base.types import Floats
 from recp._kernels import kalman
 from recp._model import smoothing
 from recp._model.model import LAGS, LINE, Model
-from recp._model.parts import Allowed, autocorrelations, white_noise, with_best_parts, with_parts
-from recp._model.sample import Sample
+from recp._model.parts import Allowed, white_noise, with_best_parts, with_parts
+from recp._model.sample import Sample, autocorrelations
 from recp._model.search import FLEXIBLE, explained
 from recp._model.seasons import with_harmonics, with_seasons
 from recp._model.significance import Test, Tested, chance, tested
+from recp._model.spreads import with_spreads
 from recp._scans.permutations import generator
 
 _VAGUE = 4  # Times the usual variance of a prediction.
@@ -147,7 +148,13 @@ class Stretch:
                 white_noise(self.scaled.streams.sample).fitted(), self.choices.allowed
             )
             return model, model
-        return explained(self.scaled.flexible, self.scaled.unseasoned, self.choices.allowed)
+        (*_, even, unseasoned), allowed = self.scaled, self.choices.allowed
+        flexible = with_spreads(even, allowed)
+        if unseasoned is even:
+            unseasoned = flexible
+        elif flexible is not even:
+            unseasoned = replace(unseasoned, sample=flexible.sample).fitted()
+        return explained(flexible, unseasoned, allowed)
 
     @property
     def best(self) -> Model:
@@ -166,14 +173,12 @@ class Stretch:
         (model, unchanged), (allowed, *_, test) = self._explained, self.choices
         if not (model.is_plain and model.shifts) or unchanged.is_plain:
             return 0.0
-        # The permuted series get one shift, and so none of the favour for turns.
-        turns = max(model.independence - TUNING.level - TUNING.independent, 0)
         # A slow drift cannot be told from one or two weak steps, and the steps are preferred.
         is_brief = unchanged.parameters[:, kalman.PARTIAL].max() < TUNING.brief_memory
         is_brief &= unchanged.parts[:, LAGS].any() and not unchanged.parts[:, LINE].any()
-        if not (is_brief or (turns > TUNING.turn and not unchanged.regressors.harmonics)):
+        if not (is_brief or (len(model.shifts) > 2 and not unchanged.regressors.harmonics)):
             return 0.0
-        evidence = model.score - unchanged.score - turns / 2
+        evidence = model.score - unchanged.score
         return chance(evidence, model, unchanged, model.shifts[0], allowed, test)
 
     @cached_property
@@ -274,7 +279,7 @@ class Stretch:
         n, parts, own = values.shape[1], self.model.parts.copy(), self.model.parameters.copy()
         parts[:, :LAGS], own[:, [*range(kalman.WALK, kalman.SHOCK), kalman.REACTION]] = 0, 0
         sample = replace(
-            self.model.sample, values=values, covariates=np.empty((n, 0)), centred=True
+            self.model.sample, values=values, covariates=np.empty((n, 0)), centred=True, spreads=1
         )
         passed = smoothing.run(replace(white_noise(sample), parts=parts, parameters=own))
         scales = np.sqrt(np.median(passed.variances, axis=1, keepdims=True))

@@ -15,12 +15,12 @@ from recp._background.recording import dithered, jittered, ticks_of
 from recp._base.arrays import residuals
 from recp._base.tuning import TUNING
 from recp._base.types import Floats, Ints
-from recp._kernels import kalman
-from recp._model.model import CLUSTERED, LAGS, STEP, Model
+from recp._model.model import LAGS, STEP
 from recp._model.parts import Allowed, white_noise, with_parts
 from recp._model.sample import Sample
 from recp._model.search import explained
 from recp._model.significance import Test, Tested, tested
+from recp._model.spreads import clustering_leads, scales_between
 from recp._ranks.maps import mid_ranks, normal_scores
 from recp._scans.permutations import generator
 
@@ -85,75 +85,31 @@ def sizes_sample(innovations: Floats, frame: Sample, bounds: Ints, breaks: Seque
 
 def changes_of_spread(sample: Sample, min_size: int, test: Test) -> Tested:
     """Those that exceed clustering, however long its memory is."""
-    allowed = Allowed(most=(0, 0, 0, 1, 0, 0), kinds=(STEP,), min_size=min_size)
+    allowed = Allowed(most=(0, 0, 0, 1, 0, 0, 0), kinds=(STEP,), min_size=min_size)
     unchanged = with_parts(white_noise(sample), allowed, {LAGS: 1})
     return tested(*explained(unchanged, unchanged, allowed), allowed, test)
 
 
-def clusters(innovations: Floats, free: Ints, cuts: Ints) -> bool:
+def clusters(innovations: Floats, bounds: Ints, cuts: Ints) -> bool:
     """Whether the model's volatility earns its place, beside steps of spread or instead of them.
 
-    The spread may step at the ``cuts``, and at no charge at the ``free`` bounds. Each column is
+    The spread is free to step at the ``bounds``, and seems to at the ``cuts``. Each column is
     asked, and then the size of the whole row.
     """
-    scores = normal_scores(innovations)
-    scaled = (innovations - np.median(innovations, axis=0)) / (
-        np.abs(innovations).mean(axis=0) + 1e-300
-    )
-    # Each cut was sought, which chance alone rewards with a nat or more.
-    found = _clusters(scaled.T, free, cuts, TUNING.steps_of_spread + len(np.setdiff1d(cuts, free)))
-    if found or scores.shape[1] == 1:
+    centred = innovations - np.median(innovations, axis=0)
+    scales = np.transpose([scales_between(column, bounds[1:-1]) for column in np.abs(centred.T)])
+    scaled = centred / scales / (np.square(np.sqrt(np.abs(centred)).mean(axis=0)) + 1e-300)
+    cuts, d = np.setdiff1d(cuts, bounds), scaled.shape[1]
+    least = TUNING.clustered + math.log(d)
+    if (found := _clustering_gain(scaled, cuts, d) > least) or d == 1:
         return found
-    # The radius, with the law of a normal score's size.
-    ranks = mid_ranks(np.square(scores).sum(axis=1, keepdims=True))
+    # The radius, with the law of a normal score's size. Ranks flatten its steps, so they pay half.
+    ranks = mid_ranks(np.square(normal_scores(scaled)).sum(axis=1, keepdims=True))
     signs = np.where(generator(0).random(ranks.shape) < 0.5, -1, 1)
-    common = normal_scores(ranks * signs)
-    return _clusters(common.T, free, cuts, 0.0)
+    return _clustering_gain(normal_scores(ranks * signs), cuts, 2) > least
 
 
-def _with_steps_of_spread(scores: Floats, bounds: Ints) -> tuple[Model, Floats]:
-    """Student's white noise, and the scale of greatest likelihood between the ``bounds``, by EM."""
-
-    def means(cells: Floats) -> Floats:
-        lengths = np.diff(bounds)
-        return np.repeat(np.add.reduceat(cells, bounds[:-1], axis=1) / lengths, lengths, axis=1)
-
-    def fitted() -> Model:
-        return white_noise(Sample.of(jittered((scores / spreads).T).T.copy())).fitted()
-
-    spreads = np.square(means(np.sqrt(np.abs(scores)))) + 1e-2
-    model = fitted()
-    if len(bounds) == 2:
-        return model, spreads
-    tails, white = model.parameters[:, [kalman.TAILS, kalman.WHITE]].T[..., None]
-    for _ in range(3):
-        squares = np.square(scores / spreads) / white
-        spreads *= np.sqrt(means(squares * (1 + tails) / (1 + tails * squares)))
-        spreads = spreads.clip(1e-2)
-    return fitted(), spreads
-
-
-def _clustering_gain(steady: Model) -> float:
-    moving = with_parts(steady, Allowed(), {CLUSTERED: 1}).likelihoods - math.log(len(steady.parts))
-    return float(np.maximum(moving - steady.likelihoods, 0).sum())
-
-
-def _ranked_gain(streams: Floats, bounds: Ints) -> float:
-    """On each segment's normal scores, which neither its scale nor its tails can sway."""
-    scores = np.vstack([normal_scores(rows) for rows in np.split(streams.T, bounds[1:-1])])
-    return _clustering_gain(white_noise(Sample.of(jittered(scores).T.copy())).fitted())
-
-
-def _clusters(scores: Floats, free: Ints, cuts: Ints, favour: float) -> bool:
-    """A few clusters look like steps, so those must be better by ``favour``."""
-    bounds = np.union1d(free, cuts)
-    if _ranked_gain(scores, bounds) > TUNING.clustered:
-        return True
-    if _ranked_gain(scores, free) <= TUNING.clustered / 2:
-        return False
-    # Ranks would flatten a large step, so the steps are weighed on the values themselves.
-    (steady, few), (stepped, many) = (_with_steps_of_spread(scores, b) for b in (free, bounds))
-    gains = stepped.likelihoods - steady.likelihoods - np.log(many / few).sum(axis=1)
-    by_steps = np.maximum(gains - (len(bounds) - len(free)) * (1 + 1 / len(scores)), 0).sum()
-    least = TUNING.clustered / (2 if by_steps and favour else 1)
-    return bool(_clustering_gain(steady) > max(least, by_steps - favour))
+def _clustering_gain(columns: Floats, cuts: Ints, payers: int) -> float:
+    sample = replace(Sample.of(jittered(columns).T.copy()), centred=True)
+    leads = clustering_leads(white_noise(sample).fitted(), cuts, payers)
+    return float(np.maximum(leads + TUNING.clustered - math.log(len(leads)), 0).sum())

@@ -4,8 +4,8 @@ import numpy as np
 
 from recp._background.background import Background
 from recp._kernels import kalman
-from recp._model.model import EVOLVING, LAGS
-from recp._model.parts import autocorrelations
+from recp._model.model import AVERAGED, EVOLVING, LAGS
+from recp._model.sample import autocorrelations
 
 _TRENDS = {
     "none": "a level",
@@ -33,6 +33,8 @@ def sentence(background: Background, *, filtered: bool, clustering: bool) -> str
     traits = []
     if filtered and background.sampled.model.parts[:, LAGS].any():
         traits.append(f"is {autocorrelation(background)}")
+        if rows := round(background.sampled.model.parts[:, AVERAGED].max() * background.spacing):
+            traits[-1] += f", as in a moving average of {rows} rows"
     if (filtered or not background.is_level) and _has_heavy_tails(background):
         traits.append("has heavy tails")
     traits += ["comes in clusters of high and low volatility"] * clustering

@@ -29,13 +29,13 @@ class Tuning(NamedTuple):
     change: float = 1.5
 
     # The favour for steps. Measured: `accuracy shared` against the false alarms on faint walks.
-    #: For a level over any trend; more if its rows are independent; and more for each step that
-    #: undoes the one before, which is about what its size would have cost.
-    level: float = 2.5
+    #: For a level over any trend, and more if its rows are independent.
+    level: float = 4.0
     independent: float = 3.0
-    turn: float = 3.0
-    #: In σ. Measured: the stairs that are cut into a walk have steps of 1.5 or more.
-    large: float = 1.3
+    #: In the noise's variance: how much more a series may vary before that favour fades.
+    faint: float = 0.7
+    #: Of two neighbours of one size, the chance that the second undoes the first.
+    undoing: float = 0.8
 
     # The tests.
     #: A shift needs log(1/level) less this. By Markov's inequality 0 would hold the level, were the
@@ -47,10 +47,9 @@ class Tuning(NamedTuple):
     peak: float = 3.0
     #: The same for a change of dynamics at one given row; some 60 rows are as good as independent.
     dynamics: float = 9.0
-    #: The gain that shows clustering, and by how much steps of spread must beat it. Measured: GARCH
-    #: comes within 3 nats of its own false steps, and true steps lead by 5 or more.
-    clustered: float = 2.0
-    steps_of_spread: float = 3.5
+    #: The gain that shows clustering where the spread has no steps. Measured: at 2, GARCH in 200
+    #: rows raises 17% false alarms; at 1, true steps of spread are doubted.
+    clustered: float = 1.3
     #: The least autocorrelation of volatility's sizes, below which any dependence counts as brief;
     #: and their longest memory, as a share of the rows. Measured: a longer one follows true steps.
     brief_memory: float = 0.9

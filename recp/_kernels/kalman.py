@@ -22,13 +22,17 @@ PARAMETERS = PARTIAL + MOST_LAGS
 #: Rows of ``timing``: the time since the last row, or −1 where a group starts; and the rows that
 #: the autoregression moves on by.
 ELAPSED, STRIDE = range(2)
-#: Rows of ``series``: the value or NaN, and 1 if it may update the state or else 0.
-VALUE, TRUSTED = range(2)
+#: Rows of ``series``: the value or NaN; 1 if it may update the state or else 0; and the factor in
+#: the variances of its noise and of the level's disturbance.
+VALUE, TRUSTED, SPREAD = range(3)
 #: In place of that 1: the value is a standardised innovation, which the filter colours in place.
 UNCOLOURED = 2.0
 #: Rows of ``priors``, which has a column for each coefficient and then the level and the slope:
 #: the variance at the start, and that of each row's disturbance at EVOLUTION = 1.
 INITIAL, DRIFTING = range(2)
+#: Cells of ``shape``: the autoregression's values in the state; how many of the last are summed in
+#: the observation; and how many of level, slope and curvature there are.
+RING, WINDOW, ORDER = range(3)
 
 
 @kernel
@@ -88,8 +92,7 @@ def run_filter(
     jumps: Floats,
     present: Floats,
     parameters: Floats,
-    lags: int,
-    order: int,
+    shape: Ints,
     state: Floats,
     weights: Floats,
     errors: Floats,
@@ -97,21 +100,21 @@ def run_filter(
 ) -> None:
     """``errors`` gets each row's prediction error and its squared scale, in turn.
 
-    ``order`` counts level, slope and curvature. Each row of ``jumps`` has a row number, a column
+    Each row of ``jumps`` has a row number, a column
     of ``priors`` and the variance that is added there; the last has a row beyond the series. Its
     row of ``present`` has 1 for each lane that has it, and 0 for the others. If ``gains`` has rows,
     it gets the first lane's Kalman gains, and then the squared volatility.
     """
-    n, count = regressors.shape
+    (n, count), lags, order = regressors.shape, shape[RING], shape[ORDER]
     level = count + lags
     m = level + order
     means, spare, trend = m * m, (m + 1) * m, WEIGHT_ROWS - 3
     autoregression(parameters, lags, weights)
     tails, persistence = get(parameters, TAILS), get(parameters, PERSISTENCE)
-    volatility, head, jump = repeat(1.0), 0, 0
+    clustering, head, jump = repeat(1.0), 0, 0
     put(weights, trend, 1.0)
     for t in range(n):
-        elapsed = timing[ELAPSED, t]
+        elapsed, volatility = timing[ELAPSED, t], clustering * series[SPREAD, t]
         if elapsed < 0:
             for i in range(spare):
                 put(state, i, 0.0)
@@ -119,7 +122,8 @@ def run_filter(
                 put(state, i * m + i, priors[INITIAL, i])
             for i in range(lags):
                 for j in range(i + 1):
-                    put(state, (count + i) * m + count + j, get(weights, 2 * MOST_LAGS + i - j))
+                    covariance = get(weights, 2 * MOST_LAGS + i - j) * series[SPREAD, t]
+                    put(state, (count + i) * m + count + j, covariance)
             known, head = t, 0
             while known < n - 1 and series[TRUSTED, known] == 0:
                 known += 1
@@ -153,10 +157,11 @@ def run_filter(
             put(state, at, get(state, at) + get(present, jump) * jumps[jump, 2])
             jump += 1
 
-        noise, row = count + head, regressors[t]
+        row = regressors[t]
         for j in range(m + 1):  # The covariances with the observation, and then its prediction.
             total = get(state, max(level, j) * m + min(level, j))
-            if lags:
+            for k in range(head, head + shape[WINDOW]):
+                noise = count + k - lags * (k >= lags)
                 total = total + get(state, max(noise, j) * m + min(noise, j))
             if j < count:  # Each cell of the triangle serves its row and its column.
                 for i in range(j):
@@ -169,8 +174,8 @@ def run_filter(
                     total = total + get(state, j * m + i) * row[i]
             put(state, spare + j, total)
         variance = get(parameters, WHITE) * volatility + get(state, spare + level)
-        if lags:
-            variance = variance + get(state, spare + noise)
+        for k in range(head, head + shape[WINDOW]):
+            variance = variance + get(state, spare + count + k - lags * (k >= lags))
         for i in range(count):
             variance = variance + get(state, spare + i) * row[i]
         if series[TRUSTED, t] == UNCOLOURED:
@@ -192,7 +197,7 @@ def run_filter(
         if first(get(parameters, REACTION)) > 0 and series[VALUE, t] == series[VALUE, t]:
             surprise = (1.0 + tails) * error * error / (variance + tails * error * error) - 1.0
             growth = persistence + get(parameters, REACTION) * surprise
-            volatility = 1.0 - persistence + volatility * growth
+            clustering = 1.0 - persistence + clustering * growth
 
 
 @kernel(reorder=True)
@@ -218,7 +223,7 @@ def run_smoother(
     trusted: Floats,
     timing: Floats,
     regressors: Floats,
-    lags: int,
+    shape: Ints,
     weights: Floats,
     errors: Floats,
     gains: Floats,
@@ -231,7 +236,7 @@ def run_smoother(
     It follows `run_filter`, whose ``gains`` become the scores. ``curvatures`` gets the information
     on each of the ``watched`` elements of the state. ``information`` is room for m + 3 rows of m.
     """
-    n, count = regressors.shape
+    (n, count), lags = regressors.shape, shape[RING]
     m, level, trend = information.shape[1], count + lags, WEIGHT_ROWS - 3
     scores, loads, moved = information[m], information[m + 1], information[m + 2]
     head = 0
@@ -247,7 +252,8 @@ def run_smoother(
         if trusted[t]:
             for i in range(m):
                 loads[i] = regressors[t, i] if i < count else 1.0 * (i == level)
-            loads[count + head] = 1.0
+            for k in range(head, head + shape[WINDOW]):
+                loads[count + k - lags * (k >= lags)] = 1.0
             weight = 1 / errors[2 * t + 1, 0]
             residual = errors[2 * t, 0] * weight
             for i in range(m):

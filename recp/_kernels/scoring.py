@@ -131,7 +131,7 @@ def maximise(
     room: Floats,
     likelihoods: Floats,
 ) -> None:
-    """Fit the ``parameters`` of each series in place; ``shapes`` has its lags and its order.
+    """Fit the ``parameters`` of each series in place.
 
     Each lane of the filter but the first moves one parameter a little, which gives the
     derivatives. The arguments from ``lanes`` to ``room`` are room to work in. Only series whose
@@ -157,7 +157,7 @@ def maximise(
                     lanes[k, i % LANES] += _DIFFERENCE * (own[k] if k < REACTION else 1.0)
                 run_filter(
                     series[s], timing, regressors, priors[s], jumps[s], present, lanes,
-                    shapes[s, 0], shapes[s, 1], state, weights, errors[block], no_gains,
+                    shapes[s], state, weights, errors[block], no_gains,
                 )  # fmt: skip
             likelihood = _derivatives(series[s], errors, blocks, own[TAILS], free, room)
             if likelihood > best:

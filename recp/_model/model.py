@@ -17,16 +17,17 @@ from recp._base.tuning import TUNING
 from recp._base.types import Floats, Ints
 from recp._kernels import kalman, scoring
 from recp._kernels.doubles import LANES
-from recp._model.sample import Sample
+from recp._model.sample import Rest, Sample
 
-#: The columns of `Model.parts`. LAGS is the order of the autoregression; the others are 0 or 1.
-LINE, WALK, SMOOTH, LAGS, EVOLVING, CLUSTERED = range(6)
+#: The columns of `Model.parts`. LAGS is the order of the autoregression, and AVERAGED the rows of a
+#: moving average of it, or 0; the others are 0 or 1.
+LINE, WALK, SMOOTH, LAGS, EVOLVING, CLUSTERED, AVERAGED = range(7)
 #: The kinds of `Shift`. A break in the coefficient of covariate j is of the kind COEFFICIENT + j.
 STEP, KINK, COEFFICIENT = range(3)
 #: Of the level at the start, in units of the noise: diffuse, but within float64's digits.
 DIFFUSE = 1e6
 #: What a `Model` has worked out that no fit changes.
-_UNFITTED = {"priors", "jumps", "shapes", "ramps", "charges", "_log_prior"}
+_UNFITTED = {"priors", "jumps", "shapes", "ramps", "ties", "charges", "_log_prior"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +66,8 @@ class Regressors(NamedTuple):
     values: Floats
     #: Streams × regressors: the prior variance of each coefficient.
     variances: Floats
+    #: The streams without them.
+    rest: Rest
     #: A period and a multiple of its frequency, for each harmonic.
     harmonics: tuple[tuple[float, int], ...] = ()
     charge: float = 0.0
@@ -90,31 +93,31 @@ class Model:
     @cached_property
     def _log_prior(self) -> float:
         """But for what `stream_scores` charge."""
-        total = self.independence - self.regressors.charge - sum(self.charges)
+        total = self.favours.min() - self.regressors.charge - sum(self.charges)
         total += math.lgamma(len(self.shifts) + 1)  # Their order is no information.
-        total += sum(map(self.refund, self.ramps))
+        total += log_mean_tie(self.ties)
         if (d := len(self.parts)) > 1:
             which = sum(log_choices(d, k) for k in (self.parts > 0).sum(axis=0).tolist())
             total -= which * self.sample.weights.sum() / d
-        return total
+        return float(total)
 
     @property
-    def independence(self) -> float:
-        """The prior's favour for independent rows, by which weak steps beat a faint drift."""
+    def favours(self) -> Floats:
+        """By each stream: the prior's favour for a level and for independent rows, by which weak
+        steps beat a faint drift. It fades where the series moves further than its noise.
+        """
         kinks = sum(shift.kind == KINK for shift in self.shifts)
         if self.sample.memory or self.parts[:, LINE].any() or kinks > 2 * len(self.ramps):
-            return 0.0
-        # A drift seldom comes straight back to where it was; an autoregression may do so once.
-        turns = sum(map(_undoes, self.shifts, self.shifts[1:])) * (not self.regressors.harmonics)
-        if self.parts[:, LAGS].any():
-            return TUNING.level + TUNING.turn * (turns > 1)
-        # Large steps need no favour, so each beyond the first that is not undone uses some up.
-        large = sum(each.kind == STEP and each.square > TUNING.large**2 for each in self.shifts)
-        # The steps of an even staircase share one size, too.
-        even = sum(map(_repeats, self.shifts, self.shifts[1:], self.shifts[2:]))
-        turns += even * (not self.regressors.harmonics)
-        used = TUNING.turn * max(large - 2 * turns - 1, 0) / 2
-        return max(TUNING.level + TUNING.independent - used, 0) + TUNING.turn * turns
+            return np.zeros(len(self.parts))
+        favour = TUNING.level + TUNING.independent * (not self.parts[:, LAGS].any())
+        favours: Floats = favour / np.maximum(self.regressors.rest.drifts / TUNING.faint, 1)
+        return favours
+
+    @cached_property
+    def ties(self) -> list[float]:
+        """For each shift and the next: the log Bayes factor of one size for both, against two."""
+        gap = 2 * self.sample.n / max(len(self.shifts), 1)
+        return [_tie(*pair, gap, self.sample.n) for pair in pairwise(self.shifts)]
 
     @cached_property
     def ramps(self) -> list[tuple[Shift, Shift]]:
@@ -126,12 +129,6 @@ class Model:
             if first.kind == KINK and is_free and is_brief and _undoes(first, last):
                 found.append((first, last))
         return found
-
-    def refund(self, ramp: tuple[Shift, Shift]) -> float:
-        """A ramp is one change, with a length, where two kinks have two places and two sizes."""
-        first, last = ramp
-        place = math.log(self.sample.n / (last.row - first.row) / math.log(self.sample.n))
-        return max(place, 0) + math.log(max(abs(first.z), abs(last.z), 1))
 
     @property
     def is_bent(self) -> bool:
@@ -150,7 +147,8 @@ class Model:
         charges = TUNING.line, TUNING.walk, TUNING.smooth, lag, TUNING.parameter, TUNING.clustering
         # The prior of a partial autocorrelation r falls as 1 − r², so that a walk is called one.
         sharpness = -np.log1p(-np.square(self.parameters[:, kalman.PARTIAL :])).sum(axis=1)
-        total: Floats = self.parts @ charges + sharpness
+        total: Floats = self.parts[:, :AVERAGED] @ charges + sharpness
+        total += TUNING.parameter * (self.parts[:, AVERAGED] > 0)
         return total
 
     @cached_property
@@ -217,13 +215,16 @@ class Model:
 
     @cached_property
     def shapes(self) -> Ints:
-        """For each stream, its lags, and how many of level, slope and curvature it has."""
+        """Of each stream's state; see `kalman.RING`."""
         sloped = self.parts[:, LINE]
         if not sloped.all():
             kinks = self.jumps[:, :, 1] == self.regressors.values.shape[1] + KINK
             sloped = sloped | (kinks & (self.jumps[:, :, 2] > 0)).any(axis=1)
-        shapes = np.empty((len(sloped), 2), np.intp)
-        shapes[:, 0], shapes[:, 1] = self.parts[:, LAGS], 1 + sloped + self.parts[:, SMOOTH]
+        shapes = np.empty((len(sloped), 3), np.intp)
+        lags, averaged = self.parts[:, LAGS], self.parts[:, AVERAGED]
+        shapes[:, kalman.RING] = np.maximum(lags, averaged)
+        shapes[:, kalman.WINDOW] = np.maximum(lags > 0, averaged)
+        shapes[:, kalman.ORDER] = 1 + sloped + self.parts[:, SMOOTH]
         return shapes
 
     @cached_property
@@ -263,11 +264,24 @@ def _undoes(first: Shift, last: Shift) -> bool:
     return bool(is_alike and first.kind == last.kind and first.z * last.z < 0)
 
 
-def _repeats(*shifts: Shift) -> bool:
-    """Whether they are steps in one direction, and within √2 in size."""
-    variances = [each.square for each in shifts]
-    is_flight = all(each.kind == STEP and each.z * shifts[0].z > 0 for each in shifts)
-    return is_flight and bool(max(variances) < 2 * min(variances))
+def _tie(first: Shift, last: Shift, gap: float, n: int) -> float:
+    """A spell or a ramp undoes itself, often sooner than the usual ``gap``; stairs may be even."""
+    if first.kind != last.kind or first.moved != last.moved or not first.z * last.z:
+        return 0.0
+    errors = first.square / first.z**2 + last.square / last.z**2
+    misfit = (math.sqrt(first.square) - math.sqrt(last.square)) ** 2 / errors
+    own_size = math.log(max(first.square + last.square, errors) / errors / 2) / 2 + 0.5
+    if first.z * last.z > 0:
+        return own_size + TUNING.change - misfit / 2 + math.log(1 - TUNING.undoing)
+    brevity = (1 + gap / max(last.row - first.row, 1) / math.log(n)) / 2
+    return own_size + TUNING.change - misfit / 2 + math.log(TUNING.undoing * brevity)
+
+
+def log_mean_tie(ties: list[float]) -> float:
+    """Of the Bayes factor of all ties, over the share of neighbours that are tied."""
+    factors = [math.exp(tie) - 1 for tie in ties]
+    logs = [sum(math.log1p(share * each) for each in factors) for share in (0.1, 0.5, 0.9)]
+    return max(logs) + math.log(sum(math.exp(each - max(logs)) for each in logs) / len(logs))
 
 
 def log_choices(count: int, chosen: int) -> float:
@@ -291,7 +305,7 @@ def _bounds(cells: bytes, n: int, memory: tuple[float, float] | None) -> tuple[F
 
     A part that is absent is held at 0. One that is present may be too faint to matter.
     """
-    parts = np.frombuffer(cells, np.intp).reshape(-1, CLUSTERED + 1)
+    parts = np.frombuffer(cells, np.intp).reshape(-1, AVERAGED + 1)
     lowest, highest, owner, needed = _ranges(n)
     present = parts[:, owner] >= needed
     bounds = np.empty((len(parts), 2, kalman.PARAMETERS))

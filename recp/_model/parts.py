@@ -11,6 +11,7 @@ from recp._base.types import Floats, Ints
 from recp._kernels import kalman
 from recp._model import smoothing
 from recp._model.model import (
+    AVERAGED,
     CLUSTERED,
     EVOLVING,
     KINK,
@@ -23,7 +24,7 @@ from recp._model.model import (
     Regressors,
     best,
 )
-from recp._model.sample import Sample
+from recp._model.sample import Sample, autocorrelations
 
 _ORDERS = np.array([0, 1, 2, 4, 8, kalman.MOST_LAGS])
 _FAVOUR = TUNING.level + TUNING.independent  # That dropping a part may win.
@@ -34,8 +35,8 @@ class Allowed(NamedTuple):
     """What the caller's options leave open."""
 
     #: Of each part.
-    least: tuple[int, ...] = (0, 0, 0, 0, 0, 0)
-    most: tuple[int, ...] = (1, 1, 1, kalman.MOST_LAGS, 1, 1)
+    least: tuple[int, ...] = (0, 0, 0, 0, 0, 0, 0)
+    most: tuple[int, ...] = (1, 1, 1, kalman.MOST_LAGS, 1, 1, kalman.MOST_LAGS)
     kinds: tuple[int, ...] = (STEP, KINK)
     min_size: int = 3
 
@@ -46,8 +47,10 @@ def white_noise(sample: Sample) -> Model:
     parameters = np.zeros((d, kalman.PARAMETERS))
     parameters[:, kalman.WHITE], parameters[:, kalman.TAILS] = np.sqrt(sample.variances), 0.05
     variances = np.repeat(100 * sample.variances[:, None], sample.covariates.shape[1], axis=1)
-    regressors = Regressors(sample.covariates, variances)
-    return Model(sample, regressors, np.zeros((d, CLUSTERED + 1), np.intp), parameters)
+    slopes = np.linalg.lstsq(sample.covariates, np.nan_to_num(sample.values).T, rcond=None)[0]
+    rest = sample.without((sample.covariates @ slopes).T)
+    regressors = Regressors(sample.covariates, variances, rest)
+    return Model(sample, regressors, np.zeros((d, AVERAGED + 1), np.intp), parameters)
 
 
 def with_parts(
@@ -61,6 +64,7 @@ def with_parts(
     parts[:, LAGS] = np.minimum(parts[:, LAGS], max(1, model.sample.n // _ROWS_PER_LAG))
     parts[:, EVOLVING] &= bool(model.regressors.harmonics)
     parts = np.minimum(np.maximum(parts, allowed.least), allowed.most)
+    parts[:, AVERAGED] *= parts[:, LAGS] > 0
     if model.likelihoods is not None and np.array_equal(parts, model.parts):
         return model
     new, gone = (parts > 0) & (model.parts == 0), (parts == 0) & (model.parts > 0)
@@ -76,6 +80,9 @@ def with_parts(
         (LAGS, kalman.SHOCK, noise / (50 if model.sample.memory else 2)),
         (LAGS, kalman.WHITE, noise / 2),
         (LAGS, kalman.PARTIAL, np.where(persistent, 0.9, 0.4)),
+        (AVERAGED, kalman.WHITE, noise / 10),
+        (AVERAGED, kalman.SHOCK, noise),
+        (AVERAGED, kalman.PARTIAL, 0.0),
         (CLUSTERED, kalman.REACTION, 0.1),
         (CLUSTERED, kalman.PERSISTENCE, 0.95),
     ):
@@ -131,7 +138,10 @@ def with_best_parts(model: Model, allowed: Allowed, *, adding: bool = True) -> M
 
 def _moves(model: Model, adding: bool) -> Iterator[dict[int, int | Ints]]:
     has, lags = model.parts.max(axis=0), model.parts[:, LAGS]
-    for part in (SMOOTH, WALK, EVOLVING, CLUSTERED):
+    windows = model.regressors.rest.windows
+    if adding and (is_new := windows > model.parts[:, AVERAGED]).any():
+        yield {AVERAGED: windows, LAGS: np.where(is_new, 1, lags)}
+    for part in (SMOOTH, WALK, EVOLVING, CLUSTERED, AVERAGED):
         if has[part]:
             yield {part: 0}
     if has[LINE]:
@@ -152,15 +162,6 @@ def _moves(model: Model, adding: bool) -> Iterator[dict[int, int | Ints]]:
         yield {WALK: 1, LAGS: lags - (lags == 1)}
     if has[SMOOTH]:
         yield {WALK: 1, SMOOTH: 0}
-
-
-def autocorrelations(streams: Floats, lags: int) -> Floats:
-    """Streams × lags from 1 on, about 0."""
-    n = streams.shape[1]
-    sums = [
-        np.einsum("sn,sn->s", streams[:, k:], streams[:, : max(n - k, 0)]) for k in range(lags + 1)
-    ]
-    return np.column_stack(sums[1:]) / (sums[0][:, None] + 1e-300)
 
 
 def _promising_orders(model: Model) -> Ints:

@@ -1,6 +1,7 @@
 """The streams that the model is fitted to, with their times."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,17 @@ from recp._base.types import Floats, Ints
 from recp._kernels import kalman
 
 _LONGEST_STRIDE = 30  # Rows that an autoregression moves on by across a gap: time against memory.
+_FEW_ROWS = 3  # An autoregression of 0.5 has by then shown seven eighths of its variance.
+
+
+class Rest(NamedTuple):
+    """A first look at each stream."""
+
+    #: How much more it varies in all than within a few rows: 0 for noise, and 1 if a drift or steps
+    #: vary as much as the noise does.
+    drifts: Floats
+    #: The rows of the moving average that it may be, or 0.
+    windows: Ints
 
 
 @dataclass(frozen=True)
@@ -30,6 +42,8 @@ class Sample:
     #: The streams are sizes of innovations. Their autocorrelation is then likely and positive, and
     #: lies within these bounds.
     memory: tuple[float, float] | None = None
+    #: Streams × rows: a known factor in the variance of the noise.
+    spreads: Floats | float = 1.0
 
     @classmethod
     def of(cls, values: Floats, times: Floats | None = None) -> "Sample":
@@ -45,7 +59,10 @@ class Sample:
 
     @cached_property
     def series(self) -> Floats:
-        return np.stack([self.values, ~(np.isnan(self.values) | self.outliers)], axis=1)
+        series = np.empty((len(self.values), 3, self.n))
+        series[:, kalman.VALUE], series[:, kalman.SPREAD] = self.values, self.spreads
+        series[:, kalman.TRUSTED] = ~(np.isnan(self.values) | self.outliers)
+        return series
 
     @cached_property
     def counts(self) -> Ints:
@@ -69,12 +86,37 @@ class Sample:
 
     @cached_property
     def variances(self) -> Floats:
-        trusted = self.series[:, kalman.TRUSTED]
-        counts, kept = trusted.sum(axis=1).clip(1), np.where(trusted, self.values, 0)
-        variances: Floats = np.square(kept).sum(axis=1) / counts
-        return np.maximum(variances - np.square(kept.sum(axis=1) / counts), 1e-2)
+        return np.maximum(_variances(np.where(self.outliers, np.nan, self.values)), 1e-2)
+
+    def without(self, effects: Floats) -> Rest:
+        values = np.where(self.outliers, np.nan, self.values - effects)
+        near = _variances(values[:, _FEW_ROWS:] - values[:, :-_FEW_ROWS]) / 2
+        moves = np.nan_to_num(np.diff(values))
+        moves = (moves - moves.mean(axis=1, keepdims=True)).clip(-4, 4) if moves.size else moves
+        # A moving average's move is undone when its shock leaves the window.
+        undone = -autocorrelations(moves, kalman.MOST_LAGS)[:, 1:]
+        windows = (2 + undone.argmax(axis=1)) * (undone.max(axis=1) > 0.2)
+        return Rest(_variances(values) / (near + 1e-300) - 1, windows)
 
     @cached_property
     def slope_variances(self) -> Floats:
         """The prior of a line's slope: that at which the line would be the whole variance."""
         return 12 * self.variances / self.span**2
+
+
+def _variances(streams: Floats) -> Floats:
+    """Of the cells that are there; 0 if none is."""
+    known = ~np.isnan(streams)
+    counts, kept = np.maximum(known.sum(axis=1), 1), np.where(known, streams, 0)
+    means = kept.sum(axis=1) / counts
+    variances: Floats = np.maximum(np.square(kept).sum(axis=1) / counts - np.square(means), 0)
+    return variances
+
+
+def autocorrelations(streams: Floats, lags: int) -> Floats:
+    """Streams × lags from 1 on, about 0."""
+    n = streams.shape[1]
+    sums = [
+        np.einsum("sn,sn->s", streams[:, k:], streams[:, : max(n - k, 0)]) for k in range(lags + 1)
+    ]
+    return np.column_stack(sums[1:]) / (sums[0][:, None] + 1e-300)

@@ -8,7 +8,7 @@ import numpy as np
 from recp._base.tuning import TUNING
 from recp._base.types import Ints
 from recp._kernels import kalman
-from recp._model.model import CLUSTERED, KINK, LAGS, LINE, SMOOTH, WALK, Model, best
+from recp._model.model import AVERAGED, CLUSTERED, KINK, LAGS, LINE, SMOOTH, WALK, Model, best
 from recp._model.parts import Allowed, with_best_parts, with_parts
 from recp._model.shifts import every_edge, proposals, pruned, relocated, with_ramps, with_step
 
@@ -92,13 +92,15 @@ def explained(flexible: Model, unseasoned: Model, allowed: Allowed) -> tuple[Mod
     stepped = _relaxed(_eager(white, steps, flexible.score), allowed)
     stepped = _ramped(stepped, allowed)
     # The flexible background must not be charged for the steps that are plain under it too.
-    both = with_parts(flexible, allowed, {CLUSTERED: stepped.parts[:, CLUSTERED]})
+    noise: dict[int, int | Ints] = {k: stepped.parts[:, k] for k in (CLUSTERED, AVERAGED)}
+    both = with_parts(flexible, allowed, noise | {LAGS: stepped.parts[:, LAGS].clip(1)})
     if stepped.shifts:
-        both = best(both, pruned(both.with_shifts(stepped.shifts)).fitted())
+        likely = pruned(both.with_shifts(stepped.shifts), -TUNING.decisive / 4).fitted()
+        both = best(both, tidied(likely, allowed))
     # Its parts gain about half a nat each by chance; a greater lead no choice of them makes up.
     weights, n = both.sample.weights, both.sample.n
     at_best = both.score + weights @ (both.likelihoods - both.stream_scores - both.parts.sum(1) / 2)
-    if stepped.is_plain and stepped.score - stepped.independence > at_best:
+    if stepped.is_plain and stepped.score - stepped.favours.min() > at_best:
         return stepped, best(flexible, white)
     if len(stepped.shifts) > MANY_SHIFTS and stepped.score > both.score + weights.sum() * math.log(
         n
@@ -116,9 +118,11 @@ def explained(flexible: Model, unseasoned: Model, allowed: Allowed) -> tuple[Mod
         ends.append(improved(model, allowed) if is_new and is_near else model)
 
     compete(stepped)
-    if allowed.most[LINE]:
+    if allowed.most[LINE] and not best(*ends).is_plain:
         line = with_parts(unchanged, allowed, bare | {LINE: 1})
         compete(_relaxed(_eager(line, allowed, best(*ends).score), allowed))
+    if KINK in allowed.kinds and (leader := best(*ends)).parts[:, SMOOTH].any():
+        compete(_relaxed(_straightened(leader, allowed), allowed))
     if flexible is not unseasoned:  # Steps in turn make a peak in the periodogram too.
         compete(_eager(with_parts(unseasoned, allowed, bare), steps, best(*ends).score))
     # Of many steps up and down, no one or two pay while the others count as noise.
@@ -127,6 +131,21 @@ def explained(flexible: Model, unseasoned: Model, allowed: Allowed) -> tuple[Mod
     if len(edges) > len(leader.shifts) + _EAGER_ROUNDS:
         compete(tidied(with_parts(unseasoned, allowed, bare).with_shifts(edges).fitted(), steps))
     return _ramped(best(*ends), allowed), unchanged
+
+
+def _straightened(model: Model, allowed: Allowed) -> Model:
+    """With kinks in place of its curve. Its noise is held meanwhile, or that would take over."""
+    parts, parameters = model.parts.copy(), model.parameters.copy()
+    parts[:, SMOOTH] = allowed.least[SMOOTH]
+    parameters[:, kalman.SLOPE : kalman.CURVATURE + 1] = 0
+    model = Model(model.sample, model.regressors, parts, parameters, model.shifts)
+    for _ in range(MANY_SHIFTS):
+        found = [p for each in proposals(model, allowed) for p in each if p.gain > 0]
+        if not found:
+            break
+        more = max(found, key=lambda p: p.gain).shifts
+        model = relocated(model.with_shifts(model.shifts + more), allowed)
+    return tidied(model.fitted(), allowed)
 
 
 def _places(model: Model) -> list[tuple[int, int]]:
@@ -145,7 +164,8 @@ def _ramped(model: Model, allowed: Allowed) -> Model:
 
 
 def _relaxed(model: Model, allowed: Allowed) -> Model:
-    """With the parts that its shifts leave room for, and the shifts that those leave."""
+    """With the noise that its shifts leave room for, and the shifts that this leaves."""
+    allowed = allowed._replace(most=(*model.parts[:, :LAGS].max(axis=0), *allowed.most[LAGS:]))
     while True:
         model, before = with_best_parts(model, allowed), model
         if model is before or len((model := tidied(model, allowed)).shifts) == len(before.shifts):

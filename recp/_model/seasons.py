@@ -135,7 +135,8 @@ def with_harmonics(model: Model, harmonics: Sequence[Harmonic], dated: Sequence[
     charge += TUNING.harmonic * len(harmonics) * float(sample.weights.sum())
     for period in dated:  # A high harmonic without the lower ones is a peak that was sought too.
         charge += 2 * math.log(min((k for each, k in harmonics if each == period), default=1))
-    return replace(model, regressors=Regressors(values, variances, tuple(harmonics), charge))
+    rest = sample.without(sizes.mean(axis=0) @ values.T)
+    return replace(model, regressors=Regressors(values, variances, rest, tuple(harmonics), charge))
 
 
 def with_seasons(

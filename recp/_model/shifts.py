@@ -214,6 +214,7 @@ def _pair_informations(model: Model, kind: int, bounds: Ints) -> Floats:
     series = sample.series.copy()
     series[:, kalman.VALUE] = np.arange(sample.n) >= row
     series[:, kalman.TRUSTED] = 1  # A stream's gap at this place must not count at all others.
+    series[:, kalman.SPREAD] = 1
     if kind == KINK:
         series[:, kalman.VALUE] *= sample.times - sample.times[row]
     elif kind >= COEFFICIENT:
@@ -340,8 +341,9 @@ def supports(model: Model) -> tuple[Floats, Floats]:
     """
     shifts, count = model.shifts, len(model.shifts)
     charges = np.array(model.charges) - math.log(count)
-    for ramp in model.ramps:
-        charges[[shifts.index(end) for end in ramp]] -= model.refund(ramp) / 2
+    refunds = np.logaddexp(model.ties, 0) - math.log(2)
+    charges[1:] -= refunds / 2
+    charges[:-1] -= refunds / 2
     # The first lane has them all. Three lanes lack single shifts, and four lack pairs.
     numbers, present = np.arange(count), np.ones((count, LANES))
     single, paired = 1 + numbers % _APART, 1 + _APART + numbers[:-1] % (_APART + 1)

@@ -13,7 +13,7 @@ from recp._kernels import kalman
 from recp._model import smoothing
 from recp._model.model import EVOLVING, KINK, LAGS, LINE, STEP, Model, Regressors, Shift, best
 from recp._model.parts import Allowed
-from recp._model.sample import Sample
+from recp._model.sample import Rest, Sample
 from recp._model.search import MANY_SHIFTS, rival_without, tidied
 from recp._model.shifts import Scan, pruned, size_gains, supports
 from recp._scans.permutations import NullLaw, generator, p_value
@@ -138,7 +138,8 @@ def _copies(sample: Sample, model: Model, stream: int) -> Model:
     parts, parameters = model.parts[copies], model.parameters[copies]
     variances = model.regressors.variances[copies, :covariates]
     parts[:, EVOLVING], parts[:, LAGS] = 0, parts[:, LAGS].clip(max=_MOST_LAGS)
-    return Model(sample, Regressors(sample.covariates, variances), parts, parameters)
+    rest = Rest(*(each[copies] for each in model.regressors.rest))
+    return Model(sample, Regressors(sample.covariates, variances, rest), parts, parameters)
 
 
 def _coloured(shocks: Floats, model: Model, stream: int, rows: slice) -> Sample:
@@ -176,9 +177,9 @@ def _best_evidence(
         variances = np.square(scores[at] / (informations[at] + 1e-12)).clip(1e-30, 1e9)
         shifted = null.with_shifts([Shift(at[2] + min_size, np.take(kinds, kind), variances)])
         charges = TUNING.change + np.log(sample.n / widths[kind, every])
-        stepped = null.with_shifts([Shift(0, STEP, variances)]).independence
+        stepped = null.with_shifts([Shift(0, STEP, variances)]).favours
         favour = np.where(shifted.shifts[0].kind == KINK, 0, stepped)
         with_one.append(shifted.fitted().stream_scores - charges + favour)
-        with_none.append(null.stream_scores + null.independence)
+        with_none.append(null.stream_scores + null.favours)
     evidence: Floats = np.max(with_one, axis=0) - np.max(with_none, axis=0)
     return evidence

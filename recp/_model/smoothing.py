@@ -8,7 +8,7 @@ import numpy as np
 
 from recp._base.lazy import cached_property
 from recp._base.runtime.job import checkpoint
-from recp._base.types import Floats
+from recp._base.types import Floats, Ints
 from recp._kernels import kalman, scoring
 from recp._kernels.doubles import LANES
 from recp._model.model import SMOOTH, Model, every_lane
@@ -57,10 +57,10 @@ def run(model: Model, kinds: int = 0, series: Floats | None = None, reach: float
     out, shifted = np.empty((3, d, n)), np.empty((2, kinds, d, n))
     room = *model.filter_room(), np.empty((2 * n, LANES))
     for s in range(d):
-        lags = int(model.shapes[s, 0])
+        shape = model.shapes[s].copy()
+        lags, shape[kalman.ORDER] = shape[kalman.RING], max(shape[kalman.ORDER], min(kinds, 2))
         watched = np.array([count + lags, count + lags + 1, *range(count)][:kinds], np.intp)
-        order = max(int(model.shapes[s, 1]), min(kinds, 2))
-        gains = filtered(model, s, order, room, series)
+        gains = filtered(model, s, shape, room, series)
         if reach:
             errors, bounds = room[3][::2, 0], reach * np.sqrt(room[3][1::2, 0])
             errors.clip(-bounds, bounds, out=errors)
@@ -81,37 +81,37 @@ def likelihoods(model: Model, present: Floats, starts: Sequence[int]) -> Floats:
     # The streams that no lane's shifts set apart add the same to all.
     apart = model.jumps[:, :-1, 2] @ (present.min(axis=1) == 0)
     for s in np.flatnonzero(apart).tolist():
-        _filter(model, s, int(model.shapes[s, 1]), room, sample.series, present, kalman.NO_GAINS)
+        _filter(model, s, model.shapes[s], room, sample.series, present, kalman.NO_GAINS)
         tails = model.parameters[s, kalman.TAILS]
         scoring.add_likelihoods(sample.series[s], room[3], tails, sample.weights[s], bounds, totals)
     return totals[:-2]
 
 
 def filtered(
-    model: Model, stream: int, order: int, room: Room, series: Floats | None = None
+    model: Model, stream: int, shape: Ints, room: Room, series: Floats | None = None
 ) -> Floats:
     """The gains of one stream; the last of ``room`` gets its errors."""
-    (n, count), lags = model.regressors.values.shape, model.shapes[stream, 0]
-    gains = np.empty((n, count + lags + order + 1))
+    n, count = model.regressors.values.shape
+    gains = np.empty((n, count + shape[kalman.RING] + shape[kalman.ORDER] + 1))
     series = model.sample.series if series is None else series
-    _filter(model, stream, order, room, series, every_lane(len(model.shifts)), gains)
+    _filter(model, stream, shape, room, series, every_lane(len(model.shifts)), gains)
     return gains
 
 
 def _filter(
     model: Model,
     stream: int,
-    order: int,
+    shape: Ints,
     room: Room,
     series: Floats,
     present: Floats,
     gains: Floats,
 ) -> None:
     checkpoint()
-    room[0][:], lags = model.parameters[stream, :, None], int(model.shapes[stream, 0])
+    room[0][:] = model.parameters[stream, :, None]
     kalman.run_filter(
         series[stream], model.sample.timing, model.regressors.values, model.priors[stream],
-        model.jumps[stream], present, room[0], lags, order, *room[1:], gains,
+        model.jumps[stream], present, room[0], shape, *room[1:], gains,
     )  # fmt: skip
 
 
@@ -129,7 +129,7 @@ def smoothed(
     own = (sample.series if series is None else series)[stream]
     kalman.run_smoother(
         own[kalman.TRUSTED], sample.timing, model.regressors.values,
-        int(model.shapes[stream, 0]), *room[2:], gains, np.empty((m + 3, m)), watched, informations,
+        model.shapes[stream], *room[2:], gains, np.empty((m + 3, m)), watched, informations,
     )  # fmt: skip
     return informations
 
@@ -157,8 +157,8 @@ def components(model: Model) -> Components:
         sums = np.cumsum(moves, axis=0)
         return sums - np.repeat((sums - moves)[starts], np.diff(sample.edges), axis=0)
 
-    for s, ((lags, order), own) in enumerate(zip(model.shapes, model.parameters, strict=True)):
-        scores = filtered(model, s, int(order), room)
+    for s, ((lags, _, order), own) in enumerate(zip(model.shapes, model.parameters, strict=True)):
+        scores = filtered(model, s, model.shapes[s], room)
         volatilities = scores[:, -1].copy()
         smoothed(model, s, room, scores, np.empty(0, np.intp))
         priors, variances = model.priors[s], np.zeros((n, count + 3))

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import block_diag, solve_discrete_lyapunov
 
 from recp._kernels import kalman
-from recp._model.model import COEFFICIENT, KINK, LAGS, SMOOTH, STEP
+from recp._model.model import AVERAGED, COEFFICIENT, KINK, LAGS, SMOOTH, STEP
 
 
 def coefficients(partials):
@@ -36,11 +36,11 @@ def covariances(model):
     count, blocks = model.regressors.values.shape[1], []
     for start, stop in zip(sample.edges, sample.edges[1:], strict=False):
         times, Z = sample.times[start:stop], model.regressors.values[start:stop]
-        since = times[:, None] - times
+        since, spreads = times[:, None] - times, sample.series[0, kalman.SPREAD, start:stop]
         after, elapsed = np.tri(len(times)), np.diff(times, prepend=times[0])
         trend = priors[kalman.INITIAL, count] * np.ones_like(since)
         for power, loads in enumerate([after, after * since, after * since**2 / 2]):
-            variances = own[kalman.WALK + power] * elapsed
+            variances = own[kalman.WALK + power] * elapsed * (spreads if power == 0 else 1)
             variances[0] = own[kalman.WALK + power] * sample.n * (power > 0)
             variances[0] += (
                 priors[kalman.INITIAL, count + 1]
@@ -50,12 +50,17 @@ def covariances(model):
         season = Z * priors[kalman.INITIAL, :count] @ Z.T
         drift = Z * (own[kalman.EVOLUTION] * priors[kalman.DRIFTING, :count]) @ Z.T
         season += drift * (np.minimum.outer(times, times) - times[0])
-        noise = own[kalman.WHITE] * np.eye(len(times))
+        noise = own[kalman.WHITE] * np.diag(spreads)
         if lags := model.parts[0, LAGS]:
-            places = np.cumsum(np.maximum(elapsed.round(), 1)).astype(int)
+            window = max(model.parts[0, AVERAGED], 1)
+            strides = np.r_[max(lags, window), np.maximum(elapsed[1:].round(), 1)].astype(int)
+            places, grid = np.cumsum(strides) - 1, np.arange(strides.sum())
             partials = own[kalman.PARTIAL : kalman.PARTIAL + lags]
-            known = autocovariances(own[kalman.SHOCK], partials, places[-1])
-            noise += known[np.abs(places[:, None] - places)]
+            known = autocovariances(own[kalman.SHOCK], partials, len(grid))
+            # The columns of Cholesky's factor are the responses to each row's shock.
+            loads = np.linalg.cholesky(known[np.abs(grid[:, None] - grid)])
+            sums = sum(loads[places - lag] for lag in range(window))
+            noise += sums * np.repeat(spreads, strides) @ sums.T
         blocks.append((trend, season, noise))
     trend, season, noise = (block_diag(*each) for each in zip(*blocks, strict=True))
     for shift in model.shifts:

@@ -1,0 +1,141 @@
+"""Steps in the scale of the noise, so that a loud stretch has no more say than it should."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from recp._base.arrays import even_edges
+from recp._base.runtime.job import row_blocks
+from recp._base.tuning import TUNING
+from recp._base.types import Floats, Ints
+from recp._kernels import kalman
+from recp._model import smoothing
+from recp._model.model import CLUSTERED, Model
+from recp._model.parts import Allowed, with_parts
+
+_CELLS = 48  # Of the grid on which cuts are first sought: time against the shortest stretch.
+_SHORTEST = 8  # Rows. Fewer cannot show their scale.
+_PLAIN = 3  # Times its charge: a step that clustering would hardly make.
+_WIDEST_RATIO = 100.0  # Of two scales, for float64's digits.
+
+
+class _Option(NamedTuple):
+    model: Model
+    #: Of each stream, less the charge for its steps of spread.
+    scores: Floats
+
+
+def with_spreads(model: Model, allowed: Allowed) -> Model:
+    """With such steps in the streams where they score best, even if volatility may cluster."""
+    sizes = _sizes(model)
+    if not (steady := _own_steps(model, sizes, 1)):
+        return model
+    clustered = with_parts(model, allowed, {CLUSTERED: 1})
+    options = [_Option(model, model.stream_scores), *steady, *_with_clustering(clustered, sizes)]
+    chosen = np.argmax([each.scores for each in options], axis=0)
+    spreads = [options[k].model.sample.series[s, kalman.SPREAD] for s, k in enumerate(chosen)]
+    if (np.array(spreads) == 1).all():
+        return model
+    return replace(model, sample=replace(model.sample, spreads=np.array(spreads))).fitted()
+
+
+def clustering_leads(model: Model, shared: Ints, payers: int) -> Floats:
+    """Of each stream's best score with clustering over its best without.
+
+    Either may have steps of spread. So many ``payers`` bear the charge for the ``shared`` rows.
+    """
+    sizes, d = _sizes(model), len(model.parts)
+    steady = [model.stream_scores, *(each.scores for each in _own_steps(model, sizes, 1))]
+    if count := len(shared):
+        charges = _charge(model.sample.n, count) / payers + count * (1 - 1 / payers)
+        steady.append(_stepped(model, sizes, [shared] * d).stream_scores - charges)
+    clustered = with_parts(model, Allowed(), {CLUSTERED: 1})
+    # It must pay in full only beside steps. To overlook it where there are none would make some.
+    alone = clustered.stream_scores + TUNING.clustering - TUNING.clustered
+    moving = [alone, *(each.scores for each in _with_clustering(clustered, sizes))]
+    leads: Floats = np.max(moving, axis=0) - np.max(steady, axis=0)
+    return leads
+
+
+def _sizes(model: Model) -> Floats:
+    passed = smoothing.run(model)
+    sizes = np.abs(passed.errors) / np.sqrt(passed.variances)
+    return np.where(model.sample.outliers, np.nan, sizes)
+
+
+def _charge(n: int, count: int = 1) -> float:
+    """For having steps, and for naming their rows to within half the shortest stretch."""
+    places = count * math.log(max(2 * n / _SHORTEST, 1)) - math.lgamma(count + 1)
+    return TUNING.parameter * (count > 0) + places
+
+
+def _with_clustering(clustered: Model, sizes: Floats) -> list[_Option]:
+    some = (each for multiple in (1, _PLAIN) for each in _own_steps(clustered, sizes, multiple))
+    return [_Option(clustered, clustered.stream_scores), *some]
+
+
+def _own_steps(model: Model, sizes: Floats, multiple: float) -> list[_Option]:
+    """With those that would pay that multiple of their charge, if any would."""
+    n = model.sample.n
+    blocks = row_blocks(len(sizes))
+    cuts = [each for a, b in blocks for each in cuts_of(sizes[a:b], multiple * _charge(n))]
+    if not any(map(len, cuts)):
+        return []
+    stepped = _stepped(model, sizes, cuts)
+    return [_Option(stepped, stepped.stream_scores - [_charge(n, len(each)) for each in cuts])]
+
+
+def _stepped(model: Model, sizes: Floats, cuts: Sequence[Ints]) -> Model:
+    spreads = np.square([scales_between(*each) for each in zip(sizes, cuts, strict=True)])
+    stepped = replace(model, sample=replace(model.sample, spreads=spreads))
+    return stepped.after(model, [np.array([len(each) for each in cuts])]).fitted()
+
+
+def scales_between(sizes: Floats, cuts: Ints) -> Floats:
+    """Each row's scale over the usual one; from square roots, which have a mean in any tails."""
+    starts, roots = np.r_[0, cuts].astype(np.intp), np.sqrt(sizes)
+    sums, counts = (np.add.reduceat(c, starts) for c in (np.nan_to_num(roots), 1.0 * (roots >= 0)))
+    scales = np.square((sums + 1e-9) / (counts + 1e-9))
+    scales = scales.clip(scales.max() / _WIDEST_RATIO).repeat(np.diff(starts, append=len(sizes)))
+    relative: Floats = scales / np.exp(np.log(scales).mean())
+    return relative
+
+
+def cuts_of(sizes: Floats, charge: float) -> list[Ints]:
+    """For each stream, those of greatest quasi-likelihood if each costs the ``charge``.
+
+    The sizes' variance is taken to grow with the square of their mean (Wedderburn 1974).
+    """
+    (d, n), known, cells = sizes.shape, ~np.isnan(sizes), np.nan_to_num(sizes)
+    moves = np.nansum(np.square(np.diff(sizes)), axis=1) / 2
+    dispersions = (moves + 1e-9) / (np.nansum(sizes[:, 1:] * sizes[:, :-1], axis=1) + 1e-9)
+    charges = charge * np.maximum(dispersions, math.pi / 2 - 1)  # No less than the normal law's.
+    sums, counts = np.zeros((2, d, n + 1))
+    sums[:, 1:], counts[:, 1:] = cells.cumsum(axis=1), known.cumsum(axis=1)
+
+    def costs(stream: int | slice, starts: Ints | int, stops: Ints | int) -> Floats:
+        total, rows = (c[stream][..., stops] - c[stream][..., starts] for c in (sums, counts))
+        found: Floats = rows * np.log((np.abs(total) + 1e-3) / (np.abs(rows) + 1e-3))
+        return found
+
+    grid = even_edges(n, max(min(_CELLS, n // _SHORTEST), 1))
+    table = costs(slice(None), grid[None, :], grid[:, None]) + charges[:, None, None]
+    least, last = np.zeros((d, len(grid))), np.zeros((d, len(grid)), np.intp)
+    for stop in range(1, len(grid)):
+        totals = least[:, :stop] + table[:, stop, :stop]
+        least[:, stop], last[:, stop] = totals.min(axis=1), totals.argmin(axis=1)
+    found = []
+    for stream, before in enumerate(last):
+        places = [len(grid) - 1]
+        while places[-1]:
+            places.append(before[places[-1]])
+        bounds = grid[places[::-1]]
+        for k in range(1, len(bounds) - 1):
+            rows = np.arange(bounds[k - 1] + _SHORTEST // 2, bounds[k + 1] - _SHORTEST // 2 + 1)
+            both = costs(stream, bounds[k - 1], rows) + costs(stream, rows, bounds[k + 1])
+            bounds[k] = rows[both.argmin()]
+        found.append(bounds[1:-1])
+    return found
