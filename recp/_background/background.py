@@ -268,7 +268,14 @@ class Background:
         values = self.scaled[0]
         if not (asked := median(thinned(values, _SAMPLE_ROWS)) > values.min(axis=0)).any():
             return False
-        return volatility.clusters(self._innovations[:, asked], self._bounds, rows)
+        return any(  # Each side of a change of dynamics has its own.
+            volatility.clusters(
+                self._innovations[start:stop, asked],
+                self._bounds[(start <= self._bounds) & (self._bounds <= stop)] - start,
+                rows[(start < rows) & (rows < stop)] - start,
+            )
+            for start, stop in pairwise([0, *sorted(self.stretch.breaks), len(self.kept)])
+        )
 
     @cached_property
     def _changes_of_spread(self) -> Tested:

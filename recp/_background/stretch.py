@@ -20,7 +20,7 @@ from recp._model.sample import Sample, autocorrelations
 from recp._model.search import FLEXIBLE, explained
 from recp._model.seasons import with_harmonics, with_seasons
 from recp._model.significance import Test, Tested, chance, tested
-from recp._model.spreads import with_spreads
+from recp._model.spreads import spreads_of
 from recp._scans.permutations import generator
 
 _VAGUE = 4  # Times the usual variance of a prediction.
@@ -148,13 +148,16 @@ class Stretch:
                 white_noise(self.scaled.streams.sample).fitted(), self.choices.allowed
             )
             return model, model
-        (*_, even, unseasoned), allowed = self.scaled, self.choices.allowed
-        flexible = with_spreads(even, allowed)
-        if unseasoned is even:
-            unseasoned = flexible
-        elif flexible is not even:
-            unseasoned = replace(unseasoned, sample=flexible.sample).fitted()
-        return explained(flexible, unseasoned, allowed)
+        (*_, flexible, unseasoned), allowed = self.scaled, self.choices.allowed
+        found = explained(flexible, unseasoned, allowed)
+        # Only now can the spread be seen: until a step is found, its wake looks loud.
+        if found[0].is_plain or (spreads := spreads_of(found[0], allowed)) is None:
+            return found
+        sample = replace(flexible.sample, spreads=spreads)
+        weighted = replace(flexible, sample=sample).fitted()
+        if unseasoned is flexible:
+            return explained(weighted, weighted, allowed)
+        return explained(weighted, replace(unseasoned, sample=sample).fitted(), allowed)
 
     @property
     def best(self) -> Model:

@@ -106,16 +106,18 @@ class Model:
         """By each stream: the prior's favour for a level and for independent rows, by which weak
         steps beat a faint drift. It fades where the series moves further than its noise.
         """
-        kinks = sum(shift.kind == KINK for shift in self.shifts)
-        if self.sample.memory or self.parts[:, LINE].any() or kinks > 2 * len(self.ramps):
+        if self.sample.memory or self.parts[:, LINE].any() or self.is_bent:
             return np.zeros(len(self.parts))
-        favour = TUNING.level + TUNING.independent * (not self.parts[:, LAGS].any())
-        favours: Floats = favour / np.maximum(self.regressors.rest.drifts / TUNING.faint, 1)
+        independent = TUNING.independent * (not self.parts[:, LAGS].any())
+        fading = np.maximum(self.regressors.rest.drifts / TUNING.faint, 1)
+        favours: Floats = TUNING.level / fading + independent / np.minimum(fading, 2)
         return favours
 
     @cached_property
     def ties(self) -> list[float]:
         """For each shift and the next: the log Bayes factor of one size for both, against two."""
+        if self.sample.memory:  # Volatility comes back to where it was without any change.
+            return [0.0] * (len(self.shifts) - 1)
         gap = 2 * self.sample.n / max(len(self.shifts), 1)
         return [_tie(*pair, gap, self.sample.n) for pair in pairwise(self.shifts)]
 
@@ -132,7 +134,7 @@ class Model:
 
     @property
     def is_bent(self) -> bool:
-        return any(np.any(shift.kind == KINK) for shift in self.shifts)
+        return any(shift.kind == KINK for shift in self.shifts)
 
     @cached_property
     def stream_scores(self) -> Floats:

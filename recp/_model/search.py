@@ -87,6 +87,9 @@ def explained(flexible: Model, unseasoned: Model, allowed: Allowed) -> tuple[Mod
     It starts from the most flexible background with its seasons, and from the same without those.
     """
     bare: dict[int, int | Ints] = {LINE: 0, WALK: 0, SMOOTH: 0, LAGS: 0, CLUSTERED: 0}
+    # With its season or without, a level has the same favour.
+    rest = flexible.regressors.rest
+    plain = replace(unseasoned, regressors=unseasoned.regressors._replace(rest=rest))
     steps = allowed._replace(kinds=tuple(kind for kind in allowed.kinds if kind != KINK))
     white = with_parts(flexible, allowed, bare)
     stepped = _relaxed(_eager(white, steps, flexible.score), allowed)
@@ -124,12 +127,12 @@ def explained(flexible: Model, unseasoned: Model, allowed: Allowed) -> tuple[Mod
     if KINK in allowed.kinds and (leader := best(*ends)).parts[:, SMOOTH].any():
         compete(_relaxed(_straightened(leader, allowed), allowed))
     if flexible is not unseasoned:  # Steps in turn make a peak in the periodogram too.
-        compete(_eager(with_parts(unseasoned, allowed, bare), steps, best(*ends).score))
+        compete(_eager(with_parts(plain, allowed, bare), steps, best(*ends).score))
     # Of many steps up and down, no one or two pay while the others count as noise.
     leader = best(*ends)
     edges = [] if leader.is_plain or leader.parts[:, LINE].any() else every_edge(leader.sample)
     if len(edges) > len(leader.shifts) + _EAGER_ROUNDS:
-        compete(tidied(with_parts(unseasoned, allowed, bare).with_shifts(edges).fitted(), steps))
+        compete(tidied(with_parts(plain, allowed, bare).with_shifts(edges).fitted(), steps))
     return _ramped(best(*ends), allowed), unchanged
 
 

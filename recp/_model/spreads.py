@@ -28,18 +28,16 @@ class _Option(NamedTuple):
     scores: Floats
 
 
-def with_spreads(model: Model, allowed: Allowed) -> Model:
-    """With such steps in the streams where they score best, even if volatility may cluster."""
+def spreads_of(model: Model, allowed: Allowed) -> Floats | None:
+    """`Sample.spreads`, if in some stream such steps score best, even if volatility may cluster."""
     sizes = _sizes(model)
-    if not (steady := _own_steps(model, sizes, 1)):
-        return model
-    clustered = with_parts(model, allowed, {CLUSTERED: 1})
-    options = [_Option(model, model.stream_scores), *steady, *_with_clustering(clustered, sizes)]
-    chosen = np.argmax([each.scores for each in options], axis=0)
-    spreads = [options[k].model.sample.series[s, kalman.SPREAD] for s, k in enumerate(chosen)]
-    if (np.array(spreads) == 1).all():
-        return model
-    return replace(model, sample=replace(model.sample, spreads=np.array(spreads))).fitted()
+    if not any(map(len, _own_cuts(sizes, 1))):
+        return None
+    steady, clustered = (with_parts(model, allowed, {CLUSTERED: each}) for each in (0, 1))
+    options = _with_own_steps(steady, sizes, [1]) + _with_own_steps(clustered, sizes, [1, _PLAIN])
+    chosen = enumerate(np.argmax([each.scores for each in options], axis=0))
+    spreads = np.array([options[k].model.sample.series[s, kalman.SPREAD] for s, k in chosen])
+    return None if (spreads == 1).all() else spreads
 
 
 def clustering_leads(model: Model, shared: Ints, payers: int) -> Floats:
@@ -48,21 +46,21 @@ def clustering_leads(model: Model, shared: Ints, payers: int) -> Floats:
     Either may have steps of spread. So many ``payers`` bear the charge for the ``shared`` rows.
     """
     sizes, d = _sizes(model), len(model.parts)
-    steady = [model.stream_scores, *(each.scores for each in _own_steps(model, sizes, 1))]
+    steady = [each.scores for each in _with_own_steps(model, sizes, [1])]
     if count := len(shared):
         charges = _charge(model.sample.n, count) / payers + count * (1 - 1 / payers)
         steady.append(_stepped(model, sizes, [shared] * d).stream_scores - charges)
     clustered = with_parts(model, Allowed(), {CLUSTERED: 1})
     # It must pay in full only beside steps. To overlook it where there are none would make some.
     alone = clustered.stream_scores + TUNING.clustering - TUNING.clustered
-    moving = [alone, *(each.scores for each in _with_clustering(clustered, sizes))]
+    moving = [alone, *(each.scores for each in _with_own_steps(clustered, sizes, [1, _PLAIN]))]
     leads: Floats = np.max(moving, axis=0) - np.max(steady, axis=0)
     return leads
 
 
 def _sizes(model: Model) -> Floats:
     passed = smoothing.run(model)
-    sizes = np.abs(passed.errors) / np.sqrt(passed.variances)
+    sizes = np.abs(passed.errors) * np.sqrt(passed.volatilities / passed.variances)
     return np.where(model.sample.outliers, np.nan, sizes)
 
 
@@ -72,20 +70,20 @@ def _charge(n: int, count: int = 1) -> float:
     return TUNING.parameter * (count > 0) + places
 
 
-def _with_clustering(clustered: Model, sizes: Floats) -> list[_Option]:
-    some = (each for multiple in (1, _PLAIN) for each in _own_steps(clustered, sizes, multiple))
-    return [_Option(clustered, clustered.stream_scores), *some]
+def _own_cuts(sizes: Floats, multiple: float) -> list[Ints]:
+    charge = multiple * _charge(sizes.shape[1])
+    return [each for a, b in row_blocks(len(sizes)) for each in cuts_of(sizes[a:b], charge)]
 
 
-def _own_steps(model: Model, sizes: Floats, multiple: float) -> list[_Option]:
-    """With those that would pay that multiple of their charge, if any would."""
-    n = model.sample.n
-    blocks = row_blocks(len(sizes))
-    cuts = [each for a, b in blocks for each in cuts_of(sizes[a:b], multiple * _charge(n))]
-    if not any(map(len, cuts)):
-        return []
-    stepped = _stepped(model, sizes, cuts)
-    return [_Option(stepped, stepped.stream_scores - [_charge(n, len(each)) for each in cuts])]
+def _with_own_steps(model: Model, sizes: Floats, multiples: Sequence[float]) -> list[_Option]:
+    """As it is; and with the steps that would pay each multiple of their charge, if any would."""
+    options = [_Option(model, model.stream_scores)]
+    for multiple in multiples:
+        if any(counts := [*map(len, cuts := _own_cuts(sizes, multiple))]):
+            stepped = _stepped(model, sizes, cuts)
+            charges = [_charge(model.sample.n, count) for count in counts]
+            options.append(_Option(stepped, stepped.stream_scores - charges))
+    return options
 
 
 def _stepped(model: Model, sizes: Floats, cuts: Sequence[Ints]) -> Model:
