@@ -117,7 +117,7 @@ def _of_streams(
         rows: Floats = smoothing.run(noise, series=series).standardised / volatilities
         return rows
 
-    rows, response = np.arange(sample.n), whitened(sample.values)
+    rows, response = np.arange(sample.n), whitened(model.series[:, kalman.VALUE])
     design = np.stack(
         [whitened(term * (a <= rows) * (rows < b)) for a, b in spans for term in terms.T], axis=2
     )

@@ -128,7 +128,7 @@ def detrended(model: Model) -> Floats:
 
 def of_own_past(model: Model, edges: Ints) -> list[Regression]:
     """For each of the first streams and each span between the ``edges``. The strongest first."""
-    found, harmonics = [], model.regressors.harmonics
+    found, harmonics = [], model.regressors.followed
     if harmonics:  # A harmonic that turns over cancels in the whole, so the fit may lack it.
         sizes = model.regressors.variances[:, -2 * len(harmonics) :: 2].max(axis=0)
         strongest = [harmonics[k] for k in np.argsort(-sizes)]

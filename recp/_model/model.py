@@ -27,7 +27,7 @@ STEP, KINK, COEFFICIENT = range(3)
 #: Of the level at the start, in units of the noise: diffuse, but within float64's digits.
 DIFFUSE = 1e6
 #: What a `Model` has worked out that no fit changes.
-_UNFITTED = {"priors", "jumps", "shapes", "ramps", "ties", "charges", "_log_prior"}
+_UNFITTED = {"series", "priors", "jumps", "shapes", "ramps", "ties", "charges", "_log_prior"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ class Shift:
 
 
 class Regressors(NamedTuple):
-    """The covariates, and then a cosine and a sine for each harmonic of the seasons."""
+    """The covariates, and then a cosine and a sine for each harmonic that the filter follows."""
 
     #: Rows × regressors.
     values: Floats
@@ -71,6 +71,9 @@ class Regressors(NamedTuple):
     #: A period and a multiple of its frequency, for each harmonic.
     harmonics: tuple[tuple[float, int], ...] = ()
     charge: float = 0.0
+    #: Those of them that are followed, and the sum of the others, as streams × rows.
+    followed: tuple[tuple[float, int], ...] = ()
+    known: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -175,7 +178,7 @@ class Model:
         """Not yet fitted."""
         ordered = tuple(sorted(shifts, key=attrgetter("row", "kind")))
         other = Model(self.sample, self.regressors, self.parts, self.parameters, ordered)
-        vars(other)["priors"] = self.priors
+        vars(other).update(priors=self.priors, series=self.series)
         return other.after(self, (s.variances > 0 for s in set(ordered) ^ set(self.shifts)))
 
     def after(self, earlier: "Model", changed: Iterable[np.ndarray]) -> "Model":
@@ -201,7 +204,7 @@ class Model:
         fitted = Model(sample, self.regressors, self.parts, parameters, self.shifts, np.empty(d))
         fitted.likelihoods[:] = vars(self).get("_known", np.nan)
         scoring.maximise(
-            sample.series, sample.timing, self.regressors.values, self.priors, self.jumps,
+            self.series, sample.timing, self.regressors.values, self.priors, self.jumps,
             every_lane(len(self.shifts)), parameters, bounds, self.shapes,
             rivals + fitted._stream_charges, *self.filter_room(),
             np.empty((blocks, 2 * sample.n, LANES)), kalman.NO_GAINS,
@@ -214,6 +217,15 @@ class Model:
     def fitted_against(self, score: float) -> "Model":
         """The same, for a model that is wanted only if it beats that ``score``."""
         return self.fitted(score - self._log_prior if len(self.parts) == 1 else -math.inf)
+
+    @cached_property
+    def series(self) -> Floats:
+        """`Sample.series`, less the part of the season that is known."""
+        if self.regressors.known is None:
+            return self.sample.series
+        series = self.sample.series.copy()
+        series[:, kalman.VALUE] -= self.regressors.known
+        return series
 
     @cached_property
     def shapes(self) -> Ints:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 
@@ -20,7 +20,9 @@ Harmonic = tuple[float, int]
 #: Fewer cycles cannot be told from changes; dates make a period more credible.
 LEAST_CYCLES, _LEAST_CYCLES_UNDATED = 2, 3
 _CYCLES_OF_A_CURVE = 6  # The trend follows so few, and leaves no peak to propose them.
-_MOST_HARMONICS = 40  # The filter's time grows with their square.
+_MOST_HARMONICS = 60  # For time.
+#: The filter's time grows with their square. The others are fitted once, and do not evolve.
+_MOST_FOLLOWED = 6
 _MOST_MULTIPLE = 84  # A week of hours has no higher harmonic.
 _MOST_SOUGHT_MULTIPLE = 12  # Higher ones lie so close that one is near any peak by chance.
 _PADDING = 8  # Of the periodogram, so that a peak between two frequencies keeps its height.
@@ -106,37 +108,67 @@ def waves(times: Floats, harmonics: Sequence[Harmonic]) -> Floats:
 def _differenced_fit(
     sample: Sample, values: Floats, columns: Floats, rows: Ints | slice = slice(None)
 ) -> tuple[Floats, Floats]:
-    """Least squares on first differences, which trends and steps hardly touch."""
+    """Least squares on first differences, which trends and steps hardly touch.
+
+    Later rounds winsorise what is left, for a large step, and make up for missing cells.
+    """
     moves, columns, times = np.diff(values[:, rows], axis=1), columns[rows], sample.times[rows]
     known = ~np.isnan(moves) & (sample.timing[kalman.ELAPSED, rows][1:] >= 0)
-    moves = np.where(known, moves, 0)
-    design = (
-        np.c_[np.diff(columns, axis=0), np.diff(times)] * np.asarray(known.any(axis=0))[:, None]
-    )
+    moves, is_used = np.where(known, moves, 0), np.asarray(known.any(axis=0))
+    design = np.c_[np.diff(columns, axis=0), np.diff(times)] * is_used[:, None]
     gram = design.T @ design
-    sizes = np.linalg.solve(gram + 1e-10 * np.diag(np.diag(gram) + 1), design.T @ moves.T)
-    sizes /= known.mean(axis=1).clip(1e-9) / max(
-        known.any(axis=0).mean(), 1e-9
-    )  # Missing cells were 0.
-    return sizes[:-1].T, (moves - (design @ sizes).T) * known
+    inverse = np.linalg.inv(gram + 1e-10 * np.diag(np.diag(gram) + 1))
+    counts = known.sum(axis=1, keepdims=True).clip(1)
+    sizes, rest, reach = np.zeros((len(moves), len(gram))), moves, np.array(np.inf)
+    for _ in range(3):
+        sizes += rest.clip(-reach, reach) @ design @ inverse * (is_used.sum() / counts)
+        rest = (moves - sizes @ design.T) * known
+        reach = 5 * np.abs(rest).sum(axis=1, keepdims=True) / counts
+    return sizes[:, :-1], rest
 
 
 def with_harmonics(model: Model, harmonics: Sequence[Harmonic], dated: Sequence[float]) -> Model:
     """Not yet fitted. Each harmonic's prior has about the variance that the data show."""
-    sample, first = model.sample, model.sample.covariates.shape[1]
+    sample, first, groups = model.sample, model.sample.covariates.shape[1], _groups(model.sample)
     values = np.c_[sample.covariates, waves(sample.times, harmonics)]
     calm = np.where(sample.outliers, np.nan, sample.values)
-    sizes = np.array([_differenced_fit(sample, calm, values, rows)[0] for rows in _groups(sample)])
-    powers = np.square(sizes[..., first:]).mean(axis=0).reshape(len(calm), -1, 2).mean(axis=2)
+    sizes, moves = zip(*(_differenced_fit(sample, calm, values, g) for g in groups), strict=True)
+    powers = np.square(sizes).mean(axis=0)[:, first:].reshape(len(calm), -1, 2).mean(axis=2)
     powers = np.minimum(powers, 2 * sample.variances[:, None]) + 4 / sample.n
     variances = np.c_[model.regressors.variances[:, :first], powers.repeat(2, axis=1)]
+
+    # A strong harmonic may evolve, and a slow one be confused with the trend or a step.
+    slowness = np.sqrt([period / k for period, k in harmonics])
+    is_known = np.argsort(np.argsort(-powers.max(axis=0) * slowness)) >= _MOST_FOLLOWED
+    is_known &= sum(map(len, groups)) == sample.n
+    fixed = np.r_[np.zeros(first, bool), is_known.repeat(2)]
+    whole, known = np.zeros((2, *calm.shape))
+    for rows, own in zip(groups, sizes, strict=True):
+        whole[:, rows], known[:, rows] = own @ values[rows].T, (own * fixed) @ values[rows].T
+    # They pay what integrating over their sizes would have cost.
+    noise = np.square(np.hstack(moves)).sum(axis=1, keepdims=True) / sample.counts + 1e-12
+    costs = 1 + np.log1p(powers[:, is_known] * sample.counts / len(groups) / noise)
+    charge = len(groups) * float(sample.weights @ costs.sum(axis=1))
+    regressors = Regressors(
+        np.ascontiguousarray(values[:, ~fixed]),
+        variances[:, ~fixed],
+        sample.without(whole),
+        tuple(harmonics),
+        charge + _charge(sample, harmonics, dated),
+        tuple(compress(harmonics, ~is_known)),
+        known if is_known.any() else None,
+    )
+    return replace(model, regressors=regressors)
+
+
+def _charge(sample: Sample, harmonics: Sequence[Harmonic], dated: Sequence[float]) -> float:
+    """For seeking the periods, and for fitting the priors."""
     searched = {period for period, _ in harmonics} - set(dated)
     charge = len(searched) * (math.log(sample.n) + TUNING.decisive)
     charge += TUNING.harmonic * len(harmonics) * float(sample.weights.sum())
     for period in dated:  # A high harmonic without the lower ones is a peak that was sought too.
         charge += 2 * math.log(min((k for each, k in harmonics if each == period), default=1))
-    rest = sample.without(sizes.mean(axis=0) @ values.T)
-    return replace(model, regressors=Regressors(values, variances, rest, tuple(harmonics), charge))
+    return charge
 
 
 def with_seasons(

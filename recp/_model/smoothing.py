@@ -81,7 +81,7 @@ def likelihoods(model: Model, present: Floats, starts: Sequence[int]) -> Floats:
     # The streams that no lane's shifts set apart add the same to all.
     apart = model.jumps[:, :-1, 2] @ (present.min(axis=1) == 0)
     for s in np.flatnonzero(apart).tolist():
-        _filter(model, s, model.shapes[s], room, sample.series, present, kalman.NO_GAINS)
+        _filter(model, s, model.shapes[s], room, model.series, present, kalman.NO_GAINS)
         tails = model.parameters[s, kalman.TAILS]
         scoring.add_likelihoods(sample.series[s], room[3], tails, sample.weights[s], bounds, totals)
     return totals[:-2]
@@ -93,7 +93,7 @@ def filtered(
     """The gains of one stream; the last of ``room`` gets its errors."""
     n, count = model.regressors.values.shape
     gains = np.empty((n, count + shape[kalman.RING] + shape[kalman.ORDER] + 1))
-    series = model.sample.series if series is None else series
+    series = model.series if series is None else series
     _filter(model, stream, shape, room, series, every_lane(len(model.shifts)), gains)
     return gains
 
@@ -173,12 +173,14 @@ def components(model: Model) -> Components:
             found.sizes[s, k] = variance * scores[row, element + lags * (element >= count)]
         coefficients = summed(variances[:, :count] * scores[:, :count])
         found.regression[s] = np.einsum("nc,nc->n", coefficients, model.regressors.values)
+        if model.regressors.known is not None:
+            found.regression[s] += model.regressors.known[s]
         moves = variances[:, count:]
         moves[:, :order] *= scores[:, count + lags : -1]
         known = np.flatnonzero(sample.series[s, kalman.TRUSTED])
         if len(known) and not sample.centred:
             firsts = known[np.searchsorted(known, starts).clip(max=len(known) - 1)]
-            moves[starts, 0] += sample.values[s, firsts] * (firsts >= starts)
+            moves[starts, 0] += model.series[s, kalman.VALUE, firsts] * (firsts >= starts)
         curvature = np.roll(summed(moves[:, 2]), 1)
         slope = np.roll(summed(moves[:, 1] + elapsed * curvature), 1)
         found.trend[s] = summed(moves[:, 0] + elapsed * (slope + elapsed / 2 * curvature))
