@@ -11,6 +11,7 @@ from recp._background.breaks import Break, links_of, with_breaks
 from recp._background.names import TREND_PARTS, periods_of, trend_of
 from recp._background.noise import without_outliers
 from recp._background.recording import fresh_rows, usual_ranges
+from recp._background.shapes import Shapes, shapes_of
 from recp._background.stretch import Choices, Stretch
 from recp._background.times import Times, times_of
 from recp._base.arrays import thinned
@@ -142,7 +143,22 @@ class Background:
             values = values - np.repeat(levels, np.diff(bounds), axis=0)
             only_noise = Allowed(most=(0, 0, 0, 1, 0, 0, 0), kinds=())
             choices = choices._replace(allowed=only_noise)
+        elif self.shapes:
+            choices = choices._replace(allowed=Allowed(most=(0, 0, 0, 2, 0, 0, 0), kinds=()))
         return Stretch(values, gaps, self.frame, choices)
+
+    @cached_property
+    def shapes(self) -> Shapes | None:
+        """If the series repeats shapes that the model cannot follow. Nothing else then counts."""
+        asked, series = self.asked, self.series
+        is_open = asked.trend in ("auto", "none") and asked.period in ("auto", None)
+        is_level = (asked.trend, asked.period) == ("none", None) and not asked.location_block_size
+        # Groups and covariates have a meaning that shapes would lose.
+        is_bare = series.covariates is None and len(series.spans) == 1
+        if not (self.detects and is_open and is_bare) or is_level:
+            return None
+        dated = [each / self.spacing for each in self.times.periods]
+        return shapes_of(self.scaled[0], dated, Test(asked.level, asked.permutations, asked.seed))
 
     def _check_cycles(self, period: float) -> None:
         if period * LEAST_CYCLES > (span := np.ptp(self.times.values) + 1):
@@ -155,6 +171,8 @@ class Background:
     def _chosen(self) -> tuple[Stretch, list[Break]]:
         """The free choice stands if it agrees with the options, so that settings repeat a run."""
         trend, period = self.asked.trend, self.asked.period
+        if self.shapes:
+            return self._stretch("none", None), []
 
         def chosen(trend: str, period: Period | str) -> tuple[Stretch, list[Break]]:
             stretch = self._stretch(trend, period)
@@ -180,7 +198,7 @@ class Background:
     @cached_property
     def breaks(self) -> list[Break]:
         """The changes of dynamics."""
-        if not self.detects or self.sampled.frame.n < len(self.kept):
+        if not self.detects or self.shapes or self.sampled.frame.n < len(self.kept):
             return []
         stretch, found = self._chosen
         return found + links_of(self._innovations, stretch.model.sample.edges, stretch)
@@ -196,6 +214,7 @@ class Background:
         if (
             len(self.kept) > _SAMPLE_ROWS
             and may_be_level
+            and not self.shapes
             and self.gaps is self.series.covariates is None
         ):
             whole = self._stretch(trend, period)
@@ -210,7 +229,7 @@ class Background:
         return self.stretch
 
     def _trend(self, stretch: Stretch, asked: str = "auto") -> str:
-        return trend_of(stretch.model) if asked == "auto" else asked
+        return asked if asked != "auto" else "none" if self.shapes else trend_of(stretch.model)
 
     def _period(self, stretch: Stretch, asked: Period | str = "auto") -> Period:
         return periods_of(stretch.model, self.spacing) if isinstance(asked, str) else asked
@@ -233,7 +252,8 @@ class Background:
     def is_dependent(self) -> bool:
         """Whether the rows depend on their past in a way that `trend` and `period` do not name."""
         parts = self.sampled.model.parts[:, LINE if self.trend == "none" else LAGS : LAGS + 1]
-        return bool(parts.any() or self.breaks or (self.is_level and self.sampled.model.is_bent))
+        is_bent = self.is_level and self.sampled.model.is_bent
+        return bool(parts.any() or self.breaks or self.shapes or is_bent)
 
     @property
     def may_cluster(self) -> bool:
@@ -303,11 +323,14 @@ class Background:
             for shift, evidence, p_value, view in zip(model.shifts, *numbers, views, strict=True)
         ]
         found += [Change(b.regression.row, b.p_value, b.evidence, "dynamics") for b in self.breaks]
+        found += self.shapes.changes if self.shapes else []
         strongest = {each.row: each for each in sorted(found, key=lambda each: each.statistic)}
         return sorted(strongest.values(), key=lambda each: -each.statistic)
 
     def evidence(self, *, clustering: bool) -> dict[int, Evidence]:
         """On where each of `changes` lies."""
+        if self.shapes:
+            return self.shapes.evidence
         return {each.regression.row: each.regression.evidence for each in self.breaks} | {
             shift.row: Evidence(first, profile)
             for (model, *_), _ in self._tested(clustering)[::-1]

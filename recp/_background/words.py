@@ -20,6 +20,12 @@ DRIFT = "A slow drift or autocorrelation, with no change, fits nearly as well"
 def sentence(background: Background, *, filtered: bool, clustering: bool) -> str:
     """What it is, and how to overrule what was not given."""
     asked, words, overruling = background.asked, _TRENDS[background.trend], []
+    if filtered and background.shapes:
+        rows = round(background.shapes.length * background.spacing)
+        return (
+            f"a shape that repeats about every {rows:,} rows; whole cycles are compared. "
+            "Overrule with trend='none', period=None"
+        )
     if asked.trend == "auto" and background.trend != "none":
         overruling.append("trend='none'")
     if background.period is not None:

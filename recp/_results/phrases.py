@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from recp._background import shapes
 from recp._background.breaks import described
 from recp._base.types import Floats
 from recp._results.explain import LEAST_ROWS_OF_SHAPE, USUAL_LEVEL, Explainer, Move
@@ -19,7 +20,7 @@ _MOVED_BY: dict[str | None, str] = {"step": "location", "kink": "slope"}
 
 def what_changed(explainer: Explainer, start: int, row: int, stop: int) -> str:
     error, rows = np.sqrt(1 / (row - start) + 1 / (stop - row)), (start, row, stop)
-    if known := _ramp(explainer, *rows) or _dynamics(explainer, row):
+    if known := _ramp(explainer, *rows) or _dynamics(explainer, start, row, stop):
         return known
     moves = list(explainer.marginal_moves(start, row, stop))
     clear = [
@@ -173,8 +174,11 @@ def _ramp(explainer: Explainer, start: int, row: int, stop: int) -> str:
     return f"gradual change begins: {amount}" if opens else "gradual change ends"
 
 
-def _dynamics(explainer: Explainer, row: int) -> str:
+def _dynamics(explainer: Explainer, start: int, row: int, stop: int) -> str:
     background = explainer.course.background
+    if any(each.row == row and each.view == "shape" for each in explainer.course.changes):
+        sides = np.split(background.scaled[0], np.searchsorted(background.kept, [start, row, stop]))
+        return shapes.described(*sides[1:3])
     if not any(each.row == row and each.view == "dynamics" for each in explainer.course.changes):
         return ""
     found = min(

@@ -98,7 +98,7 @@ def _with_known_steps(
 ) -> tuple[Background, Searched | None]:
     """A genome has too many changes for the model's search, so the ranks' first ones stand in."""
     may_be_level = asked.trend in ("auto", "none") and asked.period in ("auto", None)
-    if not may_be_level or background.series.covariates is not None:
+    if not may_be_level or background.series.covariates is not None or background.shapes:
         return background, None
     level = replace(asked, trend="none", period=None)
     is_level, values = level == asked, background.scaled[0]
@@ -140,7 +140,7 @@ def _clusters(first: Searched, manner: Manner) -> bool:
     asked, background = findings.decided.asked, findings.backdrop
     if asked.block_size != "auto" or asked.n_changes is not None or manner.focal:
         return False
-    if background.cuts is not None:
+    if background.cuts is not None or background.shapes:
         return False
     if len(background.kept) <= _VOLATILITY_BLOCKS * (FILTERED_BLOCK + 2):
         return False

@@ -93,6 +93,8 @@ def _left_for_ranks(background: Background, decided: Decided, shifts: int) -> De
     asked = decided.asked
     if asked.n_changes is not None:
         asked = replace(asked, n_changes=asked.n_changes - shifts)
+    elif background.shapes and decided.location_block_size:  # No beat is exchangeable.
+        asked = replace(asked, max_changes=0)
     elif asked.max_changes is not None:
         asked = replace(asked, max_changes=asked.max_changes - shifts)
     if background.uses_model(filtered=bool(decided.location_block_size)):

@@ -1,0 +1,64 @@
+"""Whether a series is a recording of shapes that the model cannot follow, and where they change."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from recp._background.cycles import Cycles
+from recp._base.types import Change, Floats
+from recp._model.significance import Test
+from recp._scans.distances import cuts_of
+from recp._scans.location import Evidence
+
+#: The share of a linear forecast's errors that like cycles must foretell. Measured: ordinary
+#: seasons stay below it beside six waves if they are long, and below twice it beside twenty.
+_FORETOLD, _FEW_WAVES, _MANY_WAVES = 0.09, 6, 20
+_LONGEST_SHORT = 26  # Rows. The model follows such a season with all its harmonics.
+
+
+class Shapes(NamedTuple):
+    #: In rows, of the windows that were compared.
+    length: int
+    changes: list[Change]
+    evidence: dict[int, Evidence]
+
+
+def shapes_of(values: Floats, dated: Sequence[float], test: Test) -> Shapes | None:
+    """None if a season and an autoregression will do, as for a harmonic of a ``dated`` period."""
+    cycles = Cycles.of(values)
+    if cycles is None or cycles.length * _FEW_WAVES > min(dated, default=math.inf):
+        return None
+    if not _is_beyond_the_model(cycles, test):
+        return None
+    cuts = cuts_of(cycles.distances, *test)
+    bounds = [0, *(cut.item for cut in cuts), len(cycles.distances)]
+    found = [cycles.evidence(*bounds[k : k + 3]) for k in range(len(cuts))]
+    rows = [each.median(0, len(values)) for each in found]
+    changes = [
+        Change(row, cut.p_value, cut.statistic, "shape")
+        for row, cut in zip(rows, cuts, strict=True)
+    ]
+    return Shapes(cycles.length, changes, dict(zip(rows, found, strict=True)))
+
+
+def _is_beyond_the_model(cycles: Cycles, test: Test) -> bool:
+    """Whether they vary in length or size; or are long, and one shape gives way to another."""
+    if cycles.predictability(0) < _FORETOLD:
+        return False
+    if cycles.length <= _LONGEST_SHORT:
+        return cycles.predictability(_MANY_WAVES) > 2 * _FORETOLD
+    if cycles.predictability(_FEW_WAVES) > _FORETOLD:
+        return True
+    return bool(cuts_of(replace(cycles, level_weight=0).distances, *test))
+
+
+def described(before: Floats, after: Floats) -> str:
+    """In a few words; none if it is the level that moves most."""
+    sizes = np.array([before.std(axis=0), after.std(axis=0)]) + 1e-300
+    if (np.abs(after.mean(axis=0) - before.mean(axis=0)) > sizes.max(axis=0)).any():
+        return ""
+    ratio = float(np.exp(np.log(sizes[1] / sizes[0]).mean()))
+    return "shape of the cycle" + f", and its size ×{ratio:.2g}" * (abs(math.log(ratio)) > 0.2)
