@@ -41,6 +41,8 @@ class Tuning(NamedTuple):
     #: A shift needs log(1/level) less this. By Markov's inequality 0 would hold the level, were the
     #: priors right; measured, 1 still does.
     lenience: float = 1.0
+    #: More for each weak shift beyond two that need one another. Measured: `real_series stability`.
+    doubt: float = 2.0
     #: A lead that no further fitting makes up, or chance gives: odds of 160,000 to 1.
     decisive: float = 12.0
     #: A peak of the periodogram is tried if chance would give it in one series of e^this.

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -39,10 +40,13 @@ class Tested(NamedTuple):
 def tested(model: Model, unchanged: Model, allowed: Allowed, test: Test) -> Tested:
     """Shifts that fail give way to their rivals, the weakest first."""
     least = math.log(1 / test.level) - TUNING.lenience + TUNING.change * model.is_plain
-    if (
-        len(model.shifts) > MANY_SHIFTS
-        and len((model := pruned(model, least).fitted()).shifts) > MANY_SHIFTS
-    ):
+    if len(model.shifts) > MANY_SHIFTS:
+        model = pruned(model, least).fitted()
+    if len(model.shifts) > MANY_SHIFTS:
+        weak = set(np.flatnonzero(supports(model)[0] < TUNING.decisive).tolist())
+        rival = best(rival_without(model, weak, allowed), unchanged) if weak else model
+        if weak and model.score - rival.score < least + _doubt(len(weak)):
+            return tested(tidied(rival, allowed), unchanged, allowed, test)
         return _tested_together(model, allowed, test)
     while model.shifts:
         evidence, rivals = _evidence(model, unchanged, allowed)
@@ -82,8 +86,16 @@ def _evidence(model: Model, unchanged: Model, allowed: Allowed) -> tuple[Floats,
     together = unchanged
     if 1 < len(weak) < len(rivals):
         together = best(rival_without(model, weak, allowed), unchanged)
-    rivals = [best(rival, together if k in weak else unchanged) for k, rival in enumerate(rivals)]
-    return model.score - np.array([rival.score for rival in rivals]), rivals
+    options = [[(rival.score, rival), (unchanged.score, unchanged)] for rival in rivals]
+    for k in weak:
+        options[k].append((together.score + _doubt(len(weak)), together))
+    scores, chosen = zip(*(max(each, key=itemgetter(0)) for each in options), strict=True)
+    return model.score - np.array(scores), list(chosen)
+
+
+def _doubt(shifts: int) -> float:
+    """A few weak shifts can mimic a background that the model lacks, and gain a little by each."""
+    return TUNING.doubt * max(shifts - 2, 0)
 
 
 def chance(
