@@ -6,7 +6,9 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from contextvars import copy_context
 
+from recp._base.runtime.progress import explains_waits
 from recp._cli import parser
 from recp._cli.messages import UsageError, say
 
@@ -37,7 +39,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         from recp._cli.detect import detect
 
-        return detect(arguments)
+        context = copy_context()
+        context.run(explains_waits.set, not arguments.quiet)
+        return context.run(detect, arguments)
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # As after `| head`. Python would complain again on closing.

@@ -13,6 +13,7 @@ import numba
 
 import recp
 from recp._base.runtime.notices import warn
+from recp._base.runtime.progress import explain_compiling
 
 if numba.config.DISABLE_JIT:  # The kernels' vector instructions have no form in Python.
     raise ImportError("recp cannot run with numba's compiler turned off. Unset NUMBA_DISABLE_JIT.")
@@ -84,6 +85,7 @@ class _Cache:
             with suppress(Exception):
                 if (loaded := store._load_overload(signature, context)) is not None:
                     return loaded
+        explain_compiling()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

@@ -111,6 +111,17 @@ def _bounded_step(
 
 
 @kernel
+def _choose(bounds: Floats, chosen: Ints) -> int:
+    """The tails, and then the other free parameters, whose number this is."""
+    chosen[0], free = TAILS, 0
+    for k in range(PARAMETERS):
+        if bounds[LOWEST, k] < bounds[HIGHEST, k] and k != TAILS:
+            free += 1
+            chosen[free] = k
+    return free
+
+
+@kernel
 def maximise(
     series: Floats,
     timing: Floats,
@@ -140,13 +151,9 @@ def maximise(
     for s in range(len(series)):
         if likelihoods[s] == likelihoods[s]:
             continue
-        own, free, best, share = parameters[s], 0, -math.inf, 1.0
-        chosen[0] = TAILS
+        own, free, best, share = parameters[s], _choose(bounds[s], chosen), -math.inf, 1.0
         for k in range(PARAMETERS):
             room[_BEST, k] = own[k]
-            if bounds[s, LOWEST, k] < bounds[s, HIGHEST, k] and k != TAILS:
-                free += 1
-                chosen[free] = k
         blocks = free // LANES + 1
         for _ in range(_MOST_PASSES):
             for block in range(blocks):

@@ -63,6 +63,15 @@ def test_a_failed_write_is_told_and_leaves_no_older_code(warm):
     assert [warm.run(FULL), warm.run()] == [(20, 0, True), (20, 0, False)]
 
 
+def test_the_wait_for_the_compiler_is_explained_to_those_who_ask(tmp_path):
+    package = Package(tmp_path)
+    asking = "from recp._base.runtime.progress import explains_waits; explains_waits.set(True)"
+    script = SCRIPT.format(asking)
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    said = [run_python("-c", script, cwd=package.folder, env=env).stderr for _ in range(2)]
+    assert ["compiling" in each for each in said] == [True, False]
+
+
 def test_a_read_only_cache_is_used(warm):
     assert warm.run(READ_ONLY.format("")) == (1, 1, False)
     elsewhere = str(warm.folder / "empty")

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from recp._base import checks
 from recp._base.runtime import cgroups
-from recp._base.runtime.progress import Progress
+from recp._base.runtime.progress import Progress, explains_waits
 
 _T = TypeVar("_T")
 _POLL_SECONDS = 0.1  # How long Ctrl-C and the progress line may lag.
@@ -93,9 +93,11 @@ class Job:
         self._submitted = self._finished = 0
 
     def __enter__(self) -> "Job":
+        self._explained = explains_waits.set(explains_waits.get() or self.progress.is_shown)
         return self
 
     def __exit__(self, error_type: object, *_: object) -> None:
+        explains_waits.reset(self._explained)
         with self._lock:
             self.closed = True
         for _worker in self._workers:

@@ -2,9 +2,26 @@
 
 import sys
 import time
+from contextlib import suppress
+from contextvars import ContextVar
+from functools import cache
 from typing import Any
 
 _DELAY_SECONDS = 1.5  # A shorter run would only flicker.
+
+#: Whether to explain the compiler's wait: in a call that shows progress, and in the command.
+explains_waits: ContextVar[bool] = ContextVar("explains_waits", default=False)
+
+
+def explain_compiling() -> None:
+    if explains_waits.get():
+        _say_once("recp: compiling its numerical code. That takes some seconds, but only once.")
+
+
+@cache
+def _say_once(message: str) -> None:
+    with suppress(AttributeError, ValueError, OSError):  # No standard error, or a closed one.
+        sys.stderr.write(message + "\n")
 
 
 def _someone_is_watching() -> bool:
@@ -19,13 +36,13 @@ def _someone_is_watching() -> bool:
 class Progress:
     def __init__(self, wanted: bool) -> None:
         self.stage = "working"
-        self._enabled = wanted and _someone_is_watching()
+        self.is_shown = wanted and _someone_is_watching()
         self._started = time.monotonic()
         self._bar: Any = None
 
     def show(self, finished: int, known: int) -> None:
         elapsed = time.monotonic() - self._started
-        if not self._enabled or elapsed < _DELAY_SECONDS:
+        if not self.is_shown or elapsed < _DELAY_SECONDS:
             return
         if self._bar is None:
             from tqdm import tqdm
