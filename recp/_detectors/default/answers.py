@@ -36,7 +36,7 @@ def answers(background: Background, asked: Asked, job: Job, manner: Manner) -> F
         background = replace(background, cuts=tested.findings.rows)
         decided, reason = job.run(_decided, background, asked, background.min_size)
         tested = _as_if_steady(background, decided, early, manner, job)
-    if decided.clustering or job.run(_clusters, tested, manner):
+    if decided.clustering or job.run(_clusters, tested, background, asked, manner):
         decided, reason = _for_clustering(background, decided, reason)
         first, tested = tested, searched(background, decided, manner, job)
         regimes = volatility_regimes(first, tested, manner, job)
@@ -60,9 +60,11 @@ def _as_if_steady(
     asked = decided.asked
     if decided.clustering:
         decided = job.run(_decided, background, _with_blocks_unset(asked), decided.min_size)[0]
-    if early and replace(early.findings.decided, asked=asked) == decided:
+    if not early or replace(early.findings.decided, asked=asked) != decided:
+        return searched(background, decided, manner, job)
+    if background.cuts is not None:
         return early
-    return searched(background, decided, manner, job)
+    return searched(background, decided, manner, job, early.search)
 
 
 def _has_fewer_steps(tested: Searched, background: Background) -> bool:
@@ -112,7 +114,7 @@ def _with_known_steps(
     early = searched(plain, decided, manner, job)
     if is_genome or is_crowded(plain.scaled[0], plain.series.bounds(early.findings.rows)):
         return replace(plain, cuts=early.findings.rows), early
-    return background, None
+    return background, early
 
 
 def _with_blocks_unset(asked: Asked) -> Asked:
@@ -135,9 +137,8 @@ def _decided(background: Background | None, asked: Asked, min_size: int) -> tupl
     return filtered, "autocorrelation in level, which is filtered out"
 
 
-def _clusters(first: Searched, manner: Manner) -> bool:
+def _clusters(first: Searched, background: Background, asked: Asked, manner: Manner) -> bool:
     findings = first.findings
-    asked, background = findings.decided.asked, findings.backdrop
     if asked.block_size != "auto" or asked.n_changes is not None or manner.focal:
         return False
     if background.cuts is not None or background.shapes:
