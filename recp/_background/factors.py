@@ -15,6 +15,7 @@ from recp._base.types import Floats
 from recp._model.sample import Sample
 
 _MOST_FACTORS = 5  # Each is one more stream; what is left counts through the weights.
+_FAR = 7.5  # Median distances, or 5σ.
 _SAMPLE_ROWS = 2000  # Spread over the whole series: time against the error of a correlation.
 
 
@@ -93,7 +94,7 @@ def streams_of(values: Floats, gaps: np.ndarray, frame: Sample, *, common: bool 
     sample = replace(
         frame,
         values=np.ascontiguousarray(np.where(missing, np.nan, streams).T),
-        outliers=outliers_of(streams, missing),
+        outliers=outliers_of(streams, missing) | leveraged(frame.covariates),
         weights=_weights(streams, missing) if common else np.ones(d),
     )
     return Streams(sample, centres, loadings, units, makers)
@@ -102,6 +103,20 @@ def streams_of(values: Floats, gaps: np.ndarray, frame: Sample, *, common: bool 
 def outliers_of(streams: Floats, gaps: np.ndarray) -> np.ndarray:
     """Streams × rows, from rows × streams."""
     return np.ascontiguousarray((without_outliers(streams, gaps) != streams).T)
+
+
+def is_far(values: Floats) -> np.ndarray:
+    """For each cell, from its column's median. No cell of an indicator is."""
+    distances = np.abs(values - np.median(values, axis=0))
+    usual = np.median(distances, axis=0)
+    cells: np.ndarray = (distances > _FAR * usual) & (usual > 0)
+    return cells
+
+
+def leveraged(covariates: Floats) -> np.ndarray:
+    """The rows where a covariate is an outlier. A first fit must not lean on them."""
+    rows: np.ndarray = is_far(covariates).any(axis=1)
+    return rows
 
 
 def _directions(values: Floats) -> Floats:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recp._background.factors import Streams, outliers_of, streams_of
+from recp._background.factors import Streams, is_far, leveraged, outliers_of, streams_of
 from recp._background.noise import noise_scales
 from recp._background.recording import POWERS, Transform, dithered, jittered, ticks_of
 from recp._base.lazy import cached_property
@@ -98,10 +98,7 @@ class Stretch:
         unseasoned = with_parts(white_noise(streams.sample), allowed, FLEXIBLE)
         flexible = with_seasons(unseasoned, allowed, periods, dated)
         if flexible.regressors.values.size:  # A season's own peaks are no outliers.
-            rest = streams.sample.values - smoothing.components(flexible).regression
-            gaps = np.isnan(rest.T)
-            sample = replace(streams.sample, outliers=outliers_of(_bridged(rest).T, gaps))
-            if not np.array_equal(sample.outliers, streams.sample.outliers):
+            if (sample := _with_outliers_of_the_rest(flexible)) is not streams.sample:
                 streams, again = streams._replace(sample=sample), replace(flexible, sample=sample)
                 flexible = with_seasons(again.fitted(), allowed, periods, dated)
                 unseasoned = replace(unseasoned, sample=sample).fitted()
@@ -154,6 +151,9 @@ class Stretch:
         if found[0].is_plain or (spreads := spreads_of(found[0], allowed)) is None:
             return found
         sample = replace(flexible.sample, spreads=spreads)
+        if not found[0].shifts:
+            model = with_best_parts(replace(found[0], sample=sample).fitted(), allowed)
+            return model, model
         weighted = replace(flexible, sample=sample).fitted()
         if unseasoned is flexible:
             return explained(weighted, weighted, allowed)
@@ -217,7 +217,12 @@ class Stretch:
 
     @cached_property
     def _passed(self) -> smoothing.Pass:
-        return smoothing.run(self.model)
+        model = self.model
+        if self.frame.covariates.size:  # The rows that a covariate misled are outliers again.
+            own, recorded = model.sample.values, self.exactly(model).sample.values
+            sample = replace(model.sample, values=np.where(np.isnan(own), recorded, own))
+            model = replace(model, sample=sample)
+        return smoothing.run(model)
 
     def innovations(self) -> Floats:
         """Rows × columns, on the transformed scale; NaN for a missing cell.
@@ -293,6 +298,18 @@ class Stretch:
         transform, streams, *_ = self.scaled
         values = streams.of_columns(np.where(self.gaps, np.nan, transform.forward(self.values)))
         return replace(model, sample=replace(model.sample, values=values))
+
+
+def _with_outliers_of_the_rest(model: Model) -> Sample:
+    """Where an outlying covariate does not move the response, the row says nothing of their link."""
+    sample, found = model.sample, smoothing.components(model)
+    rest = sample.values - found.regression
+    misled = is_far(np.nan_to_num(rest - found.trend).T).T & leveraged(sample.covariates)
+    rest[misled] = np.nan
+    outliers = outliers_of(_bridged(rest).T, np.isnan(rest.T)) | misled
+    if np.array_equal(outliers, sample.outliers) and not misled.any():
+        return sample
+    return replace(sample, values=np.where(misled, np.nan, sample.values), outliers=outliers)
 
 
 def _with_shocks_trusted(model: Model) -> Model:

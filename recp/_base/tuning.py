@@ -23,10 +23,9 @@ class Tuning(NamedTuple):
     parameter: float = 3.0
     #: For volatility's two parameters, which are bounded and so cost less than Schwarz's.
     clustering: float = 4.0
-    #: For fitting a harmonic's prior variance: about the logarithm of the decades that it may span.
-    harmonic: float = 1.5
-    #: For a shift, beyond naming its row: as for a harmonic.
-    change: float = 1.5
+    #: For fitting the prior variance of a harmonic or a shift: about the logarithm of the decades
+    #: that it may span.
+    size: float = 1.5
 
     # The favour for steps. Measured: `accuracy shared` against the false alarms on faint walks.
     #: For a level over any trend, and more if its rows are independent.

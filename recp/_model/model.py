@@ -162,7 +162,7 @@ class Model:
 
     def charge(self, shift: Shift) -> float:
         """For naming its row, and the streams that it moves."""
-        place = TUNING.change + math.log(self.sample.n / shift.width)
+        place = TUNING.size + math.log(self.sample.n / shift.width)
         if len(self.parts) == 1:
             return place
         weight = float(self.sample.weights @ (shift.variances > 0)) / shift.moved
@@ -286,9 +286,9 @@ def _tie(first: Shift, last: Shift, gap: float, n: int) -> float:
     misfit = (math.sqrt(first.square) - math.sqrt(last.square)) ** 2 / errors
     own_size = math.log(max(first.square + last.square, errors) / errors / 2) / 2 + 0.5
     if first.z * last.z > 0:
-        return own_size + TUNING.change - misfit / 2 + math.log(1 - TUNING.undoing)
+        return own_size + TUNING.size - misfit / 2 + math.log(1 - TUNING.undoing)
     brevity = (1 + gap / max(last.row - first.row, 1) / math.log(n)) / 2
-    return own_size + TUNING.change - misfit / 2 + math.log(TUNING.undoing * brevity)
+    return own_size + TUNING.size - misfit / 2 + math.log(TUNING.undoing * brevity)
 
 
 def log_mean_tie(ties: list[float]) -> float:

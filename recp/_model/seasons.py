@@ -165,7 +165,7 @@ def _charge(sample: Sample, harmonics: Sequence[Harmonic], dated: Sequence[float
     """For seeking the periods, and for fitting the priors."""
     searched = {period for period, _ in harmonics} - set(dated)
     charge = len(searched) * (math.log(sample.n) + TUNING.decisive)
-    charge += TUNING.harmonic * len(harmonics) * float(sample.weights.sum())
+    charge += TUNING.size * len(harmonics) * float(sample.weights.sum())
     for period in dated:  # A high harmonic without the lower ones is a peak that was sought too.
         charge += 2 * math.log(min((k for each, k in harmonics if each == period), default=1))
     return charge
@@ -217,9 +217,7 @@ def _candidates(model: Model, dated: Sequence[float], searching: bool) -> Iterat
         found = []
         for k in range(1, min(int(period / 2 + 0.01), _MOST_MULTIPLE) + 1):
             if not _is_beside(k / period, beside, periodogram.length):
-                found.append(
-                    (periodogram.gain((period, k)) - TUNING.harmonic - 1.5 - math.log(k), k)
-                )
+                found.append((periodogram.gain((period, k)) - TUNING.size - 1.5 - math.log(k), k))
         return [(period, k) for gain, k in sorted(found, reverse=True) if gain > 0]
 
     def joined(harmonics: list[Harmonic]) -> Iterator[list[Harmonic]]:
@@ -230,10 +228,7 @@ def _candidates(model: Model, dated: Sequence[float], searching: bool) -> Iterat
                 if k <= _MOST_SOUGHT_MULTIPLE or not periodogram.is_flank((period, k))
             ]
         for some in (harmonics, harmonics[:1]) if harmonics else ():
-            if (
-                sum(map(periodogram.gain, some))
-                > TUNING.harmonic * len(some) * sample.weights.sum()
-            ):
+            if sum(map(periodogram.gain, some)) > TUNING.size * len(some) * sample.weights.sum():
                 yield (known + some)[:_MOST_HARMONICS]
 
     for period in {period for period, _ in known} - set(dated) if searching else ():
@@ -259,7 +254,7 @@ def _candidates(model: Model, dated: Sequence[float], searching: bool) -> Iterat
         if (period := multiple / frequency) * _LEAST_CYCLES_UNDATED <= periodogram.length:
             peak = period, multiple
             found = [each for each in new(period, known) if not periodogram.is_leakage(each, peak)]
-            gain = sum(periodogram.gain(each) - TUNING.harmonic - 3 for each in found)
+            gain = sum(periodogram.gain(each) - TUNING.size - 3 for each in found)
             options.append((gain - 5 * math.log(multiple), period, [k for _, k in found], multiple))
     if options:
         _, period, multiples, multiple = max(options)

@@ -128,7 +128,7 @@ def proposals(model: Model, allowed: Allowed, reach: float = 0.0) -> list[list[P
     rows, least = np.arange(n), allowed.min_size
     segments = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
     has_room = (rows - bounds[segments] >= least) & (bounds[segments + 1] - rows >= least)
-    charge = TUNING.change + math.log(n / (len(model.shifts) + 1))
+    charge = TUNING.size + math.log(n / (len(model.shifts) + 1))
     found: list[list[Proposal]] = [[] for _ in bounds[1:]]
     starts, stops, lengths = _intervals(n, least)
     inside = has_room[starts] & has_room[stops] & (segments[starts] == segments[stops])
@@ -143,7 +143,7 @@ def proposals(model: Model, allowed: Allowed, reach: float = 0.0) -> list[list[P
         if kind != STEP:  # A step and a new slope may share a row.
             shared = [s.row for s in model.shifts if s.kind != kind]
             for row in set(shared) - {s.row for s in model.shifts if s.kind == kind}:
-                if (gain := profile[row] - TUNING.change - 2) > 0:
+                if (gain := profile[row] - TUNING.size - 2) > 0:
                     singles[row, kind, n / 8] = gain
         for (place, gain), shift in zip(singles.items(), scan.shifts([*singles]), strict=True):
             found[segments[place[0]]].append(Proposal(gain, (shift,)))

@@ -39,7 +39,7 @@ class Tested(NamedTuple):
 
 def tested(model: Model, unchanged: Model, allowed: Allowed, test: Test) -> Tested:
     """Shifts that fail give way to their rivals, the weakest first."""
-    least = math.log(1 / test.level) - TUNING.lenience + TUNING.change * model.is_plain
+    least = math.log(1 / test.level) - TUNING.lenience + TUNING.size * model.is_plain
     if len(model.shifts) > MANY_SHIFTS:
         model = pruned(model, least).fitted()
     if len(model.shifts) > MANY_SHIFTS:
@@ -188,7 +188,7 @@ def _best_evidence(
         at = kind, every, gains[kind, every].argmax(axis=1)
         variances = np.square(scores[at] / (informations[at] + 1e-12)).clip(1e-30, 1e9)
         shifted = null.with_shifts([Shift(at[2] + min_size, np.take(kinds, kind), variances)])
-        charges = TUNING.change + np.log(sample.n / widths[kind, every])
+        charges = TUNING.size + np.log(sample.n / widths[kind, every])
         stepped = null.with_shifts([Shift(0, STEP, variances)]).favours
         favour = np.where(shifted.shifts[0].kind == KINK, 0, stepped)
         with_one.append(shifted.fitted().stream_scores - charges + favour)

@@ -72,6 +72,16 @@ def test_outliers_do_not_move_the_coefficients(rng):
     assert recp.divisive(y, covariates=z).segments()["coef_0"].item() == pytest.approx(1, abs=0.08)
 
 
+def test_outliers_in_a_covariate_make_no_break_and_stay_in_the_innovations(rng):
+    z = rng.normal(size=400)
+    y, wrong = z + 0.7 * rng.normal(size=400), np.arange(20, 400, 47)
+    z[wrong] += rng.choice([-15, 15], len(wrong))
+    result = recp.divisive(y, covariates=z, level=0.01)
+    assert len(result.change_points) == 0
+    assert result.segments().iloc[0, -2] == pytest.approx(1, abs=0.15)
+    assert (np.abs(result.innovations()[wrong]) > 8).all()
+
+
 def test_each_column_has_its_own_regression_even_on_a_trend(rng):
     z = rng.normal(size=300)
     y = np.outer(z, [1, -200, 0]) + rng.normal(size=(300, 3)) * [0.2, 20, 0] + [0, 0, 7]
