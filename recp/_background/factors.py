@@ -115,8 +115,7 @@ def is_far(values: Floats) -> np.ndarray:
 
 def leveraged(covariates: Floats) -> np.ndarray:
     """The rows where a covariate is an outlier. A first fit must not lean on them."""
-    rows: np.ndarray = is_far(covariates).any(axis=1)
-    return rows
+    return np.asarray(is_far(covariates).any(axis=1))
 
 
 def _directions(values: Floats) -> Floats:

@@ -97,11 +97,10 @@ class Stretch:
         )
         unseasoned = with_parts(white_noise(streams.sample), allowed, FLEXIBLE)
         flexible = with_seasons(unseasoned, allowed, periods, dated)
-        if flexible.regressors.values.size:  # A season's own peaks are no outliers.
-            if (sample := _with_outliers_of_the_rest(flexible)) is not streams.sample:
-                streams, again = streams._replace(sample=sample), replace(flexible, sample=sample)
-                flexible = with_seasons(again.fitted(), allowed, periods, dated)
-                unseasoned = replace(unseasoned, sample=sample).fitted()
+        if (sample := _with_outliers_of_the_rest(flexible)) is not flexible.sample:
+            streams, again = streams._replace(sample=sample), replace(flexible, sample=sample)
+            flexible = with_seasons(again.fitted(), allowed, periods, dated)
+            unseasoned = replace(unseasoned, sample=sample).fitted()
         seasonal = flexible.regressors.harmonics and periods is None
         if (trusting := _with_shocks_trusted(flexible)) is not flexible:
             streams, flexible = streams._replace(sample=trusting.sample), trusting
@@ -301,7 +300,12 @@ class Stretch:
 
 
 def _with_outliers_of_the_rest(model: Model) -> Sample:
-    """Where an outlying covariate does not move the response, the row says nothing of their link."""
+    """A season's own peaks are no outliers.
+
+    Where an outlying covariate does not move the response, the row says nothing of their link.
+    """
+    if not model.regressors.values.size:
+        return model.sample
     sample, found = model.sample, smoothing.components(model)
     rest = sample.values - found.regression
     misled = is_far(np.nan_to_num(rest - found.trend).T).T & leveraged(sample.covariates)

@@ -166,7 +166,9 @@ class Model:
         if len(self.parts) == 1:
             return place
         weight = float(self.sample.weights @ (shift.variances > 0)) / shift.moved
-        return place + weight * log_choices(len(self.parts), shift.moved)
+        # Each further stream has a size of its own, and pays as it would for a line's slope.
+        own = TUNING.line * (shift.moved - 1)
+        return place + weight * (own + log_choices(len(self.parts), shift.moved))
 
     @property
     def is_plain(self) -> bool:
