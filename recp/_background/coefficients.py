@@ -18,7 +18,6 @@ from recp._model import smoothing
 from recp._model.model import KINK, Model
 
 _MOST_ROUNDS, _SETTLED = 50, 1e-4  # Of reweighting, and the move of a weight that ends it.
-_DOUBTED = 1e-4  # An outlier's first weight.
 _PRIOR_ROWS = 4  # At the model's own scale, so that a brief segment's scale cannot collapse.
 _SINGULAR = 1e-10  # The least eigenvalue of a correlation matrix that is more than rounding.
 
@@ -131,11 +130,7 @@ def _of_streams(
             continue
         sizes, covariance = np.zeros(len(used)), np.zeros((len(used), len(used)))
         sizes[used], covariance[np.ix_(used, used)] = student_regression(
-            design[s][np.ix_(present, used)],
-            response[s, present],
-            segments[present],
-            tails,
-            np.where(sample.outliers[s, present], _DOUBTED, 1.0),
+            design[s][np.ix_(present, used)], response[s, present], segments[present], tails
         )
         for i in range(len(spans)):
             own = slice(i * p, (i + 1) * p)
@@ -171,14 +166,11 @@ def _estimable(terms: Floats) -> np.ndarray:
 
 
 def student_regression(
-    design: Floats, response: Floats, segments: Ints, tails: float, weights: Floats
+    design: Floats, response: Floats, segments: Ints, tails: float
 ) -> tuple[Floats, Floats]:
-    """Coefficients and their covariance, with a scale for each segment; ``tails`` is 1/ν.
-
-    It starts from these ``weights``, as an outlier in a covariate would draw least squares to it.
-    """
+    """Coefficients and their covariance, with a scale for each segment; ``tails`` is 1/ν."""
     counts = np.bincount(segments)
-    scales = np.ones(len(response))
+    scales, weights = np.ones(len(response)), np.ones(len(response))
     for _ in range(_MOST_ROUNDS):
         weighted = design * (weights / np.square(scales))[:, None]
         inverse = np.linalg.pinv(weighted.T @ design, hermitian=True)

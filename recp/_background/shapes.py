@@ -13,9 +13,10 @@ from recp._model.significance import Test
 from recp._scans.distances import cuts_of
 from recp._scans.location import Evidence
 
-#: The share of a linear forecast's errors that like cycles must foretell. Measured: ordinary
-#: seasons stay below it beside six waves if they are long, and below twice it beside twenty.
-_FORETOLD, _FEW_WAVES, _MANY_WAVES = 0.09, 6, 20
+#: The share of a linear forecast's errors that like cycles must foretell, beside so many waves.
+#: Measured: ordinary seasons stay below it, even short ones that change their length.
+_FORETOLD, _FEW_WAVES = 0.09, 6
+_FORETOLD_IF_SHORT, _MANY_WAVES = 0.25, 20
 _LONGEST_SHORT = 26  # Rows. The model follows such a season with all its harmonics.
 
 
@@ -49,7 +50,7 @@ def _is_beyond_the_model(cycles: Cycles, test: Test) -> bool:
     if cycles.predictability(0) < _FORETOLD:
         return False
     if cycles.length <= _LONGEST_SHORT:
-        return cycles.predictability(_MANY_WAVES) > 2 * _FORETOLD
+        return cycles.predictability(_MANY_WAVES) > _FORETOLD_IF_SHORT
     if cycles.predictability(_FEW_WAVES) > _FORETOLD:
         return True
     return bool(cuts_of(replace(cycles, level_weight=0).distances, *test))

@@ -218,9 +218,11 @@ class Stretch:
     def _passed(self) -> smoothing.Pass:
         model = self.model
         if self.frame.covariates.size:  # The rows that a covariate misled are outliers again.
-            own, recorded = model.sample.values, self.exactly(model).sample.values
-            sample = replace(model.sample, values=np.where(np.isnan(own), recorded, own))
-            model = replace(model, sample=sample)
+            own, is_left = model.sample, np.isnan(model.sample.values)
+            values = np.where(is_left, self._recorded, own.values)
+            model = replace(
+                model, sample=replace(own, values=values, outliers=own.outliers | is_left)
+            )
         return smoothing.run(model)
 
     def innovations(self) -> Floats:
@@ -292,10 +294,14 @@ class Stretch:
         scales = np.sqrt(np.median(passed.variances, axis=1, keepdims=True))
         return streams.in_columns(passed.standardised * scales)
 
+    @property
+    def _recorded(self) -> Floats:
+        transform, streams, *_ = self.scaled
+        return streams.of_columns(np.where(self.gaps, np.nan, transform.forward(self.values)))
+
     def exactly(self, model: Model) -> Model:
         """For the values as they were recorded, without their dither."""
-        transform, streams, *_ = self.scaled
-        values = streams.of_columns(np.where(self.gaps, np.nan, transform.forward(self.values)))
+        values = np.where(np.isnan(model.sample.values), np.nan, self._recorded)
         return replace(model, sample=replace(model.sample, values=values))
 
 

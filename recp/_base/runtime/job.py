@@ -87,17 +87,18 @@ class Job:
         self.is_small = False
         self.threads = n_jobs if n_jobs > 0 else max(1, available_cores() + 1 + n_jobs)
         self.progress = Progress(progress and not hasattr(_current, "job"))
+        self._explained = explains_waits.get()
         self._tasks: SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = SimpleQueue()
         self._workers: list[threading.Thread] = []
         self._lock = threading.Lock()
         self._submitted = self._finished = 0
 
     def __enter__(self) -> "Job":
-        self._explained = explains_waits.set(explains_waits.get() or self.progress.is_shown)
+        explains_waits.set(self._explained or self.progress.is_shown)
         return self
 
     def __exit__(self, error_type: object, *_: object) -> None:
-        explains_waits.reset(self._explained)
+        explains_waits.set(self._explained)
         with self._lock:
             self.closed = True
         for _worker in self._workers:
