@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -137,6 +138,24 @@ def lengths() -> None:
     ax.figure.savefig("docs/figures/speed.png", dpi=110)
 
 
+def many() -> None:
+    """Series of 200 rows with one change; RECP_SERIES sets how many."""
+    from changeforest import changeforest
+
+    count = int(os.getenv("RECP_SERIES", "1000"))
+    series = [recp.datasets.make_changes([100, 100], size=1.5, seed=k)[0] for k in range(count)]
+    recp.divisive(series[0])
+    theirs = seconds(lambda: [changeforest(X, "random_forest", "bs") for X in series], 1)
+    with ProcessPoolExecutor(2) as pool:
+        times = [
+            seconds(partial(recp.detect_many, series, n_jobs=2, executor=each), 1)
+            for each in (None, pool)
+        ]
+    print_header(f"{count} series", "recp, s", "a loop of changeforest, s", "ratio")
+    for name, ours in zip(("two threads", "two processes"), times, strict=True):
+        print_row(name, [ours, theirs, theirs / ours])
+
+
 def start_up() -> None:
     print_header("measure", "value")
     command = [sys.executable, "-m", "recp", "detect", _EXAMPLE]
@@ -198,4 +217,4 @@ def scan() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(beside_ecp, defaults, lengths, start_up, beside_revision, scan)
+    run_parts(beside_ecp, defaults, lengths, many, start_up, beside_revision, scan)

@@ -31,6 +31,13 @@ autoplot.recp <- function(object, columns = NULL, ...) {
 
 panel_layers <- function(x, columns, long) {
   .data <- NULL
+  covariates <- drawn_covariates(x)
+  if (length(covariates)) {
+    paths <- do.call(rbind, lapply(covariates, path_of, x, columns, long$time))
+    panels <- unique(c(levels(long$column), paths$column))
+    long$column <- factor(long$column, panels)
+    paths$column <- factor(paths$column, panels)
+  }
   long$value <- c(attr(x, "data")[, columns])
   long$fitted <- c(x$fitted.values[, columns])
   long$spread <- unlist(lapply(columns, spread_of, x = finest(x)), use.names = FALSE)
@@ -47,7 +54,31 @@ panel_layers <- function(x, columns, long) {
     },
     ggplot2::geom_line(ggplot2::aes(.data$time, .data$fitted, group = .data$piece), long,
                        colour = colours$fit, linewidth = 0.8, na.rm = TRUE),
-    if (ncol(attr(x, "data")) > 1) ggplot2::facet_grid(column ~ ., scales = "free_y")
+    if (length(covariates)) path_layers(paths),
+    if (ncol(attr(x, "data")) > 1 || length(covariates)) {
+      ggplot2::facet_grid(column ~ ., scales = "free_y")
+    }
+  )
+}
+
+# Each segment's coefficient of one covariate, with two standard errors, in each of the columns.
+path_of <- function(covariate, x, columns, times) {
+  names <- colnames(attr(x, "covariates"))
+  terms <- (columns - 1) * (length(names) + 1) + 1 + covariate
+  data.frame(column = paste("slope on", names[covariate]),
+             first = rep(times[x$segments$start], length(columns)),
+             last = rep(times[x$segments$end], length(columns)),
+             slope = c(x$coefficients[, terms]), reach = 2 * c(x$std.errors[, terms]))
+}
+
+path_layers <- function(paths) {
+  .data <- NULL
+  band <- ggplot2::aes(xmin = .data$first, xmax = .data$last, ymin = .data$slope - .data$reach,
+                       ymax = .data$slope + .data$reach)
+  list(
+    ggplot2::geom_rect(band, paths, fill = colours$band, na.rm = TRUE),
+    ggplot2::geom_segment(ggplot2::aes(.data$first, .data$slope, xend = .data$last, yend = .data$slope),
+                          paths, colour = colours$fit, linewidth = 0.8, na.rm = TRUE)
   )
 }
 

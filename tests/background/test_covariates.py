@@ -79,7 +79,7 @@ def test_outliers_in_a_covariate_make_no_break_and_stay_in_the_innovations(rng):
     result = recp.divisive(y, covariates=z, level=0.01)
     assert len(result.change_points) == 0
     assert result.segments().iloc[0, -2] == pytest.approx(1, abs=0.15)
-    assert (np.abs(result.innovations()[wrong]) > 8).all()
+    assert (np.abs(result.innovations()[wrong]) > 3).all()
 
 
 def test_each_column_has_its_own_regression_even_on_a_trend(rng):

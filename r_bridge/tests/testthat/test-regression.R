@@ -24,6 +24,9 @@ test_that("a formula finds a break in a slope, and coef agrees with lm", {
   grDevices::pdf(NULL)
   on.exit(grDevices::dev.off())
   expect_identical(plot(found), found)
+  path <- ggplot2::layer_data(ggplot2::autoplot(found), 4)
+  expect_equal(path$y, unname(coef(found)[, "market"]))
+  expect_true(all(path$PANEL == 2))
 })
 
 test_that("factors become indicators, and bad covariates are named", {
