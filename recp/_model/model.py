@@ -166,8 +166,8 @@ class Model:
         if len(self.parts) == 1:
             return place
         weight = float(self.sample.weights @ (shift.variances > 0)) / shift.moved
-        # Each further stream has a size of its own, and pays as it would for a line's slope.
-        own = TUNING.line * (shift.moved - 1)
+        # Each further stream that bends pays as it would for a line.
+        own = TUNING.line * (shift.moved - 1) * (shift.kind == KINK)
         return place + weight * (own + log_choices(len(self.parts), shift.moved))
 
     @property

@@ -78,7 +78,7 @@ class Scan:
         if len(scores) > 1:
             gains, odds = size_gains(self.squares(scores, informations)), _prior_odds(len(scores))
             chosen = np.argmax([_mixture(gains, self.model.sample.weights, o) for o in odds], 0)
-            squares *= (gains + np.take(odds, chosen) > TUNING.line) | (gains == gains.max(axis=0))
+            squares *= (gains + np.take(odds, chosen) > 0) | (gains == gains.max(axis=0))
         return squares.T
 
 
@@ -103,9 +103,8 @@ def _prior_odds(d: int) -> tuple[float, ...]:
 
 
 def _mixture(gains: Floats, weights: Floats, odds: float) -> Floats:
-    gains = gains + (odds - TUNING.line)
-    total: Floats = weights @ (np.maximum(gains, 0) - math.log1p(math.exp(odds)))
-    return total + np.minimum(gains.max(axis=0), 0) + TUNING.line + 1  # One at least must move.
+    total: Floats = weights @ (np.maximum(gains + odds, 0) - math.log1p(math.exp(odds)))
+    return total + np.minimum(gains.max(axis=0) + odds, 0) + 1  # One at least must move.
 
 
 def pooled(squares: Floats, model: Model) -> Floats:

@@ -49,13 +49,13 @@ def tested(model: Model, unchanged: Model, allowed: Allowed, test: Test) -> Test
             return tested(tidied(rival, allowed), unchanged, allowed, test)
         return _tested_together(model, allowed, test)
     while model.shifts:
-        evidence, rivals = _evidence(model, unchanged, allowed)
+        evidence, rivals, next_best = _evidence(model, unchanged, allowed)
         p_values = np.empty(len(evidence))
         for k in np.argsort(evidence):
             if evidence[k] >= least:
                 p_values[k] = chance(evidence[k], model, rivals[k], model.shifts[k], allowed, test)
             if evidence[k] < least or p_values[k] > test.level:
-                model = tidied(rivals[k], allowed)
+                model = tidied(next_best if evidence[k] < least else rivals[k], allowed)
                 break
         else:
             return Tested(model, evidence, p_values)
@@ -74,8 +74,13 @@ def _tested_together(model: Model, allowed: Allowed, test: Test) -> Tested:
     )
 
 
-def _evidence(model: Model, unchanged: Model, allowed: Allowed) -> tuple[Floats, list[Model]]:
-    """With each shift's rival. Weak ones may need one another, so they also go all at once."""
+def _evidence(
+    model: Model, unchanged: Model, allowed: Allowed
+) -> tuple[Floats, list[Model], Model]:
+    """With each shift's rival, and the best of all that were tried.
+
+    Weak shifts may need one another, so they also go all at once.
+    """
     # Another background can swallow any kink, but not a step that is beyond all doubt.
     doubted = [
         shift.kind != STEP or support < 4 * TUNING.decisive
@@ -90,7 +95,7 @@ def _evidence(model: Model, unchanged: Model, allowed: Allowed) -> tuple[Floats,
     for k in weak:
         options[k].append((together.score + _doubt(len(weak)), together))
     scores, chosen = zip(*(max(each, key=itemgetter(0)) for each in options), strict=True)
-    return model.score - np.array(scores), list(chosen)
+    return model.score - np.array(scores), list(chosen), best(*rivals, together)
 
 
 def _doubt(shifts: int) -> float:
