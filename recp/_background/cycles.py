@@ -4,7 +4,7 @@ Two cycles are compared at their best phase, as in the matrix profile (Yeh and o
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -104,12 +104,22 @@ class Cycles:
             rows[a:b] = starts[np.arange(len(starts)), squares.argmin(axis=2)]
         return distances, rows
 
-    @cached_property
-    def distances(self) -> Floats:
-        """Cycles × cycles."""
-        count = len(self.edges) - 1
-        means: Floats = self._nearest[0].reshape(count, _PHASES, count).mean(axis=1)
+    def distances(self, *, relative: bool = False) -> Floats:
+        """Cycles × cycles. Unless they are ``relative`` to the sizes, a faint cycle is near all."""
+        (distances, rows), count = self._nearest, len(self.edges) - 1
+        if relative:
+            starts, places = np.unique(np.c_[self._asked, rows], return_inverse=True)
+            blocks = (starts[a:b] for a, b in row_blocks(len(starts), _MOST_ROWS // 10))
+            squares = np.hstack([np.square(self._windows(b, self.window)).sum(1) for b in blocks])
+            squares = squares[places].reshape(len(rows), -1)
+            distances = distances / np.sqrt(squares[:, :1] + squares[:, 1:] + 1e-300)
+        means: Floats = distances.reshape(count, _PHASES, count).mean(axis=1)
         return means
+
+    @cached_property
+    def _middle(self) -> "Cycles":
+        first = (len(self.values) - _MOST_ROWS) // 2
+        return replace(self, values=self.values[first : first + _MOST_ROWS])
 
     def predictability(self, waves: int) -> float:
         """The share of a linear forecast's errors that those after like windows foretell.
@@ -117,6 +127,8 @@ class Cycles:
         The forecast has the model's lags and so many ``waves``. This is Lorenz's (1969) method of
         analogues, a quarter of a cycle ahead.
         """
+        if len(self.values) > _MOST_ROWS:
+            return self._middle.predictability(waves)
         distances, rows = self._nearest
         is_near = np.abs(rows - self._asked[:, None]) < 1.5 * self.window
         order = np.argpartition(np.where(is_near, np.inf, distances), _ANALOGUES, axis=1)

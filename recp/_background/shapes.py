@@ -34,8 +34,8 @@ def shapes_of(values: Floats, dated: Sequence[float], test: Test) -> Shapes | No
         return None
     if not _is_beyond_the_model(cycles, test):
         return None
-    cuts = cuts_of(cycles.distances, *test)
-    bounds = [0, *(cut.item for cut in cuts), len(cycles.distances)]
+    cuts = cuts_of(cycles.distances(relative=True), *test)
+    bounds = [0, *(cut.item for cut in cuts), len(cycles.edges) - 1]
     found = [cycles.evidence(*bounds[k : k + 3]) for k in range(len(cuts))]
     rows = [each.median(0, len(values)) for each in found]
     changes = [
@@ -53,7 +53,7 @@ def _is_beyond_the_model(cycles: Cycles, test: Test) -> bool:
         return cycles.predictability(_MANY_WAVES) > _FORETOLD_IF_SHORT
     if cycles.predictability(_FEW_WAVES) > _FORETOLD:
         return True
-    return bool(cuts_of(replace(cycles, level_weight=0).distances, *test))
+    return bool(cuts_of(replace(cycles, level_weight=0).distances(), *test))
 
 
 def described(before: Floats, after: Floats) -> str:

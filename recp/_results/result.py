@@ -88,8 +88,9 @@ class Result:
         """What found each change point: a view of the data, or the window statistic.
 
         The background's model finds a ``"step"``, a ``"kink"``, either end of a ``"ramp"``, a
-        break in a ``"coefficient"``, or one in ``"volatility"`` that clusters. The other names
-        are those of the ranks' scans, such as ``"spread"``.
+        break in a ``"coefficient"``, one in ``"dynamics"``, or one in ``"volatility"`` that
+        clusters. The other names are those of the ranks' scans, such as ``"spread"``; or
+        ``"shape"``, where a series repeats one shape and then another.
         """
         return self._findings.views
 

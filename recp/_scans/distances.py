@@ -12,7 +12,7 @@ from recp._scans.permutations import generator, p_value
 
 _FEWEST, _MOST = 3, 48  # Items on each side of a cut: to be a group, and for time.
 _NEIGHBOURS = 2  # Items so near are alike whatever happens.
-_SHARPER = 1.15  # Than a drift, which takes more shapes than the two that are tried.
+_SHARPER = 1.05  # Than a drift, which takes more shapes than the two that are tried.
 
 
 class Cut(NamedTuple):

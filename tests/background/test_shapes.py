@@ -36,6 +36,12 @@ def test_one_gait_has_no_change(rng):
     assert len(recp.divisive(walking(rng, [0], cycles=60)).change_points) == 0
 
 
+def test_a_rest_between_two_walks_is_cut_out(rng):
+    x = walking(rng, [0], cycles=60)[:, 0]
+    x[1200:1900] = 0.02 * rng.normal(size=700)
+    assert near(recp.divisive(x).change_points, [1200, 1900], 25)
+
+
 def test_a_step_in_a_gait_is_a_change_of_level(rng):
     result = recp.divisive(walking(rng, [0], cycles=60)[:, 0] + steps(3000, [1400], [0, 4]))
     assert near(result.change_points, [1400], 15)
@@ -90,7 +96,7 @@ def test_distances_are_those_of_the_best_phase(rng):
             min(np.linalg.norm(window(i) - window(j)) for j in others if abs(i - j) >= 8)
             for i in asked[a]
         ]
-        assert cycles.distances[a, b] == pytest.approx(np.mean(nearest))
+        assert cycles.distances()[a, b] == pytest.approx(np.mean(nearest))
 
 
 @given(st.integers(0, 10**6))
