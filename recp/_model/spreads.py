@@ -87,17 +87,34 @@ def _with_own_steps(model: Model, sizes: Floats, multiples: Sequence[float]) -> 
 
 
 def _stepped(model: Model, sizes: Floats, cuts: Sequence[Ints]) -> Model:
+    """After one round of EM: square roots misjudge the scales of stretches that differ in shape."""
+
+    def fitted(start: Model, spreads: Floats) -> Model:
+        stepped = replace(start, sample=replace(start.sample, spreads=spreads))
+        return stepped.after(start, [np.array([len(each) for each in cuts])]).fitted()
+
     spreads = np.square([scales_between(*each) for each in zip(sizes, cuts, strict=True)])
-    stepped = replace(model, sample=replace(model.sample, spreads=spreads))
-    return stepped.after(model, [np.array([len(each) for each in cuts])]).fitted()
+    first = fitted(model, spreads)
+    passed, tails = smoothing.run(first), first.parameters[:, kalman.TAILS, None]
+    squares = np.square(passed.errors) / passed.variances
+    weighted = squares * (1 + tails) / (1 + tails * squares)
+    factors = [_means_between(*each) for each in zip(weighted, cuts, strict=True)]
+    has_cuts = np.array([[len(each) > 0] for each in cuts])
+    return fitted(first, spreads * np.where(has_cuts, np.clip(factors, 0.25, 4), 1))
+
+
+def _means_between(cells: Floats, cuts: Ints) -> Floats:
+    """For each row, of the cells that are there."""
+    starts = np.r_[0, cuts].astype(np.intp)
+    sums, counts = (np.add.reduceat(c, starts) for c in (np.nan_to_num(cells), 1.0 * (cells >= 0)))
+    means: Floats = ((sums + 1e-9) / (counts + 1e-9)).repeat(np.diff(starts, append=len(cells)))
+    return means
 
 
 def scales_between(sizes: Floats, cuts: Ints) -> Floats:
     """Each row's scale over the usual one; from square roots, which have a mean in any tails."""
-    starts, roots = np.r_[0, cuts].astype(np.intp), np.sqrt(sizes)
-    sums, counts = (np.add.reduceat(c, starts) for c in (np.nan_to_num(roots), 1.0 * (roots >= 0)))
-    scales = np.square((sums + 1e-9) / (counts + 1e-9))
-    scales = scales.clip(scales.max() / _WIDEST_RATIO).repeat(np.diff(starts, append=len(sizes)))
+    scales = np.square(_means_between(np.sqrt(sizes), cuts))
+    scales = scales.clip(scales.max() / _WIDEST_RATIO)
     relative: Floats = scales / np.exp(np.log(scales).mean())
     return relative
 
