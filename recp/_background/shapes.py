@@ -17,6 +17,7 @@ from recp._scans.location import Evidence
 #: Measured: ordinary seasons stay below it, even short ones that change their length.
 _FORETOLD, _FEW_WAVES = 0.09, 6
 _FORETOLD_IF_SHORT, _MANY_WAVES = 0.25, 20
+_FORETOLD_AT_ALL, _ALL_WAVES = 0.02, 60  # A rich season that repeats exactly leaves nothing.
 _LONGEST_SHORT = 26  # Rows. The model follows such a season with all its harmonics.
 
 
@@ -51,7 +52,8 @@ def _is_beyond_the_model(cycles: Cycles, test: Test) -> bool:
         return False
     if cycles.length <= _LONGEST_SHORT:
         return cycles.predictability(_MANY_WAVES) > _FORETOLD_IF_SHORT
-    if cycles.predictability(_FEW_WAVES) > _FORETOLD:
+    is_rich = cycles.predictability(_FEW_WAVES) > _FORETOLD
+    if is_rich and cycles.predictability(_ALL_WAVES) > _FORETOLD_AT_ALL:
         return True
     return bool(cuts_of(replace(cycles, level_weight=0).distances(), *test))
 

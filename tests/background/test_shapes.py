@@ -13,6 +13,8 @@ import recp
 from benchmarks import recordings
 from benchmarks.everyday import season, steps
 from recp._background.cycles import Cycles, cycle_length
+from recp._background.shapes import shapes_of
+from recp._model import significance
 from recp._scans import distances
 from tests.support import near
 
@@ -68,6 +70,12 @@ def test_an_ordinary_season_and_steps_in_turn_stay_with_the_model(rng):
     lengths = rng.integers(22, 35, 30)
     teeth = np.repeat(np.arange(30) % 2 * 8, lengths) + rng.normal(size=lengths.sum())
     assert near(recp.divisive(teeth, level=0.01).change_points, lengths.cumsum()[:-1], 1)
+
+
+def test_a_rich_season_that_repeats_exactly_is_no_recording(rng):
+    week = np.convolve(rng.gamma(1, size=170), [2, 4, 2], "valid")
+    x = np.tile(week, 14) + rng.normal(size=14 * 168)
+    assert shapes_of(x[:, None], (), significance.Test()) is None
 
 
 def test_stamps_of_a_fraction_of_a_second_change_nothing(rng):
