@@ -122,7 +122,7 @@ def lengths() -> None:
         methods["ecp"] = ecp
     else:
         print(ABSENT)
-    rows, times = (150, 300, 1000, 3000, 10_000, 30_000, 100_000), [[0.0] * len(methods)]
+    rows, times = (150, 300, 1000, 3000, 10_000), [[0.0] * len(methods)]
     print_header("rows", *(f"{name}, s" for name in methods))
     for n in rows:
         X = recp.datasets.make_changes([n // 5] * 5, n_columns=3, size=1.5)[0]
