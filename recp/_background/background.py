@@ -1,5 +1,6 @@
 """A series' background as a whole: chosen, tested, and taken out of the rows."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -24,7 +25,7 @@ from recp._model.parts import Allowed
 from recp._model.sample import Sample
 from recp._model.seasons import LEAST_CYCLES
 from recp._model.shifts import bounds_of, profiles
-from recp._model.significance import Test, Tested
+from recp._model.significance import Test
 from recp._ranks.scaling import columns_to_unit_range, median
 from recp._scans.location import Evidence
 from recp._scans.rows import Rows
@@ -118,8 +119,22 @@ class Background:
         centred -= centred.mean(axis=0)
         return replace(frame, covariates=np.ascontiguousarray(centred / centred.std(axis=0)))
 
+    @property
+    def _test(self) -> Test:
+        return Test(self.asked.level, self.asked.permutations, self.asked.seed)
+
+    @property
+    def may_be_level(self) -> bool:
+        """By the caller's options."""
+        return self.asked.trend in ("auto", "none") and self.asked.period in ("auto", None)
+
+    @property
+    def _is_given_level(self) -> bool:
+        asked = self.asked
+        return (asked.trend, asked.period) == ("none", None) and not asked.location_block_size
+
     def _stretch(self, trend: str, period: Period | str) -> Stretch:
-        values, asked = self.scaled[0], self.asked
+        values = self.scaled[0]
         if len(values) < _LEAST_ROWS or not np.ptp(values, axis=0).any():
             trend, period = trend.replace("auto", "none"), None if period == "auto" else period
         least, most = TREND_PARTS[trend]
@@ -132,7 +147,7 @@ class Background:
             Allowed(least, most, kinds, min(self.min_size, Allowed().min_size)),
             None if periods is None else periods.tolist(),
             [each / self.spacing for each in self.times.periods if each >= 2 * self.spacing],
-            Test(asked.level, asked.permutations, asked.seed),
+            self._test,
         )
         gaps = np.zeros(values.shape, bool) if self.gaps is None else self.gaps
         if self.cuts is not None:
@@ -141,24 +156,20 @@ class Background:
             calm = without_outliers(values, gaps)
             levels = [calm[a:b].mean(axis=0) for a, b in pairwise(bounds.tolist())]
             values = values - np.repeat(levels, np.diff(bounds), axis=0)
-            only_noise = Allowed(most=(0, 0, 0, 1, 0, 0, 0), kinds=())
-            choices = choices._replace(allowed=only_noise)
+            choices = choices._replace(allowed=Allowed.autoregression(1))
         elif self.shapes:
-            choices = choices._replace(allowed=Allowed(most=(0, 0, 0, 2, 0, 0, 0), kinds=()))
+            choices = choices._replace(allowed=Allowed.autoregression(2))
         return Stretch(values, gaps, self.frame, choices)
 
     @cached_property
     def shapes(self) -> Shapes | None:
         """If the series repeats shapes that the model cannot follow. Nothing else then counts."""
-        asked, series = self.asked, self.series
-        is_open = asked.trend in ("auto", "none") and asked.period in ("auto", None)
-        is_level = (asked.trend, asked.period) == ("none", None) and not asked.location_block_size
         # Groups and covariates have a meaning that shapes would lose.
-        is_bare = series.covariates is None and len(series.spans) == 1
-        if not (self.detects and is_open and is_bare) or is_level:
+        is_bare = self.series.covariates is None and len(self.series.spans) == 1
+        if not (self.detects and self.may_be_level and is_bare) or self._is_given_level:
             return None
         dated = [each / self.spacing for each in self.times.periods]
-        return shapes_of(self.scaled[0], dated, Test(asked.level, asked.permutations, asked.seed))
+        return shapes_of(self.scaled[0], dated, self._test)
 
     def _check_cycles(self, period: float) -> None:
         if period * LEAST_CYCLES > (span := np.ptp(self.times.values) + 1):
@@ -178,8 +189,7 @@ class Background:
             stretch = self._stretch(trend, period)
             return with_breaks(stretch) if self.detects else (stretch, [])
 
-        is_level = trend == "none" and period is None and not self.asked.location_block_size
-        if self.detects and not is_level:
+        if self.detects and not self._is_given_level:
             free = chosen("auto", "auto")
             if trend in ("auto", self._trend(free[0])) and period in (
                 "auto",
@@ -208,16 +218,19 @@ class Background:
         """`stretch`; or a sample of it, if that shows a long series' rows to be independent.
 
         The sample is spread over the series. The means of all its blocks must show no drift either.
+        Where blocks are given, only a trend or a season would count, and the noise is not sought.
         """
         trend, period = self.asked.trend, self.asked.period
-        may_be_level = trend in ("auto", "none") and period in ("auto", None)
-        if (
-            len(self.kept) > _SAMPLE_ROWS
-            and may_be_level
-            and not self.shapes
-            and self.gaps is self.series.covariates is None
-        ):
-            whole = self._stretch(trend, period)
+        has_blocks = self.asked.block_size != "auto" and not self.asked.location_block_size
+        if not self.may_be_level or self.shapes or self.series.covariates is not None:
+            return self.stretch
+        whole = self._stretch(trend, period)
+        if len(self.kept) <= _SAMPLE_ROWS:
+            if has_blocks and whole.is_level_at_sight:
+                return replace(
+                    whole, choices=whole.choices._replace(allowed=Allowed.autoregression(0))
+                )
+        elif self.gaps is None:
             for later in (True, False):  # What chance shows in one sample, the other will not.
                 sample = whole.sample(min(_SAMPLE_ROWS, len(self.kept) // 2), later)
                 if sample.scaled.flexible.regressors.harmonics or sample.is_far_from_plain:
@@ -277,66 +290,56 @@ class Background:
             return innovations
         return volatility.ranked_by_season(innovations, stretch.season(), amounts)
 
-    @cached_property
-    def _bounds(self) -> Ints:
-        return bounds_of(self.stretch.model)
+    def _sides(self) -> Iterator[tuple[int, Floats, Ints]]:
+        """Of the changes of dynamics: the first row, the innovations and their bounds."""
+        # Where most cells lie at the floor, a cell's size is only its level again.
+        values, bounds = self.scaled[0], bounds_of(self.stretch.model)
+        if (asked := median(thinned(values, _SAMPLE_ROWS)) > values.min(axis=0)).any():
+            for start, stop in pairwise([0, *sorted(self.stretch.breaks), len(self.kept)]):
+                inside = bounds[(start <= bounds) & (bounds <= stop)] - start
+                yield start, self._innovations[start:stop, asked], inside
 
     def clusters(self, cuts: Ints) -> bool:
         """Whether volatility does, given the series' rows at which it seems to change."""
         rows = np.searchsorted(self.kept, cuts)
-        # Where most cells lie at the floor, a cell's size is only its level again.
-        values = self.scaled[0]
-        if not (asked := median(thinned(values, _SAMPLE_ROWS)) > values.min(axis=0)).any():
-            return False
-        return any(  # Each side of a change of dynamics has its own.
+        return any(
             volatility.clusters(
-                self._innovations[start:stop, asked],
-                self._bounds[(start <= self._bounds) & (self._bounds <= stop)] - start,
-                rows[(start < rows) & (rows < stop)] - start,
+                own, bounds, rows[(start < rows) & (rows < start + len(own))] - start
             )
-            for start, stop in pairwise([0, *sorted(self.stretch.breaks), len(self.kept)])
+            for start, own, bounds in self._sides()
         )
 
     @cached_property
-    def _changes_of_spread(self) -> Tested:
-        sizes = volatility.sizes_sample(
-            self._innovations, self.frame, self._bounds, self.stretch.breaks
-        )
-        test = self.stretch.choices.test
-        return volatility.changes_of_spread(
-            sizes, self.min_size, test._replace(level=test.level / 2)
-        )
-
-    def _tested(self, clustering: bool) -> list[tuple[Tested, list[str]]]:
-        """The models whose shifts are changes, with the view of each shift."""
-        found = [(self.stretch.each_tested, self.stretch.views)]
-        if clustering:
-            spread = self._changes_of_spread
-            found.append((spread, ["volatility"] * len(spread.model.shifts)))
-        return found
+    def _changes_of_spread(self) -> list[Change]:
+        return [
+            change._replace(row=start + change.row)
+            for start, own, bounds in self._sides()
+            for change in volatility.changes_of_spread(own, bounds, self._test)
+        ]
 
     def changes(self, *, clustering: bool) -> list[Change]:
         """The strongest first, at their own rows whatever ``min_size`` is."""
+        model, *numbers = self.stretch.each_tested
         found = [
             Change(shift.row, float(p_value), float(evidence), view)
-            for (model, *numbers), views in self._tested(clustering)
-            for shift, evidence, p_value, view in zip(model.shifts, *numbers, views, strict=True)
+            for shift, evidence, p_value, view in zip(
+                model.shifts, *numbers, self.stretch.views, strict=True
+            )
         ]
+        found += self._changes_of_spread if clustering else []
         found += [Change(b.regression.row, b.p_value, b.evidence, "dynamics") for b in self.breaks]
         found += self.shapes.changes if self.shapes else []
         strongest = {each.row: each for each in sorted(found, key=lambda each: each.statistic)}
         return sorted(strongest.values(), key=lambda each: -each.statistic)
 
-    def evidence(self, *, clustering: bool) -> dict[int, Evidence]:
-        """On where each of `changes` lies."""
+    def evidence(self) -> dict[int, Evidence]:
+        """On where each of `changes` lies, but for those of spread, which the ranks place."""
         if self.shapes:
             return self.shapes.evidence
+        model, min_size = self.stretch.each_tested.model, self.stretch.choices.allowed.min_size
         return {each.regression.row: each.regression.evidence for each in self.breaks} | {
-            shift.row: Evidence(first, profile)
-            for (model, *_), _ in self._tested(clustering)[::-1]
-            for shift, (first, profile) in zip(
-                model.shifts, profiles(model, self.stretch.choices.allowed.min_size), strict=True
-            )
+            shift.row: Evidence(*profile)
+            for shift, profile in zip(model.shifts, profiles(model, min_size), strict=True)
         }
 
     def uses_model(self, *, filtered: bool) -> bool:

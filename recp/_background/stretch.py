@@ -14,12 +14,12 @@ from recp._base.tuning import TUNING
 from recp._base.types import Floats
 from recp._kernels import kalman
 from recp._model import smoothing
-from recp._model.model import LAGS, LINE, Model
+from recp._model.model import LAGS, LINE, SMOOTH, WALK, Model
 from recp._model.parts import Allowed, white_noise, with_best_parts, with_parts
 from recp._model.sample import Sample, autocorrelations
-from recp._model.search import FLEXIBLE, explained
-from recp._model.seasons import with_harmonics, with_seasons
-from recp._model.significance import Test, Tested, chance, tested
+from recp._model.search import FLEXIBLE, explained, plain_at_sight
+from recp._model.seasons import may_have_season, with_harmonics, with_seasons
+from recp._model.significance import Test, Tested, chance, is_drifting, tested
 from recp._model.spreads import spreads_of
 from recp._scans.permutations import generator
 
@@ -43,6 +43,8 @@ class Scaled(NamedTuple):
     streams: Streams
     flexible: Model
     unseasoned: Model
+    #: The best explanation, if it is plain at first sight.
+    plain: Model | None = None
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,9 @@ class Stretch:
             self.choices,
         )
         unseasoned = with_parts(white_noise(streams.sample), allowed, FLEXIBLE)
+        plain = None if periods or not common else plain_at_sight(unseasoned, allowed)
+        if plain and not may_have_season(plain, periods, dated):
+            return Scaled(transform, streams, unseasoned, unseasoned, plain)
         flexible = with_seasons(unseasoned, allowed, periods, dated)
         if (sample := _with_outliers_of_the_rest(flexible)) is not flexible.sample:
             streams, again = streams._replace(sample=sample), replace(flexible, sample=sample)
@@ -117,7 +122,7 @@ class Stretch:
         others = [Transform.of(self.values, self._ticks, power) for power in POWERS]
         if (others[0].powers == 1).all() or self.frame.covariates.size:  # A relation is linear.
             return self._on_scale(own)
-        first = self._on_scale(own, common=False)
+        first = self._on_scale(own, common=self.values.shape[1] == 1)
         harmonics, scores = first.flexible.regressors.harmonics, []
         values, present = dithered(self.values, self._ticks), ~self.gaps
         for transform in (own, *others):
@@ -144,10 +149,14 @@ class Stretch:
                 white_noise(self.scaled.streams.sample).fitted(), self.choices.allowed
             )
             return model, model
-        (*_, flexible, unseasoned), allowed = self.scaled, self.choices.allowed
-        found = explained(flexible, unseasoned, allowed)
+        (*_, flexible, unseasoned, plain), allowed = self.scaled, self.choices.allowed
+        if plain:
+            found = plain, flexible if plain.shifts else plain
+        else:
+            found = explained(flexible, unseasoned, allowed)
         # Only now can the spread be seen: until a step is found, its wake looks loud.
-        if found[0].is_plain or (spreads := spreads_of(found[0], allowed)) is None:
+        is_steady = found[0].is_plain and not (found[0].shifts and found[0].parts.any())
+        if is_steady or (spreads := spreads_of(found[0], allowed)) is None:
             return found
         sample = replace(flexible.sample, spreads=spreads)
         if not found[0].shifts:
@@ -176,8 +185,7 @@ class Stretch:
         if not (model.is_plain and model.shifts) or unchanged.is_plain:
             return 0.0
         # A slow drift cannot be told from one or two weak steps, and the steps are preferred.
-        is_brief = unchanged.parameters[:, kalman.PARTIAL].max() < TUNING.brief_memory
-        is_brief &= unchanged.parts[:, LAGS].any() and not unchanged.parts[:, LINE].any()
+        is_brief = unchanged.parts[:, LAGS].any() and not is_drifting(unchanged)
         if not (is_brief or (len(model.shifts) > 2 and not unchanged.regressors.harmonics)):
             return 0.0
         evidence = model.score - unchanged.score
@@ -206,6 +214,16 @@ class Stretch:
             return not self.best.is_plain
         rest = np.nan_to_num(self.best.sample.values - smoothing.components(self.best).trend)
         return bool(np.square(autocorrelations(rest, 1)).max() * self.frame.n > 2 * TUNING.decisive)
+
+    @property
+    def is_level_at_sight(self) -> bool:
+        """Whether no trend and no season gains anything, even before any step is taken out."""
+        flexible = self.scaled.flexible
+        if flexible.regressors.values.size:
+            return False
+        level = with_parts(flexible, self.choices.allowed, {LINE: 0, WALK: 0, SMOOTH: 0})
+        is_brief = not is_drifting(level)
+        return is_brief and flexible.sample.weights @ (level.likelihoods - flexible.likelihoods) > 0
 
     @property
     def may_be_drift(self) -> bool:

@@ -1,30 +1,24 @@
-"""The spread of the innovations: does it follow the level, cluster, or only step?
-
-The sizes of the innovations are a series in their own right, and the same model explains them. A
-step in them is a change of spread, and their autoregression is volatility clustering.
-"""
+"""The spread of the innovations: does it follow the level, cluster, or only step?"""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from recp._background.factors import streams_of
-from recp._background.recording import dithered, jittered, ticks_of
-from recp._base.arrays import residuals
+from recp._background.noise import noise_scales
+from recp._background.recording import jittered
 from recp._base.tuning import TUNING
-from recp._base.types import Floats, Ints
-from recp._model.model import LAGS, STEP
+from recp._base.types import Change, Floats, Ints
+from recp._model.model import LAGS, STEP, Shift, best
 from recp._model.parts import Allowed, white_noise, with_parts
 from recp._model.sample import Sample
-from recp._model.search import explained
-from recp._model.significance import Test, Tested, tested
+from recp._model.search import tidied
+from recp._model.significance import Test
+from recp._model.spread_tests import steps_beyond_clustering
 from recp._model.spreads import clustering_leads, scales_between
 from recp._ranks.maps import mid_ranks, normal_scores
-from recp._scans.permutations import generator
 
-_MEMORY_ROWS = 25, 1000  # Daily markets remember for a month at least, and four years at most.
+_SIZES = Allowed.autoregression(1, (STEP,))
 
 
 def spreads_by_level(innovations: Floats, levels: Floats, amounts: np.ndarray) -> Floats:
@@ -67,27 +61,23 @@ def local_spreads(innovations: Floats) -> Floats:
     reach = min(round(3 / (1 - TUNING.brief_memory)), (len(innovations) - 1) // 2)
     weights = TUNING.brief_memory ** np.abs(np.arange(-reach, reach + 1))
     totals = np.convolve(np.ones(len(innovations)), weights, "same")[:, None]
-    sums = np.apply_along_axis(np.convolve, 0, np.abs(innovations), weights, "same")
-    spreads: Floats = sums / totals + 1e-3 * np.abs(innovations).mean(axis=0) + 1e-300
+    sizes = np.abs(innovations)
+    sums = np.array([np.convolve(column, weights, "same") for column in sizes.T]).T
+    spreads: Floats = sums / totals + (1e-3 * sizes.mean(axis=0) + 1e-300)
     return spreads
 
 
-def sizes_sample(innovations: Floats, frame: Sample, bounds: Ints, breaks: Sequence[int]) -> Sample:
-    """The spread is free to change at the ``bounds``, and its clustering at the ``breaks``."""
-    sizes = np.sqrt(np.abs(normal_scores(innovations)))  # These are nearly normal.
-    sizes = residuals(jittered(dithered(sizes, ticks_of(sizes))), bounds)
-    n, gaps = len(sizes), np.zeros(sizes.shape, bool)
-    bare = replace(frame, times=np.arange(n, dtype=float), covariates=np.empty((n, 0)))
-    sample = streams_of(sizes, gaps, bare).parted(breaks).sample
-    longest = 1 - 1 / float(np.clip(TUNING.long_memory * n, *_MEMORY_ROWS))
-    return replace(sample, memory=(TUNING.brief_memory, longest))
+def _scaled(innovations: Floats, bounds: Ints) -> Floats:
+    """About 0, and with one spread between all the ``bounds``."""
+    centred = innovations - np.median(innovations, axis=0)
+    scales = np.transpose([scales_between(column, bounds[1:-1]) for column in np.abs(centred.T)])
+    scaled: Floats = centred / scales / (np.square(np.sqrt(np.abs(centred)).mean(axis=0)) + 1e-300)
+    return scaled
 
 
-def changes_of_spread(sample: Sample, min_size: int, test: Test) -> Tested:
-    """Those that exceed clustering, however long its memory is."""
-    allowed = Allowed(most=(0, 0, 0, 1, 0, 0, 0), kinds=(STEP,), min_size=min_size)
-    unchanged = with_parts(white_noise(sample), allowed, {LAGS: 1})
-    return tested(*explained(unchanged, unchanged, allowed), allowed, test)
+def changes_of_spread(innovations: Floats, bounds: Ints, test: Test) -> list[Change]:
+    """Those that exceed clustering. The spread is free to step at the ``bounds``."""
+    return steps_beyond_clustering(jittered(_scaled(innovations, bounds)).T.copy(), test)
 
 
 def clusters(innovations: Floats, bounds: Ints, cuts: Ints) -> bool:
@@ -96,20 +86,23 @@ def clusters(innovations: Floats, bounds: Ints, cuts: Ints) -> bool:
     The spread is free to step at the ``bounds``, and seems to at the ``cuts``. Each column is
     asked, and then the size of the whole row.
     """
-    centred = innovations - np.median(innovations, axis=0)
-    scales = np.transpose([scales_between(column, bounds[1:-1]) for column in np.abs(centred.T)])
-    scaled = centred / scales / (np.square(np.sqrt(np.abs(centred)).mean(axis=0)) + 1e-300)
+    scaled = _scaled(innovations, bounds)
     cuts, d = np.setdiff1d(cuts, bounds), scaled.shape[1]
+    sample = replace(Sample.of(jittered(scaled).T.copy()), centred=True)
+    leads = clustering_leads(white_noise(sample).fitted(), cuts)
     least = TUNING.clustered + math.log(d)
-    if (found := _clustering_gain(scaled, cuts, d) > least) or d == 1:
-        return found
-    # The radius, with the law of a normal score's size. Ranks flatten its steps, so they pay half.
-    ranks = mid_ranks(np.square(normal_scores(scaled)).sum(axis=1, keepdims=True))
-    signs = np.where(generator(0).random(ranks.shape) < 0.5, -1, 1)
-    return _clustering_gain(normal_scores(ranks * signs), cuts, 2) > least
+    if np.maximum(leads + TUNING.clustered - math.log(d), 0).sum() > least:
+        return True
+    return d > 1 and _lead_of_memory(np.square(normal_scores(scaled)).sum(axis=1), cuts) > 0
 
 
-def _clustering_gain(columns: Floats, cuts: Ints, payers: int) -> float:
-    sample = replace(Sample.of(jittered(columns).T.copy()), centred=True)
-    leads = clustering_leads(white_noise(sample).fitted(), cuts, payers)
-    return float(np.maximum(leads + TUNING.clustered - math.log(len(leads)), 0).sum())
+def _lead_of_memory(radii: Floats, cuts: Ints) -> float:
+    """Over steps alone, in the logarithms. A radius shows too much of its σ for a recursion."""
+    logs = jittered(np.log(radii + np.median(radii) / 10 + 1e-300)[:, None])
+    sample = Sample.of(((logs - logs.mean()) / noise_scales(logs)).T)
+    white = white_noise(sample)
+    steps = [Shift(row, STEP, sample.variances) for row in cuts.tolist()]
+    stepped = tidied(white.with_shifts(steps).fitted(), _SIZES)
+    both = with_parts(stepped, _SIZES, {LAGS: 1})
+    remembering = best(with_parts(white, _SIZES, {LAGS: 1}), tidied(both, _SIZES))
+    return remembering.score - stepped.score

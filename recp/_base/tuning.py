@@ -33,6 +33,8 @@ class Tuning(NamedTuple):
     independent: float = 3.0
     #: In the noise's variance: how much more a series may vary before that favour fades.
     faint: float = 0.7
+    #: For a broken line over a curve. Measured: `accuracy everyday` against false alarms on curves.
+    bent: float = 0.8
     #: Of two neighbours of one size, the chance that the second undoes the first.
     undoing: float = 0.8
 
@@ -40,7 +42,8 @@ class Tuning(NamedTuple):
     #: A shift needs log(1/level) less this. By Markov's inequality 0 would hold the level, were the
     #: priors right; measured, 1 still does.
     lenience: float = 1.0
-    #: More for each weak shift beyond two that need one another. Measured: `real_series stability`.
+    #: More for each step of spread, if volatility clusters. Measured:
+    #: stochastic volatility gives steps up to 2.5 each.
     doubt: float = 2.0
     #: A lead that no further fitting makes up, or chance gives: odds of 160,000 to 1.
     decisive: float = 12.0
@@ -54,10 +57,8 @@ class Tuning(NamedTuple):
     #: The gain that shows clustering where the spread has no steps. Measured: at 2, GARCH in 200
     #: rows raises 17% false alarms; at 1, true steps of spread are doubted.
     clustered: float = 1.3
-    #: The least autocorrelation of volatility's sizes, below which any dependence counts as brief;
-    #: and their longest memory, as a share of the rows. Measured: a longer one follows true steps.
+    #: Below this autocorrelation, dependence counts as brief: it fades within ten rows.
     brief_memory: float = 0.9
-    long_memory: float = 0.04
 
     # The ranks' scan. Measured: `accuracy everyday` against `shared`.
     #: −log of the chance that one cut of the whole series gets: a score of 1 is then borderline.

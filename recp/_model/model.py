@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 from operator import attrgetter
@@ -26,8 +27,6 @@ LINE, WALK, SMOOTH, LAGS, EVOLVING, CLUSTERED, AVERAGED = range(7)
 STEP, KINK, COEFFICIENT = range(3)
 #: Of the level at the start, in units of the noise: diffuse, but within float64's digits.
 DIFFUSE = 1e6
-#: What a `Model` has worked out that no fit changes.
-_UNFITTED = {"series", "priors", "jumps", "shapes", "ramps", "ties", "charges", "_log_prior"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +75,10 @@ class Regressors(NamedTuple):
     known: Floats | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Model:
+    """It is not changed once it has been used."""
+
     sample: Sample
     regressors: Regressors
     #: Streams × parts, and streams × the parameters of `kalman`.
@@ -87,6 +88,12 @@ class Model:
     shifts: tuple[Shift, ...] = ()
     #: Of each stream, with the coefficients and the shifts' sizes integrated out.
     likelihoods: Any = None
+    #: Those of the streams that need no new fit, and NaN for the others. `replace` forgets them.
+    settled: Floats | None = field(default=None, init=False)
+
+    @cached_property
+    def _layout(self) -> "_Layout":
+        return _layout_of(self.parts.tobytes(), self.sample.n)
 
     @cached_property
     def score(self) -> float:
@@ -96,22 +103,32 @@ class Model:
     @cached_property
     def _log_prior(self) -> float:
         """But for what `stream_scores` charge."""
-        total = self.favours.min() - self.regressors.charge - sum(self.charges)
-        total += math.lgamma(len(self.shifts) + 1)  # Their order is no information.
-        total += log_mean_tie(self.ties)
-        if (d := len(self.parts)) > 1:
-            which = sum(log_choices(d, k) for k in (self.parts > 0).sum(axis=0).tolist())
-            total -= which * self.sample.weights.sum() / d
+        total = self._shifts_prior - self.regressors.charge
+        if self._is_favoured:
+            total += self.favours.min()
+        elif self.is_bent and not self._layout.most[SMOOTH]:
+            total += TUNING.bent
+        if self._layout.choices:
+            total -= self._layout.choices * self.sample.weights.mean()
         return float(total)
+
+    @cached_property
+    def _shifts_prior(self) -> float:
+        orders = math.lgamma(len(self.shifts) + 1)  # Their order is no information.
+        return orders + log_mean_tie(self.ties) - sum(self.charges)
+
+    @property
+    def _is_favoured(self) -> bool:
+        return not (self._layout.most[LINE] or self.is_bent)
 
     @property
     def favours(self) -> Floats:
         """By each stream: the prior's favour for a level and for independent rows, by which weak
         steps beat a faint drift. It fades where the series moves further than its noise.
         """
-        if self.sample.memory or self.parts[:, LINE].any() or self.is_bent:
+        if not self._is_favoured:
             return np.zeros(len(self.parts))
-        independent = TUNING.independent * (not self.parts[:, LAGS].any())
+        independent = TUNING.independent * (not self._layout.most[LAGS])
         fading = np.maximum(self.regressors.rest.drifts / TUNING.faint, 1)
         favours: Floats = TUNING.level / fading + independent / np.minimum(fading, 2)
         return favours
@@ -119,8 +136,6 @@ class Model:
     @cached_property
     def ties(self) -> list[float]:
         """For each shift and the next: the log Bayes factor of one size for both, against two."""
-        if self.sample.memory:  # Volatility comes back to where it was without any change.
-            return [0.0] * (len(self.shifts) - 1)
         gap = 2 * self.sample.n / max(len(self.shifts), 1)
         return [_tie(*pair, gap, self.sample.n) for pair in pairwise(self.shifts)]
 
@@ -135,9 +150,10 @@ class Model:
                 found.append((first, last))
         return found
 
-    @property
+    @cached_property
     def is_bent(self) -> bool:
-        return any(shift.kind == KINK for shift in self.shifts)
+        kinds = [shift.kind for shift in self.shifts]
+        return KINK in (kinds[0] if kinds and isinstance(kinds[0], np.ndarray) else kinds)
 
     @cached_property
     def stream_scores(self) -> Floats:
@@ -146,14 +162,11 @@ class Model:
 
     @property
     def _stream_charges(self) -> Floats:
-        if self.sample.memory:
-            return np.zeros(len(self.parts))
-        lag = TUNING.lag * math.log(self.sample.n)
-        charges = TUNING.line, TUNING.walk, TUNING.smooth, lag, TUNING.parameter, TUNING.clustering
+        if not self._layout.most[LAGS]:
+            return self._layout.charges
         # The prior of a partial autocorrelation r falls as 1 − r², so that a walk is called one.
-        sharpness = -np.log1p(-np.square(self.parameters[:, kalman.PARTIAL :])).sum(axis=1)
-        total: Floats = self.parts[:, :AVERAGED] @ charges + sharpness
-        total += TUNING.parameter * (self.parts[:, AVERAGED] > 0)
+        priors = np.log1p(-np.square(self.parameters[:, kalman.PARTIAL :])).sum(axis=1)
+        total: Floats = self._layout.charges - priors
         return total
 
     @cached_property
@@ -173,7 +186,7 @@ class Model:
     @property
     def is_plain(self) -> bool:
         """Whether the rows are independent, at a level that only steps."""
-        has_parts = self.parts[:, :EVOLVING].any() or self.regressors.values.size
+        has_parts = any(self._layout.most[:EVOLVING]) or self.regressors.values.size
         return not (has_parts or self.is_bent)
 
     def with_shifts(self, shifts: Iterable[Shift]) -> "Model":
@@ -183,15 +196,17 @@ class Model:
         vars(other).update(priors=self.priors, series=self.series)
         return other.after(self, (s.variances > 0 for s in set(ordered) ^ set(self.shifts)))
 
+    def with_other_parts(self, parts: Ints, parameters: Floats) -> "Model":
+        """Not yet fitted."""
+        other = Model(self.sample, self.regressors, parts, parameters, self.shifts)
+        vars(other).update(jumps=self.jumps, series=self.series, _shifts_prior=self._shifts_prior)
+        return other.after(self, (parts != self.parts).T)
+
     def after(self, earlier: "Model", changed: Iterable[np.ndarray]) -> "Model":
         """Itself, with the ``earlier`` fit of the streams that have not ``changed``."""
-        if len(self.parts) > 1 and (known := vars(earlier).get("_known")) is not None:
-            self.know(np.where(sum(changed), np.nan, known))
+        if len(self.parts) > 1 and earlier.settled is not None:
+            self.settled = np.where(sum(changed), np.nan, earlier.settled)
         return self
-
-    def know(self, likelihoods: Floats) -> None:
-        """Those of the streams that are fitted, and NaN for the others. `replace` forgets them."""
-        vars(self)["_known"] = likelihoods
 
     def fitted(self, rivals: Floats | float = -math.inf) -> "Model":
         """With the parameters of greatest likelihood, sought from the present ones.
@@ -199,21 +214,22 @@ class Model:
         A stream that falls far short of the score of its ``rivals`` is fitted less closely.
         """
         checkpoint()
-        sample, d = self.sample, len(self.parts)
-        bounds, blocks = _bounds(self.parts.tobytes(), sample.n, sample.memory)
+        sample, (bounds, blocks, *_) = self.sample, self._layout
         lowest, highest = bounds[:, scoring.LOWEST], bounds[:, scoring.HIGHEST]
         parameters = np.minimum(np.maximum(self.parameters, lowest), highest)
-        fitted = Model(sample, self.regressors, self.parts, parameters, self.shifts, np.empty(d))
-        fitted.likelihoods[:] = vars(self).get("_known", np.nan)
+        likelihoods = np.empty(len(parameters))
+        likelihoods[:] = np.nan if self.settled is None else self.settled
+        arrays = self.series, sample.timing, self.regressors.values, self.priors, self.jumps
+        fitted = copy(self)  # With all that it has worked out but its scores.
+        fitted.parameters, fitted.likelihoods, fitted.settled = parameters, likelihoods, likelihoods
+        for name in ("score", "stream_scores"):
+            vars(fitted).pop(name, None)
         scoring.maximise(
-            self.series, sample.timing, self.regressors.values, self.priors, self.jumps,
-            every_lane(len(self.shifts)), parameters, bounds, self.shapes,
+            *arrays, every_lane(len(self.shifts)), parameters, bounds, fitted.shapes,
             rivals + fitted._stream_charges, *self.filter_room(),
             np.empty((blocks, 2 * sample.n, LANES)), kalman.NO_GAINS,
-            np.empty(kalman.PARAMETERS, np.intp), np.empty(scoring.ROOM_SHAPE), fitted.likelihoods,
+            np.empty(kalman.PARAMETERS, np.intp), np.empty(scoring.ROOM_SHAPE), likelihoods,
         )  # fmt: skip
-        vars(fitted).update({name: vars(self)[name] for name in _UNFITTED & vars(self).keys()})
-        fitted.know(fitted.likelihoods)
         return fitted
 
     def fitted_against(self, score: float) -> "Model":
@@ -232,16 +248,12 @@ class Model:
     @cached_property
     def shapes(self) -> Ints:
         """Of each stream's state; see `kalman.RING`."""
-        sloped = self.parts[:, LINE]
-        if not sloped.all():
-            kinks = self.jumps[:, :, 1] == self.regressors.values.shape[1] + KINK
-            sloped = sloped | (kinks & (self.jumps[:, :, 2] > 0)).any(axis=1)
-        shapes = np.empty((len(sloped), 3), np.intp)
-        lags, averaged = self.parts[:, LAGS], self.parts[:, AVERAGED]
-        shapes[:, kalman.RING] = np.maximum(lags, averaged)
-        shapes[:, kalman.WINDOW] = np.maximum(lags > 0, averaged)
-        shapes[:, kalman.ORDER] = 1 + sloped + self.parts[:, SMOOTH]
-        return shapes
+        shapes = self._layout.shapes
+        if not self.is_bent:
+            return shapes
+        kinks = self.jumps[:, :, 1] == self.regressors.values.shape[1] + KINK
+        bent = (kinks & (self.jumps[:, :, 2] > 0)).any(axis=1)
+        return np.where(bent[:, None], np.maximum(shapes, (0, 0, 2)), shapes)
 
     @cached_property
     def priors(self) -> Floats:
@@ -295,6 +307,8 @@ def _tie(first: Shift, last: Shift, gap: float, n: int) -> float:
 
 def log_mean_tie(ties: list[float]) -> float:
     """Of the Bayes factor of all ties, over the share of neighbours that are tied."""
+    if not ties:
+        return 0.0
     factors = [math.exp(tie) - 1 for tie in ties]
     logs = [sum(math.log1p(share * each) for each in factors) for share in (0.1, 0.5, 0.9)]
     return max(logs) + math.log(sum(math.exp(each - max(logs)) for each in logs) / len(logs))
@@ -315,20 +329,40 @@ def every_lane(shifts: int) -> Floats:
     return np.ones((shifts + 1, LANES))
 
 
-@lru_cache(maxsize=64)
-def _bounds(cells: bytes, n: int, memory: tuple[float, float] | None) -> tuple[Floats, int]:
-    """From the ``cells`` of the parts; and the sets of lanes that the free parameters take.
+class _Layout(NamedTuple):
+    """What follows from the parts alone."""
 
-    A part that is absent is held at 0. One that is present may be too faint to matter.
-    """
+    #: Of the parameters. An absent part is held at 0; a present one may be too faint to matter.
+    bounds: Floats
+    #: The sets of lanes that the free parameters take.
+    blocks: int
+    #: As in `Model.shapes`, but for any kinks.
+    shapes: Ints
+    #: Of each stream; and for naming the streams that have each part.
+    charges: Floats
+    choices: float
+    #: Of each part, over the streams.
+    most: list[int]
+
+
+@lru_cache(maxsize=64)
+def _layout_of(cells: bytes, n: int) -> _Layout:
     parts = np.frombuffer(cells, np.intp).reshape(-1, AVERAGED + 1)
+    d, lags, averaged = len(parts), parts[:, LAGS], parts[:, AVERAGED]
     lowest, highest, owner, needed = _ranges(n)
     present = parts[:, owner] >= needed
-    bounds = np.empty((len(parts), 2, kalman.PARAMETERS))
+    bounds = np.empty((d, 2, kalman.PARAMETERS))
     bounds[:, scoring.LOWEST], bounds[:, scoring.HIGHEST] = lowest * present, highest * present
-    if memory:
-        bounds[:, :, kalman.PARTIAL] = np.outer(parts[:, LAGS], memory)
-    return bounds, (int(present.sum(axis=1).max()) - 1) // LANES + 1
+    lag = TUNING.lag * math.log(n)
+    each = TUNING.line, TUNING.walk, TUNING.smooth, lag, TUNING.parameter, TUNING.clustering
+    charges = parts[:, :AVERAGED] @ each + TUNING.parameter * (averaged > 0)
+    shapes = np.empty((d, 3), np.intp)
+    shapes[:, kalman.RING] = np.maximum(lags, averaged)
+    shapes[:, kalman.WINDOW] = np.maximum(lags > 0, averaged)
+    shapes[:, kalman.ORDER] = 1 + parts[:, LINE] + parts[:, SMOOTH]
+    choices = sum(log_choices(d, k) for k in (parts > 0).sum(axis=0).tolist())
+    blocks = (int(present.sum(axis=1).max()) - 1) // LANES + 1
+    return _Layout(bounds, blocks, shapes, charges, choices, parts.max(axis=0).tolist())
 
 
 @lru_cache(maxsize=8)

@@ -1,5 +1,6 @@
 """Which parts a background has: each is tried in and out, with the rest fitted afresh."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -30,6 +31,11 @@ _ORDERS = np.array([0, 1, 2, 4, 8, kalman.MOST_LAGS])
 _FAVOUR = TUNING.level + TUNING.independent  # That dropping a part may win.
 _ROWS_PER_LAG = 12  # Fewer cannot measure it.
 
+#: The value of some parts, for all streams or for each.
+Wanted = dict[int, int | Ints]
+#: The parameters and the likelihood of a stream, by its number and its parts.
+_Fits = dict[tuple[int, bytes], tuple[Floats, float]]
+
 
 class Allowed(NamedTuple):
     """What the caller's options leave open."""
@@ -39,6 +45,11 @@ class Allowed(NamedTuple):
     most: tuple[int, ...] = (1, 1, 1, kalman.MOST_LAGS, 1, 1, kalman.MOST_LAGS)
     kinds: tuple[int, ...] = (STEP, KINK)
     min_size: int = 3
+
+    @classmethod
+    def autoregression(cls, lags: int, kinds: tuple[int, ...] = ()) -> "Allowed":
+        """And no other part."""
+        return cls(most=tuple(lags * (part == LAGS) for part in range(AVERAGED + 1)), kinds=kinds)
 
 
 def white_noise(sample: Sample) -> Model:
@@ -53,46 +64,56 @@ def white_noise(sample: Sample) -> Model:
     return Model(sample, regressors, np.zeros((d, AVERAGED + 1), np.intp), parameters)
 
 
-def with_parts(
-    model: Model, allowed: Allowed, wanted: dict[int, int | Ints], rivals: Floats | float = -np.inf
-) -> Model:
-    """Fitted. A part that is new starts from a share of the noise, where its effect shows."""
-    parts, parameters, span = model.parts.copy(), model.parameters.copy(), model.sample.span
+def with_parts(model: Model, allowed: Allowed, wanted: Wanted) -> Model:
+    """Fitted."""
+    parts = _parts(model, allowed, wanted)
+    if model.likelihoods is not None and parts.tobytes() == model.parts.tobytes():
+        return model
+    return _started(model, parts).fitted()
+
+
+def _parts(model: Model, allowed: Allowed, wanted: Wanted) -> Ints:
+    """The nearest to those ``wanted`` that make sense."""
+    parts, most = model.parts.copy(), list(allowed.most)
     for part, value in wanted.items():
         parts[:, part] = value
     parts[:, LINE] |= parts[:, WALK] | parts[:, SMOOTH]
-    parts[:, LAGS] = np.minimum(parts[:, LAGS], max(1, model.sample.n // _ROWS_PER_LAG))
-    parts[:, EVOLVING] &= bool(model.regressors.harmonics)
-    parts = np.minimum(np.maximum(parts, allowed.least), allowed.most)
+    most[LAGS] = min(most[LAGS], max(1, model.sample.n // _ROWS_PER_LAG))
+    most[EVOLVING] &= bool(model.regressors.harmonics)
+    parts = np.minimum(np.maximum(parts, allowed.least), most)
     parts[:, AVERAGED] *= parts[:, LAGS] > 0
-    if model.likelihoods is not None and np.array_equal(parts, model.parts):
-        return model
-    new, gone = (parts > 0) & (model.parts == 0), (parts == 0) & (model.parts > 0)
-    noise = np.minimum(parameters[:, [kalman.WHITE, kalman.WALK, kalman.SHOCK]].sum(axis=1), 1)
-    slow, memory = np.sqrt(noise * model.sample.variances), max(span / 20, 3)
-    persistent = gone[:, WALK] | gone[:, SMOOTH] | bool(model.sample.memory)
-    is_new = new.any(axis=0).tolist()
-    for part, parameter, start in (
-        (WALK, kalman.WALK, slow / span),
-        (SMOOTH, kalman.SLOPE, 0.1 * noise / memory**4),
-        (SMOOTH, kalman.CURVATURE, noise / memory**6),
-        (EVOLVING, kalman.EVOLUTION, 0.05 / span),
-        (LAGS, kalman.SHOCK, noise / (50 if model.sample.memory else 2)),
-        (LAGS, kalman.WHITE, noise / 2),
-        (LAGS, kalman.PARTIAL, np.where(persistent, 0.9, 0.4)),
-        (AVERAGED, kalman.WHITE, noise / 10),
-        (AVERAGED, kalman.SHOCK, noise),
-        (AVERAGED, kalman.PARTIAL, 0.0),
-        (CLUSTERED, kalman.REACTION, 0.1),
-        (CLUSTERED, kalman.PERSISTENCE, 0.95),
-    ):
-        if is_new[part]:
+    return parts
+
+
+def _started(model: Model, parts: Ints) -> Model:
+    """Not yet fitted. A part that is new starts from a share of the noise, where it shows."""
+    parameters, span = model.parameters.copy(), model.sample.span
+    moves = np.sign(parts) - np.sign(model.parts)
+    new, gone = moves > 0, moves < 0
+    noise = parameters[:, kalman.WHITE] + parameters[:, kalman.WALK] + parameters[:, kalman.SHOCK]
+    noise, memory = np.minimum(noise, 1), max(span / 20, 3)
+
+    def starts(part: int) -> dict[int, Floats | float]:
+        if part == WALK:
+            return {kalman.WALK: np.sqrt(noise * model.sample.variances) / span}
+        if part == SMOOTH:
+            return {kalman.SLOPE: 0.1 * noise / memory**4, kalman.CURVATURE: noise / memory**6}
+        if part == LAGS:
+            partial = np.where(gone[:, WALK] | gone[:, SMOOTH], 0.9, 0.4)
+            return {kalman.SHOCK: noise / 2, kalman.WHITE: noise / 2, kalman.PARTIAL: partial}
+        if part == AVERAGED:
+            return {kalman.WHITE: noise / 10, kalman.SHOCK: noise, kalman.PARTIAL: 0.0}
+        if part == CLUSTERED:
+            return {kalman.REACTION: 0.1, kalman.PERSISTENCE: 0.95}
+        return {kalman.EVOLUTION: 0.05 / span} if part == EVOLVING else {}
+
+    for part in np.flatnonzero(new.any(axis=0)).tolist():
+        for parameter, start in starts(part).items():
             np.copyto(parameters[:, parameter], start, where=new[:, part])
     lost = gone[:, WALK] | gone[:, LAGS]  # What remains must be able to take over.
     for parameter in (kalman.WHITE, kalman.SHOCK) if lost.any() else ():
-        parameters[lost, parameter] = np.maximum(parameters[:, parameter], noise / 3)[lost]
-    other = Model(model.sample, model.regressors, parts, parameters, model.shifts)
-    return other.after(model, (parts != model.parts).T).fitted(rivals)
+        np.maximum(parameters[:, parameter], lost * noise / 3, out=parameters[:, parameter])
+    return model.with_other_parts(parts, parameters)
 
 
 def better_streams(model: Model, other: Model) -> Model:
@@ -112,32 +133,44 @@ def better_streams(model: Model, other: Model) -> Model:
         )
         likelihoods = np.where(taken[:, 0], other.likelihoods, model.likelihoods)
         mixtures.append(replace(model, parts=parts, parameters=parameters, likelihoods=likelihoods))
-        mixtures[-1].know(likelihoods)
+        mixtures[-1].settled = likelihoods
     return best(*mixtures)
 
 
 def with_best_parts(model: Model, allowed: Allowed, *, adding: bool = True) -> Model:
     tried: set[bytes] = set()
+    fits: _Fits = {}
     while True:
-        before = model
-        for wanted in _moves(model, adding):
-            key = model.parts.copy()
-            for part, value in wanted.items():
-                key[:, part] = value
-            if key.tobytes() in tried:
+        before, own = model, model.parts.tobytes()
+        tried.add(own)
+        for wanted in _moves(model, allowed, adding):
+            if (parts := _parts(model, allowed, wanted)).tobytes() in tried:
                 continue
-            tried |= {key.tobytes(), model.parts.tobytes()}
-            rivals = model.stream_scores - np.log(len(key)) - _FAVOUR * (key < model.parts).any()
-            other = better_streams(model, with_parts(model, allowed, wanted, rivals))
-            if not np.array_equal(other.parts, model.parts):
+            tried.add(parts.tobytes())
+            margin = math.log(len(parts)) + _FAVOUR * bool((parts < model.parts).any())
+            rivals = model.stream_scores - margin
+            other = better_streams(model, _fitted_once(_started(model, parts), rivals, fits))
+            if other.parts.tobytes() != own:
                 model = other
                 break
         if model is before:
             return model
 
 
-def _moves(model: Model, adding: bool) -> Iterator[dict[int, int | Ints]]:
-    has, lags = model.parts.max(axis=0), model.parts[:, LAGS]
+def _fitted_once(model: Model, rivals: Floats, fits: _Fits) -> Model:
+    """A move is tried again whenever one stream has made another, but the rest have their fit."""
+    if model.settled is None:
+        return model.fitted(rivals)
+    keys = [(s, model.parts[s].tobytes()) for s in np.flatnonzero(np.isnan(model.settled)).tolist()]
+    for key in fits.keys() & keys:
+        model.parameters[key[0]], model.settled[key[0]] = fits[key]
+    model = model.fitted(rivals)
+    fits.update({key: (model.parameters[key[0]], model.likelihoods[key[0]]) for key in keys})
+    return model
+
+
+def _moves(model: Model, allowed: Allowed, adding: bool) -> Iterator[Wanted]:
+    has, lags = model.parts.max(axis=0).tolist(), model.parts[:, LAGS]
     windows = model.regressors.rest.windows
     if adding and (is_new := windows > model.parts[:, AVERAGED]).any():
         yield {AVERAGED: windows, LAGS: np.where(is_new, 1, lags)}
@@ -150,11 +183,12 @@ def _moves(model: Model, adding: bool) -> Iterator[dict[int, int | Ints]]:
         yield {LAGS: _ORDERS[(np.searchsorted(_ORDERS, lags) - 1).clip(0)]}
     if not adding:
         return
-    if (orders := _promising_orders(model)).any():
+    if (orders := promising_orders(model)).any():
         yield {LAGS: np.maximum(orders, lags)}
     yield {LAGS: _ORDERS[np.searchsorted(_ORDERS, lags, "right").clip(max=2)].clip(lags)}
     for part in (LINE, WALK, SMOOTH, EVOLVING, CLUSTERED):
-        yield {part: 1}
+        if allowed.most[part]:
+            yield {part: 1}
     if has[WALK]:
         yield {WALK: 0, SMOOTH: 1}
         yield {WALK: 0, LINE: 0, LAGS: lags.clip(1)}
@@ -164,12 +198,12 @@ def _moves(model: Model, adding: bool) -> Iterator[dict[int, int | Ints]]:
         yield {WALK: 1, SMOOTH: 0}
 
 
-def _promising_orders(model: Model) -> Ints:
-    """By Box and Pierce's statistic of the innovations, against half the charge for the lags."""
+def promising_orders(model: Model, least: float = 0.0) -> Ints:
+    """By Box and Pierce's statistic of the innovations, against most of the charge for the lags."""
     n, lags = model.sample.n, model.parts[:, LAGS, None]
     squares = np.square(autocorrelations(smoothing.run(model).winsorised, kalman.MOST_LAGS))
     gains = n / 2 * squares.cumsum(axis=1)[:, _ORDERS[1:] - 1]
     gains -= (_ORDERS[1:] - lags) * TUNING.lag * np.log(n) * 0.7
     gains[_ORDERS[1:] <= lags] = 0
-    orders: Ints = _ORDERS[1 + gains.argmax(axis=1)] * (gains.max(axis=1) > 0)
+    orders: Ints = _ORDERS[1 + gains.argmax(axis=1)] * (gains.max(axis=1) > least)
     return orders

@@ -39,9 +39,6 @@ class Sample:
     weights: Floats
     #: The level is known to be 0.
     centred: bool = False
-    #: The streams are sizes of innovations. Their autocorrelation is then likely and positive, and
-    #: lies within these bounds.
-    memory: tuple[float, float] | None = None
     #: Streams × rows: a known factor in the variance of the noise.
     spreads: Floats | float = 1.0
 

@@ -6,13 +6,33 @@ from dataclasses import replace
 import numpy as np
 
 from recp._base.tuning import TUNING
-from recp._base.types import Ints
 from recp._kernels import kalman
-from recp._model.model import AVERAGED, CLUSTERED, KINK, LAGS, LINE, SMOOTH, WALK, Model, best
-from recp._model.parts import Allowed, with_best_parts, with_parts
-from recp._model.shifts import every_edge, proposals, pruned, relocated, with_ramps, with_step
+from recp._model import smoothing
+from recp._model.model import (
+    AVERAGED,
+    CLUSTERED,
+    EVOLVING,
+    KINK,
+    LAGS,
+    LINE,
+    SMOOTH,
+    WALK,
+    Model,
+    best,
+)
+from recp._model.partition import least_squares_steps
+from recp._model.parts import (
+    Allowed,
+    Wanted,
+    better_streams,
+    promising_orders,
+    with_best_parts,
+    with_parts,
+)
+from recp._model.shifts import proposals, pruned, relocated, with_ramps, with_step
 
-FLEXIBLE: dict[int, int | Ints] = {WALK: 1, SMOOTH: 1, LAGS: 1}
+FLEXIBLE: Wanted = {WALK: 1, SMOOTH: 1, LAGS: 1}
+_BARE: Wanted = {LINE: 0, WALK: 0, SMOOTH: 0, LAGS: 0, CLUSTERED: 0}
 _TRIED_ALONE = 3  # Proposals that get a fit of their own in each round.
 _HEAVY_TAILS, _REACH = 0.2, 2.0  # Student's law with 5 degrees of freedom has most say at 2.2.
 _EAGER_ROUNDS = 3
@@ -45,9 +65,16 @@ def grown(model: Model, allowed: Allowed, alone: int = _TRIED_ALONE) -> Model:
 
 
 def tidied(model: Model, allowed: Allowed) -> Model:
-    if not model.shifts:
-        return model
-    return best(pruned(relocated(model, allowed)).fitted(), model)
+    """With each shift placed and measured afresh, even if that lowers the score.
+
+    A shift that was placed in louder noise is too wide, and so charged too little.
+    """
+    for _ in range(_EAGER_ROUNDS if model.shifts else 0):
+        model, before = pruned(relocated(model, allowed)).fitted(), model
+        gain = model.sample.weights @ (model.likelihoods - before.likelihoods)
+        if gain < _least_gain(model) + TUNING.size or not model.shifts:
+            break
+    return model
 
 
 def _least_gain(model: Model) -> float:
@@ -58,15 +85,14 @@ def _least_gain(model: Model) -> float:
 def improved(model: Model, allowed: Allowed) -> Model:
     """Shifts and parts in turn, until neither raises the score."""
     while True:
-        before = model
+        start = model
         while (larger := grown(model, allowed)).score > model.score + _least_gain(model):
             model = larger
-        if model is before:
+        if model is start or (other := with_best_parts(model, allowed)) is model:
             return model
-        model, before = with_best_parts(model, allowed), model
-        if model is before:
+        if (other := tidied(other, allowed)).score <= model.score:
             return model
-        model = tidied(model, allowed)
+        model = other
 
 
 def _eager(model: Model, allowed: Allowed, rival: float) -> Model:
@@ -86,54 +112,117 @@ def explained(flexible: Model, unseasoned: Model, allowed: Allowed) -> tuple[Mod
 
     It starts from the most flexible background with its seasons, and from the same without those.
     """
-    bare: dict[int, int | Ints] = {LINE: 0, WALK: 0, SMOOTH: 0, LAGS: 0, CLUSTERED: 0}
-    # With its season or without, a level has the same favour.
-    rest = flexible.regressors.rest
-    plain = replace(unseasoned, regressors=unseasoned.regressors._replace(rest=rest))
-    steps = allowed._replace(kinds=tuple(kind for kind in allowed.kinds if kind != KINK))
-    white = with_parts(flexible, allowed, bare)
-    stepped = _relaxed(_eager(white, steps, flexible.score), allowed)
-    stepped = _ramped(stepped, allowed)
-    # The flexible background must not be charged for the steps that are plain under it too.
-    noise: dict[int, int | Ints] = {k: stepped.parts[:, k] for k in (CLUSTERED, AVERAGED)}
-    both = with_parts(flexible, allowed, noise | {LAGS: stepped.parts[:, LAGS].clip(1)})
-    if stepped.shifts:
-        likely = pruned(both.with_shifts(stepped.shifts), -TUNING.decisive / 4).fitted()
-        both = best(both, tidied(likely, allowed))
-    # Its parts gain about half a nat each by chance; a greater lead no choice of them makes up.
+    white = with_parts(flexible, allowed, _BARE)
+    stepped = _stepped(white, flexible, unseasoned, allowed)
+    both = _with_same_steps(flexible, stepped, allowed)
+    if is_beyond_reach(stepped, both) and (stepped.is_plain or not stepped.shifts):
+        return stepped, best(flexible, white) if stepped.shifts else stepped
     weights, n = both.sample.weights, both.sample.n
-    at_best = both.score + weights @ (both.likelihoods - both.stream_scores - both.parts.sum(1) / 2)
-    if stepped.is_plain and stepped.score - stepped.favours.min() > at_best:
-        return stepped, best(flexible, white)
-    if len(stepped.shifts) > MANY_SHIFTS and stepped.score > both.score + weights.sum() * math.log(
-        n
-    ):
+    if len(stepped.shifts) > MANY_SHIFTS and stepped.score > both.score + weights.sum() * np.log(n):
         return stepped, flexible
-
     unchanged = best(with_best_parts(flexible, allowed), white)
     start = best(unchanged, with_best_parts(both, allowed)) if both.shifts else unchanged
-    ends = [improved(tidied(start, allowed), allowed)]
+    leader = _leader(improved(tidied(start, allowed), allowed), stepped, unchanged, allowed)
+    return best(leader, unchanged), unchanged
 
-    def compete(model: Model) -> None:
-        rival = best(*ends)
-        is_new = model.shifts and _places(model) != _places(rival)
-        is_near = model.score > rival.score - 2 * TUNING.decisive
-        ends.append(improved(model, allowed) if is_new and is_near else model)
 
-    compete(stepped)
-    if allowed.most[LINE] and not best(*ends).is_plain:
-        line = with_parts(unchanged, allowed, bare | {LINE: 1})
-        compete(_relaxed(_eager(line, allowed, best(*ends).score), allowed))
-    if KINK in allowed.kinds and (leader := best(*ends)).parts[:, SMOOTH].any():
-        compete(_relaxed(_straightened(leader, allowed), allowed))
+def plain_at_sight(flexible: Model, allowed: Allowed) -> Model | None:
+    """Steps among independent rows, if least squares finds them and no other noise comes near.
+
+    That spares most of the search. It does not look for a season.
+    """
+    white = with_parts(flexible, allowed, _BARE)
+    if not (allowed.kinds and white.is_plain):
+        return None
+    stepped = white.with_shifts(least_squares_steps(white.sample, 0.0, allowed.min_size)).fitted()
+    if len((fewer := pruned(stepped)).shifts) < len(stepped.shifts):
+        stepped = fewer.fitted()
+    if not is_beyond_reach(stepped, flexible) or with_ramps(stepped).is_bent:
+        return None
+    if stepped.shifts and not is_beyond_reach(
+        stepped, _with_same_steps(flexible, stepped, allowed)
+    ):
+        return None
+    if promising_orders(stepped, TUNING.independent + math.log(len(stepped.parts))).any():
+        return None
+    return better_streams(stepped, with_parts(stepped, allowed, {CLUSTERED: 1}))
+
+
+def _with_same_steps(flexible: Model, stepped: Model, allowed: Allowed) -> Model:
+    """The flexible background must not be charged for the steps that are plain under it too."""
+    noise: Wanted = {k: stepped.parts[:, k] for k in (CLUSTERED, AVERAGED)}
+    both = with_parts(flexible, allowed, noise | {LAGS: stepped.parts[:, LAGS].clip(1)})
+    if not stepped.shifts:
+        return both
+    likely = pruned(both.with_shifts(stepped.shifts), -TUNING.decisive / 4).fitted()
+    return best(both, likely if likely.score < stepped.score else tidied(likely, allowed))
+
+
+def is_beyond_reach(model: Model, rival: Model) -> bool:
+    """Of any choice among the ``rival``'s parts, which gain about half a nat each by chance."""
+    refunds = rival.likelihoods - rival.stream_scores - rival.parts.sum(axis=1) / 2
+    return bool(model.score - model.favours.min() > rival.score + rival.sample.weights @ refunds)
+
+
+def _stepped(white: Model, flexible: Model, unseasoned: Model, allowed: Allowed) -> Model:
+    """The best level with steps; unless that is far behind the ``flexible`` background."""
+    steps = allowed._replace(kinds=tuple(kind for kind in allowed.kinds if kind != KINK))
+    steps = _within_trend(white, steps)
+    stepped = _relaxed(_partitioned(white, flexible, steps), flexible, steps)
+    if _is_near(stepped, flexible):
+        stepped = improved(stepped, steps)
     if flexible is not unseasoned:  # Steps in turn make a peak in the periodogram too.
-        compete(_eager(with_parts(plain, allowed, bare), steps, best(*ends).score))
-    # Of many steps up and down, no one or two pay while the others count as noise.
-    leader = best(*ends)
-    edges = [] if leader.is_plain or leader.parts[:, LINE].any() else every_edge(leader.sample)
-    if len(edges) > len(leader.shifts) + _EAGER_ROUNDS:
-        compete(tidied(with_parts(plain, allowed, bare).with_shifts(edges).fitted(), steps))
-    return _ramped(best(*ends), allowed), unchanged
+        # With its season or without, a level has the same favour.
+        regressors = unseasoned.regressors._replace(rest=flexible.regressors.rest)
+        plain = replace(unseasoned, regressors=regressors)
+        other = _partitioned(with_parts(plain, allowed, _BARE), plain, steps)
+        if other.shifts and _is_near(other, stepped):
+            stepped = best(stepped, improved(other, steps))
+    return _ramped(stepped, allowed)
+
+
+def _leader(leader: Model, stepped: Model, unchanged: Model, allowed: Allowed) -> Model:
+    """After each other start has had its turn."""
+
+    def challenged(model: Model) -> Model:
+        is_new = model.shifts and _places(model) != _places(leader)
+        return best(
+            leader, improved(model, allowed) if is_new and _is_near(model, leader) else model
+        )
+
+    leader = challenged(stepped)
+    if allowed.most[LINE] and not leader.is_plain:
+        line = with_parts(unchanged, allowed, _BARE | {LINE: 1})
+        leader = challenged(_relaxed(_eager(line, allowed, leader.score), leader, allowed))
+    if KINK in allowed.kinds and (curve := leader).parts[:, SMOOTH].any():
+        leader = challenged(_relaxed(_straightened(curve, allowed), curve, allowed))
+        if allowed.most[WALK] and leader is curve:  # A curve swallows a faint walk too.
+            walk = with_parts(curve, allowed, {WALK: 1, SMOOTH: 0})
+            leader = challenged(_relaxed(_eager(walk, allowed, curve.score), curve, allowed))
+    leader = _ramped(leader, allowed)
+    for _ in range(_EAGER_ROUNDS * leader.is_bent):  # A kink's best row depends on its neighbours'.
+        leader, before = tidied(leader, allowed), leader
+        if _places(leader) == _places(before):
+            break
+    return leader
+
+
+def _is_near(model: Model, leader: Model) -> bool:
+    """Whether more search may let it catch up."""
+    return model.score > leader.score - 2 * TUNING.decisive * math.sqrt(model.sample.weights.sum())
+
+
+def _partitioned(white: Model, flexible: Model, allowed: Allowed) -> Model:
+    """With the steps of least squares, in what the ``flexible`` model's regressors leave."""
+    effects = smoothing.components(flexible).regression if flexible.regressors.values.size else 0.0
+    steps = least_squares_steps(white.sample, effects, allowed.min_size)
+    return tidied(white.with_shifts(steps).fitted(), allowed) if steps else white
+
+
+def _within_trend(model: Model, allowed: Allowed) -> Allowed:
+    """With no more trend than the ``model`` has."""
+    trend = model.parts[:, :LAGS].max(axis=0).tolist()
+    return allowed._replace(most=(*trend, *allowed.most[LAGS:]))
 
 
 def _straightened(model: Model, allowed: Allowed) -> Model:
@@ -166,9 +255,17 @@ def _ramped(model: Model, allowed: Allowed) -> Model:
     return best(model, tidied(tidied(ramped.fitted(), allowed), allowed))
 
 
-def _relaxed(model: Model, allowed: Allowed) -> Model:
-    """With the noise that its shifts leave room for, and the shifts that this leaves."""
-    allowed = allowed._replace(most=(*model.parts[:, :LAGS].max(axis=0), *allowed.most[LAGS:]))
+def _relaxed(model: Model, leader: Model, allowed: Allowed) -> Model:
+    """With the noise that its shifts leave room for, and the shifts that this leaves.
+
+    It gives up if the noise of the ``leader`` leaves it far behind.
+    """
+    allowed = _within_trend(model, allowed)
+    if not _is_near(model, leader):
+        noise: Wanted = {k: leader.parts[:, k] for k in (EVOLVING, CLUSTERED, AVERAGED)}
+        other = with_parts(model, allowed, noise | {LAGS: leader.parts[:, LAGS].clip(1)})
+        if not _is_near(model := best(model, tidied(other, allowed)), leader):
+            return model
     while True:
         model, before = with_best_parts(model, allowed), model
         if model is before or len((model := tidied(model, allowed)).shifts) == len(before.shifts):

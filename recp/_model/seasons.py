@@ -38,9 +38,9 @@ def _groups(sample: Sample) -> list[Ints]:
 
 
 class Periodogram:
-    """Of the innovations, over the median power at the frequencies around."""
+    """Of the innovations, over the median power around; or over the mean, if they are ``white``."""
 
-    def __init__(self, innovations: Floats, sample: Sample) -> None:
+    def __init__(self, innovations: Floats, sample: Sample, *, white: bool = False) -> None:
         places = np.rint(sample.times - sample.times.min()).astype(np.intp)
         # Where most of the time has no rows, the stretch with the most of them must do.
         ordered, longest = np.sort(places), 4 * sample.n
@@ -54,13 +54,15 @@ class Periodogram:
         groups = [own for rows in _groups(sample) if len(own := rows[inside[rows]])]
         filled = [np.unique(places[rows]) for rows in groups]
         count = len(innovations) * len(groups)
-        for stream, (rows, known) in product(innovations, zip(groups, filled, strict=True)):
+        streams = zip(innovations, sample.weights.tolist(), strict=True)
+        for (stream, weight), (rows, known) in product(streams, zip(groups, filled, strict=True)):
             grid = np.bincount(places[rows], stream[rows] - stream[rows].mean())
             if len(known) < len(grid) < 1.5 * len(known):  # Regular gaps would echo a season.
                 grid = np.interp(np.arange(len(grid)), known, grid[known])
             power = np.square(np.abs(np.fft.rfft(grid, self.size)))
             self._powers += power
-            self.gains += np.maximum(power / self._noise(power) - math.log(count), 0)
+            noise = power.mean() + 1e-300 if white else self._noise(power)
+            self.gains += weight * np.maximum(power / noise - math.log(count), 0)
 
     def _noise(self, power: Floats) -> Floats:
         count = self.length // 2
@@ -90,13 +92,13 @@ class Periodogram:
         cycles = harmonic[1] / harmonic[0] % 1
         return round(min(cycles, 1 - cycles) * self.size)
 
-    def peak(self) -> float | None:
-        """The frequency that stands out most, if more than it would by chance."""
+    def peak(self, nats: float = TUNING.peak) -> float | None:
+        """The frequency that stands out most, if chance would give it in one series of e^nats."""
         lowest = math.ceil(_LEAST_CYCLES_UNDATED * self.size / self.length)
         if lowest >= len(self.gains):
             return None
         peak = lowest + int(self.gains[lowest:].argmax())
-        return peak / self.size if self.gains[peak] > math.log(self.length) + TUNING.peak else None
+        return peak / self.size if self.gains[peak] > math.log(self.length) + nats else None
 
 
 def waves(times: Floats, harmonics: Sequence[Harmonic]) -> Floats:
@@ -175,7 +177,7 @@ def with_seasons(
     model: Model, allowed: Allowed, given: Sequence[float] | None, dated: Sequence[float]
 ) -> Model:
     """``given`` periods stay, and no other is sought. The ``dated`` ones need no search."""
-    dated = [p for p in given or dated if given or p * LEAST_CYCLES <= model.sample.span + 1]
+    dated = given or _within_span(dated, model.sample)
     if given is not None and not given:
         return model
     if given and not model.regressors.harmonics:
@@ -192,6 +194,20 @@ def with_seasons(
                     break
         if model is before:
             return model
+
+
+def may_have_season(model: Model, given: Sequence[float] | None, dated: Sequence[float]) -> bool:
+    """Whether one could pay its charge in the innovations of a plain ``model``."""
+    if given is not None:
+        return bool(given)
+    if (dated := _within_span(dated, model.sample)) and any(_candidates(model, dated, False)):
+        return True
+    periodogram = Periodogram(smoothing.run(model).winsorised, model.sample, white=True)
+    return periodogram.peak(TUNING.decisive / 2) is not None
+
+
+def _within_span(periods: Sequence[float], sample: Sample) -> list[float]:
+    return [period for period in periods if period * LEAST_CYCLES <= sample.span + 1]
 
 
 def _refitted(

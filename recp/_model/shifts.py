@@ -16,10 +16,11 @@ from recp._kernels.doubles import LANES
 from recp._model import smoothing
 from recp._model.model import COEFFICIENT, KINK, STEP, Model, Shift
 from recp._model.parts import Allowed
-from recp._model.sample import Sample
 
 #: Every so-manyth shift is judged in one pass, as those between keep them apart.
 _APART = 3
+#: Winsorised at 4, Student's law has about the variance 1 + this/ν, for any ν from 1 on.
+_WINSORISED_EXCESS = 3.2
 _LARGEST_VARIANCE = 1e9  # Of a shift, in units of the noise: float64's digits.
 
 
@@ -32,11 +33,17 @@ class Proposal(NamedTuple):
 class Scan:
     """A shift of each kind at every row, scored by generalised least squares."""
 
-    def __init__(self, model: Model, kinds: Sequence[int], reach: float = 0.0) -> None:
+    def __init__(
+        self, model: Model, kinds: Sequence[int], reach: float = 0.0, *, lacking: bool = False
+    ) -> None:
+        """A model that is ``lacking`` some of its shifts has errors beyond its noise."""
         self.model, self.passed = model, smoothing.run(model, max(kinds) + 1, reach=reach)
         # The filter's variances are Student's squared scales, which heavy tails exceed.
-        squares = np.square(self.passed.winsorised).sum(axis=1, keepdims=True)
-        self._dispersion = np.maximum(squares / model.sample.counts, 0.1 if reach else 1)
+        if lacking:
+            self._dispersion = 1 + _WINSORISED_EXCESS * model.parameters[:, kalman.TAILS, None]
+        else:
+            squares = np.square(self.passed.winsorised).sum(axis=1, keepdims=True)
+            self._dispersion = np.maximum(squares / model.sample.counts, 0.1 if reach else 1)
 
     def squares(self, scores: Floats, informations: Floats) -> Floats:
         """The z² of each stream."""
@@ -44,9 +51,12 @@ class Scan:
         squares: Floats = np.square(scores) / informations
         return squares
 
+    def gains(self, kind: int) -> Floats:
+        """Streams × rows."""
+        return size_gains(self.squares(self.passed.scores[kind], self.passed.informations[kind]))
+
     def profile(self, kind: int) -> Floats:
-        scores, informations = self.passed.scores[kind], self.passed.informations[kind]
-        return pooled(self.squares(scores, informations), self.model)
+        return pooled(self.gains(kind), self.model)
 
     def shifts(self, found: Sequence[tuple[int, int, float]]) -> list[Shift]:
         """From the row, the kind and the width of each."""
@@ -107,9 +117,8 @@ def _mixture(gains: Floats, weights: Floats, odds: float) -> Floats:
     return total + np.minimum(gains.max(axis=0) + odds, 0) + 1  # One at least must move.
 
 
-def pooled(squares: Floats, model: Model) -> Floats:
-    """The gain of all streams together."""
-    gains = size_gains(squares)
+def pooled(gains: Floats, model: Model) -> Floats:
+    """Of all streams together."""
     if len(gains) == 1:
         return gains[0]
     return np.max([_mixture(gains, model.sample.weights, o) for o in _prior_odds(len(gains))], 0)
@@ -154,7 +163,7 @@ def proposals(model: Model, allowed: Allowed, reach: float = 0.0) -> list[list[P
         precisions = np.cumsum(1 / scan.passed.volatilities, axis=1)
         informations = _pair_informations(model, kind, bounds)[:, lengths]
         informations *= (precisions[:, stops] - precisions[:, starts]) / lengths
-        gains = pooled(scan.squares(scores, informations), model) - 2 * charge
+        gains = pooled(size_gains(scan.squares(scores, informations)), model) - 2 * charge
         firsts = np.searchsorted(starts, bounds)
         for segment, (first, last) in enumerate(pairwise(firsts)):
             if (
@@ -170,23 +179,6 @@ def proposals(model: Model, allowed: Allowed, reach: float = 0.0) -> list[list[P
                 pair = tuple(Shift(row, kind, variances, width, own) for row, own in ends)
                 found[segment].append(Proposal(gains[k], pair))
     return found
-
-
-def every_edge(sample: Sample) -> list[Shift]:
-    """A step at each peak of the moving sums (Eichinger and Kirch 2018), above 3σ of the noise."""
-    width = round(1 / (1 - TUNING.brief_memory))
-    if sample.n < 4 * width:
-        return []
-    windows = np.lib.stride_tricks.sliding_window_view
-    means = windows(np.nan_to_num(sample.values), width, axis=1).mean(axis=2)
-    sizes = means[:, width:] - means[:, :-width]
-    z = np.take_along_axis(sizes, np.abs(sizes).argmax(axis=0)[None], 0)[0] * math.sqrt(width / 2)
-    highest = windows(np.pad(np.abs(z), width), 2 * width + 1).max(axis=1)
-    return [
-        Shift(int(k + width), STEP, np.square(sizes[:, k]).clip(1e-30), 1.0, float(z[k]))
-        for k in np.flatnonzero((np.abs(z) == highest) & (highest > 3))
-        if np.abs(sample.edges - k - width).min() >= width
-    ]
 
 
 @lru_cache(maxsize=2)
@@ -299,7 +291,7 @@ def _best_near(
     others: Model, shifts: list[Shift], allowed: Allowed
 ) -> tuple[list[Shift], list[Shift]]:
     """The shifts where they are, with their widths there; and the best in the place of each."""
-    scan, bounds = Scan(others, allowed.kinds), bounds_of(others)
+    scan, bounds = Scan(others, allowed.kinds, lacking=True), bounds_of(others)
     profiles = {kind: scan.profile(kind) for kind in allowed.kinds}
     here, found = list(shifts), {}
     for k, shift in enumerate(shifts):
@@ -309,9 +301,11 @@ def _best_near(
             kind = max(peaks, key=peaks.__getitem__)
             found[k] = peaks[kind][1], kind, peaks[kind][2]
             # A shift that explains an outlier could do so at no other row.
-            on_outlier = others.sample.outliers[shift.variances.argmax(), shift.row]
-            width = 1.0 if on_outlier else peaks[shift.kind][2]
-            here[k] = Shift(shift.row, shift.kind, shift.variances, width, shift.z)
+            stream = shift.variances.argmax()
+            width = 1.0 if others.sample.outliers[stream, shift.row] else peaks[shift.kind][2]
+            information = abs(scan.passed.informations[shift.kind, stream, shift.row])
+            z = math.copysign(math.sqrt(shift.square * information), shift.z)
+            here[k] = Shift(shift.row, shift.kind, shift.variances, width, z)
     moved = dict(zip(found, scan.shifts([*found.values()]), strict=True))
     return here, [moved.get(k, shift) for k, shift in enumerate(here)]
 

@@ -1,8 +1,8 @@
 """The p-value of each shift: permute the innovations, colour them again, and fit again."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +13,10 @@ from recp._base.types import Floats
 from recp._kernels import kalman
 from recp._model import smoothing
 from recp._model.model import EVOLVING, KINK, LAGS, LINE, STEP, Model, Regressors, Shift, best
-from recp._model.parts import Allowed
+from recp._model.parts import Allowed, with_best_parts
 from recp._model.sample import Rest, Sample
 from recp._model.search import MANY_SHIFTS, rival_without, tidied
-from recp._model.shifts import Scan, pruned, size_gains, supports
+from recp._model.shifts import Scan, pruned, supports
 from recp._scans.permutations import NullLaw, generator, p_value
 
 #: The evidence has nearly one law at any length and order, so the permuted series have no more.
@@ -29,6 +29,10 @@ class Test(NamedTuple):
     permutations: int = 199
     seed: int = 0
 
+    @property
+    def least_evidence(self) -> float:
+        return math.log(1 / self.level) - TUNING.lenience
+
 
 class Tested(NamedTuple):
     model: Model
@@ -39,13 +43,14 @@ class Tested(NamedTuple):
 
 def tested(model: Model, unchanged: Model, allowed: Allowed, test: Test) -> Tested:
     """Shifts that fail give way to their rivals, the weakest first."""
-    least = math.log(1 / test.level) - TUNING.lenience + TUNING.size * model.is_plain
-    if len(model.shifts) > MANY_SHIFTS:
-        model = pruned(model, least).fitted()
+    least = test.least_evidence + TUNING.size * model.is_plain
+    # The background was fitted to suit them, so under it they must show more.
+    if len((fewer := pruned(model, least + TUNING.decisive / 4)).shifts) < len(model.shifts):
+        model = with_best_parts(fewer.fitted(), allowed)
     if len(model.shifts) > MANY_SHIFTS:
         weak = set(np.flatnonzero(supports(model)[0] < TUNING.decisive).tolist())
         rival = best(rival_without(model, weak, allowed), unchanged) if weak else model
-        if weak and model.score - rival.score < least + _doubt(len(weak)):
+        if weak and model.score - rival.score < least:
             return tested(tidied(rival, allowed), unchanged, allowed, test)
         return _tested_together(model, allowed, test)
     while model.shifts:
@@ -91,26 +96,28 @@ def _evidence(
     together = unchanged
     if 1 < len(weak) < len(rivals):
         together = best(rival_without(model, weak, allowed), unchanged)
-    options = [[(rival.score, rival), (unchanged.score, unchanged)] for rival in rivals]
-    for k in weak:
-        options[k].append((together.score + _doubt(len(weak)), together))
-    scores, chosen = zip(*(max(each, key=itemgetter(0)) for each in options), strict=True)
-    return model.score - np.array(scores), list(chosen), best(*rivals, together)
-
-
-def _doubt(shifts: int) -> float:
-    """A few weak shifts can mimic a background that the model lacks, and gain a little by each."""
-    return TUNING.doubt * max(shifts - 2, 0)
+    chosen = [best(each, together if k in weak else unchanged) for k, each in enumerate(rivals)]
+    return model.score - np.array([each.score for each in chosen]), chosen, best(*rivals, together)
 
 
 def chance(
     evidence: float, model: Model, rival: Model, shift: Shift, allowed: Allowed, test: Test
 ) -> float:
     """That ``rival`` would give some shift so much evidence."""
-    # A Bayes factor exceeds k with a chance of 1/k at most, by Markov's inequality.
-    if evidence > math.log(test.permutations + 1) + TUNING.decisive / 4:
+    if is_beyond_chance(evidence, test):
         return 1 / (test.permutations + 1)
     return p_value(evidence, _null_evidence(model, rival, shift, allowed, test), 0.0)
+
+
+def is_drifting(model: Model) -> bool:
+    """Whether it has a trend, or an autocorrelation that is not brief."""
+    is_slow = model.parameters[:, kalman.PARTIAL].max() >= TUNING.brief_memory
+    return bool(is_slow or model.parts[:, LINE].any())
+
+
+def is_beyond_chance(evidence: float, test: Test) -> bool:
+    """A Bayes factor exceeds k with a chance of 1/k at most, by Markov's inequality."""
+    return evidence > math.log(test.permutations + 1) + TUNING.decisive / 4
 
 
 def _null_evidence(
@@ -118,20 +125,29 @@ def _null_evidence(
 ) -> Floats:
     """In each permutation, of the stream that moves most."""
     stream = int(shift.variances.argmax())
-    edges, rng = model.sample.edges, generator(test.seed, shift.row, shift.kind)
-    place = int(np.searchsorted(edges, shift.row, "right"))
-    start = max(edges[place - 1], min(shift.row - _MOST_ROWS // 2, edges[place] - _MOST_ROWS))
-    rows = slice(start, min(edges[place], start + _MOST_ROWS))
-    passed = smoothing.run(model)
-    pool = passed.standardised[stream, ~np.isnan(passed.errors[stream])]
     kinds = [kind for kind in allowed.kinds if kind <= KINK or kind == shift.kind]
-    permuted = []
+    return np.concatenate([
+        _best_evidence(sample, [rival, model], stream, kinds, allowed.min_size)
+        for sample in permuted_samples(model, rival, stream, shift.place, test)
+    ])  # fmt: skip
+
+
+def permuted_samples(
+    model: Model, rival: Model, stream: int, place: tuple[int, int], test: Test
+) -> Iterator[Sample]:
+    """The ``model``'s innovations in the ``rival``'s colours, with a stream for each permutation.
+
+    They have the rows around the ``place`` of a shift.
+    """
+    edges, rng, row = model.sample.edges, generator(test.seed, *place), place[0]
+    group = int(np.searchsorted(edges, row, "right"))
+    start = max(edges[group - 1], min(row - _MOST_ROWS // 2, edges[group] - _MOST_ROWS))
+    rows = slice(start, min(edges[group], start + _MOST_ROWS))
+    passed, tails = smoothing.run(model), rival.parameters[stream, kalman.TAILS]
+    pool = passed.standardised[stream, ~np.isnan(passed.errors[stream])]
     for first, last in row_blocks(test.permutations, _AT_ONCE):
-        tails = rival.parameters[stream, kalman.TAILS]
         shocks = _permuted(pool, tails, (last - first, rows.stop - start), rng)
-        sample = _coloured(shocks, rival, stream, rows)
-        permuted.append(_best_evidence(sample, [rival, model], stream, kinds, allowed.min_size))
-    return np.concatenate(permuted)
+        yield _coloured(shocks, rival, stream, rows)
 
 
 def _permuted(
@@ -148,29 +164,27 @@ def _permuted(
     return shocks
 
 
-def _copies(sample: Sample, model: Model, stream: int) -> Model:
+def copies(sample: Sample, model: Model, stream: int) -> Model:
     """One stream's trend and noise for every stream of ``sample``. The season has no say."""
     count, covariates = len(sample.values), sample.covariates.shape[1]
-    copies = np.full(count, stream)
-    parts, parameters = model.parts[copies], model.parameters[copies]
-    variances = model.regressors.variances[copies, :covariates]
+    same = np.full(count, stream)
+    parts, parameters = model.parts[same], model.parameters[same]
+    variances = model.regressors.variances[same, :covariates]
     parts[:, EVOLVING], parts[:, LAGS] = 0, parts[:, LAGS].clip(max=_MOST_LAGS)
-    rest = Rest(*(each[copies] for each in model.regressors.rest))
+    rest = Rest(*(each[same] for each in model.regressors.rest))
     return Model(sample, Regressors(sample.covariates, variances, rest), parts, parameters)
 
 
 def _coloured(shocks: Floats, model: Model, stream: int, rows: slice) -> Sample:
     sample = Sample.of(shocks, model.sample.times[rows])
-    bare = _copies(replace(sample, centred=True), model, stream)
+    bare = copies(replace(sample, centred=True), model, stream)
     bare.priors[:, kalman.INITIAL, -1] = 0  # A line would add nothing but digits.
     sample.series[:, kalman.TRUSTED] = kalman.UNCOLOURED
     smoothing.run(bare, series=sample.series)
     values = sample.series[:, kalman.VALUE]
     if model.parts[stream, LINE]:
         values += math.sqrt(model.sample.slope_variances[stream]) * (sample.times - sample.times[0])
-    return replace(
-        sample, values=values, covariates=model.sample.covariates[rows], memory=model.sample.memory
-    )
+    return replace(sample, values=values, covariates=model.sample.covariates[rows])
 
 
 def _best_evidence(
@@ -179,24 +193,40 @@ def _best_evidence(
     """For each stream, the best score with one shift less the best with none."""
     if np.array_equal(*(each.parts[stream] for each in backgrounds)):
         backgrounds = backgrounds[:1]
-    with_one, with_none, every = [], [], np.arange(len(sample.values))
-    for background in backgrounds:
-        null = _copies(sample, background, stream).fitted()
-        scan, rows = Scan(null, kinds), slice(min_size, sample.n - min_size + 1)
-        scores, informations = (
-            each[kinds, :, rows] for each in (scan.passed.scores, scan.passed.informations)
-        )
-        gains = size_gains(scan.squares(scores, informations))
-        peaks = gains.max(axis=2)
-        widths = np.exp(gains - peaks[..., None]).sum(axis=2)
-        kind = (peaks + np.log(widths)).argmax(axis=0)
-        at = kind, every, gains[kind, every].argmax(axis=1)
-        variances = np.square(scores[at] / (informations[at] + 1e-12)).clip(1e-30, 1e9)
-        shifted = null.with_shifts([Shift(at[2] + min_size, np.take(kinds, kind), variances)])
-        charges = TUNING.size + np.log(sample.n / widths[kind, every])
-        stepped = null.with_shifts([Shift(0, STEP, variances)]).favours
-        favour = np.where(shifted.shifts[0].kind == KINK, 0, stepped)
-        with_one.append(shifted.fitted().stream_scores - charges + favour)
-        with_none.append(null.stream_scores + null.favours)
-    evidence: Floats = np.max(with_one, axis=0) - np.max(with_none, axis=0)
+    nulls = [copies(sample, background, stream).fitted() for background in backgrounds]
+    # The favour for steps is meant to beat a drift, so the permuted series do not get it.
+    most = nulls[0].favours if is_drifting(backgrounds[0]) else math.inf
+    with_one = np.max([_with_best_shift(null, kinds, min_size, most) for null in nulls], axis=0)
+    evidence: Floats = with_one - np.max([null.stream_scores + null.favours for null in nulls], 0)
     return evidence
+
+
+def _with_best_shift(
+    null: Model, kinds: list[int], min_size: int, most_favour: Floats | float
+) -> Floats:
+    """The score of each stream."""
+    n, every = null.sample.n, np.arange(len(null.parts))
+
+    def gains_of(scan: Scan) -> Floats:
+        return np.array([scan.gains(kind)[:, min_size : n - min_size + 1] for kind in kinds])
+
+    gains = gains_of(scan := Scan(null, kinds))
+    chosen = _log_sums(gains).argmax(axis=0)
+    kind, place = np.take(kinds, chosen), gains[chosen, every].argmax(axis=1)
+    at = kind, every, place + min_size
+    sizes = scan.passed.scores[at] / (scan.passed.informations[at] + 1e-12)
+    variances = np.square(sizes).clip(1e-30, 1e9)
+    shifted = null.with_shifts([Shift(at[2], kind, variances)]).fitted()
+    # As for the observed shift, the width is measured in the noise that it leaves.
+    gains = gains_of(Scan(shifted.with_shifts([]), kinds, lacking=True))[chosen, every]
+    places = np.maximum(math.log(n) + gains[every, place] - _log_sums(gains), 0)
+    favours = np.where(kind == KINK, 0, np.minimum(null.favours, most_favour))
+    scores: Floats = shifted.stream_scores - TUNING.size - places + favours
+    return scores
+
+
+def _log_sums(logs: Floats) -> Floats:
+    """Along the last axis."""
+    peaks = logs.max(axis=-1)
+    sums: Floats = peaks + np.log(np.exp(logs - peaks[..., None]).sum(axis=-1))
+    return sums

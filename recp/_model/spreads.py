@@ -30,8 +30,8 @@ class _Option(NamedTuple):
 
 def spreads_of(model: Model, allowed: Allowed) -> Floats | None:
     """`Sample.spreads`, if in some stream such steps score best, even if volatility may cluster."""
-    sizes = _sizes(model)
-    if not any(map(len, _own_cuts(sizes, 1))):
+    sizes = sizes_of(model)
+    if not any(map(len, own_cuts(sizes, 1))):
         return None
     steady, clustered = (with_parts(model, allowed, {CLUSTERED: each}) for each in (0, 1))
     options = _with_own_steps(steady, sizes, [1]) + _with_own_steps(clustered, sizes, [1, _PLAIN])
@@ -40,25 +40,24 @@ def spreads_of(model: Model, allowed: Allowed) -> Floats | None:
     return None if (spreads == 1).all() else spreads
 
 
-def clustering_leads(model: Model, shared: Ints, payers: int) -> Floats:
+def clustering_leads(model: Model, shared: Ints) -> Floats:
     """Of each stream's best score with clustering over its best without.
 
-    Either may have steps of spread. So many ``payers`` bear the charge for the ``shared`` rows.
+    Either may have steps of spread. The streams share the charge for the ``shared`` rows.
     """
-    sizes, d = _sizes(model), len(model.parts)
+    sizes, d = sizes_of(model), len(model.parts)
     steady = [each.scores for each in _with_own_steps(model, sizes, [1])]
     if count := len(shared):
-        charges = _charge(model.sample.n, count) / payers + count * (1 - 1 / payers)
+        charges = _charge(model.sample.n, count) / d + count * (1 - 1 / d)
         steady.append(_stepped(model, sizes, [shared] * d).stream_scores - charges)
     clustered = with_parts(model, Allowed(), {CLUSTERED: 1})
-    # It must pay in full only beside steps. To overlook it where there are none would make some.
-    alone = clustered.stream_scores + TUNING.clustering - TUNING.clustered
-    moving = [alone, *(each.scores for each in _with_own_steps(clustered, sizes, [1, _PLAIN]))]
+    moving = [each.scores for each in _with_own_steps(clustered, sizes, [1, _PLAIN])]
+    # It pays less than in the model, since to overlook it would make changes.
     leads: Floats = np.max(moving, axis=0) - np.max(steady, axis=0)
-    return leads
+    return leads + TUNING.clustering - TUNING.clustered
 
 
-def _sizes(model: Model) -> Floats:
+def sizes_of(model: Model) -> Floats:
     passed = smoothing.run(model)
     sizes = np.abs(passed.errors) * np.sqrt(passed.volatilities / passed.variances)
     return np.where(model.sample.outliers, np.nan, sizes)
@@ -70,7 +69,7 @@ def _charge(n: int, count: int = 1) -> float:
     return TUNING.parameter * (count > 0) + places
 
 
-def _own_cuts(sizes: Floats, multiple: float) -> list[Ints]:
+def own_cuts(sizes: Floats, multiple: float) -> list[Ints]:
     charge = multiple * _charge(sizes.shape[1])
     return [each for a, b in row_blocks(len(sizes)) for each in cuts_of(sizes[a:b], charge)]
 
@@ -79,11 +78,20 @@ def _with_own_steps(model: Model, sizes: Floats, multiples: Sequence[float]) -> 
     """As it is; and with the steps that would pay each multiple of their charge, if any would."""
     options = [_Option(model, model.stream_scores)]
     for multiple in multiples:
-        if any(counts := [*map(len, cuts := _own_cuts(sizes, multiple))]):
-            stepped = _stepped(model, sizes, cuts)
-            charges = [_charge(model.sample.n, count) for count in counts]
-            options.append(_Option(stepped, stepped.stream_scores - charges))
+        if any(map(len, cuts := own_cuts(sizes, multiple))):
+            options.append(_option(model, sizes, cuts))
     return options
+
+
+def scores_with_steps(model: Model, sizes: Floats, cuts: Sequence[Ints]) -> Floats:
+    """Of each stream, with a spread that steps at its own ``cuts``."""
+    return _option(model, sizes, cuts).scores
+
+
+def _option(model: Model, sizes: Floats, cuts: Sequence[Ints]) -> _Option:
+    stepped = _stepped(model, sizes, cuts)
+    charges = [_charge(model.sample.n, len(each)) for each in cuts]
+    return _Option(stepped, stepped.stream_scores - charges)
 
 
 def _stepped(model: Model, sizes: Floats, cuts: Sequence[Ints]) -> Model:

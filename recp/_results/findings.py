@@ -255,10 +255,10 @@ class Findings:
             return np.empty((0, 2), np.intp)
         background, decided = self.backdrop, self.decided
         kept, known = background.kept, {}
-        if self.details.get("regimes") == "trend":
+        if self.details.get("regimes") in ("trend", "level"):
             known = self.course.evidence()
         elif background.uses_model(filtered=bool(decided.location_block_size)):
-            known = background.evidence(clustering=decided.clustering)
+            known = background.evidence()
         locator = cache(partial(self.locator, "Another level"))
 
         def interval(around: tuple[int, int, int]) -> tuple[int, int]:

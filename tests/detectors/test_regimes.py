@@ -19,7 +19,7 @@ from tests.support import near, shared, steps
 
 @pytest.fixture(scope="module")
 def market():
-    X, truth = everyday.REGIMES["one_asset_garch"](np.random.default_rng(1))
+    X, truth = everyday.REGIMES["one_asset_garch"](np.random.default_rng(0))
     returns = pd.Series(X[:, 0], pd.bdate_range("2000", periods=len(X), name="day"), name="r")
     return returns, truth, recp.divisive(returns)
 

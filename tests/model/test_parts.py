@@ -7,13 +7,15 @@ import pytest
 from scipy.signal import lfilter
 
 import recp
+from benchmarks import false_alarms
 from benchmarks.everyday import steps
 from benchmarks.scenarios import garch
-from recp._model import seasons, smoothing, spreads
+from recp._model import seasons, significance, smoothing, spreads
 from recp._model.model import CLUSTERED, LAGS, STEP, Shift, log_mean_tie
 from recp._model.parts import Allowed, white_noise, with_parts
 from recp._model.sample import Sample
-from tests.support import near
+from recp._model.spread_tests import steps_beyond_clustering
+from tests.support import generators, near
 
 
 def test_a_step_that_undoes_the_last_is_likelier_than_any_other():
@@ -80,3 +82,19 @@ def test_the_harmonics_that_are_not_followed_are_still_taken_out(rng):
     assert len(model.regressors.followed) == 6
     errors = smoothing.components(model).regression[0] - season
     assert np.abs(errors).max() < 0.7
+
+
+def test_a_step_of_spread_is_tested_against_clustering():
+    series = [garch(rng, 1200)[:, 0] for rng in generators(6)]
+    assert sum(len(steps_beyond_clustering(x[None], significance.Test())) for x in series) <= 1
+    louder = np.array(series[:3]) * [np.ones(1200), steps(1200, [700], [1, 5]), np.ones(1200)]
+    (change,) = steps_beyond_clustering(louder, significance.Test())
+    assert abs(change.row - 700) < 25
+    assert change.p_value <= 0.01
+
+
+def test_a_volatility_that_the_columns_share_is_clustering():
+    draw = false_alarms.SERIES["stochastic_volatility_5d"]
+    results = [recp.divisive(draw(rng)) for rng in generators(4)]
+    assert all(each.settings["block_size"] > 2 for each in results)
+    assert sum(len(each.change_points) > 0 for each in results) <= 1
