@@ -11,8 +11,10 @@ from recp._background.dynamics import Regression
 from recp._background.stretch import Stretch
 from recp._base.tuning import TUNING
 from recp._base.types import Floats, Ints
+from recp._kernels import kalman
 from recp._model import smoothing
-from recp._model.model import DIFFUSE, Model
+from recp._model.model import DIFFUSE, LAGS, Model, Shift
+from recp._model.parts import with_parts
 from recp._model.sample import autocorrelations
 
 _MOST_BREAKS = 8  # Each costs a search of all cells,
@@ -29,7 +31,7 @@ class Break(NamedTuple):
 
 def with_breaks(stretch: Stretch) -> tuple[Stretch, list[Break]]:
     """Cut wherever a stream's own dynamics change, the clearest place first."""
-    whole, test = stretch.scaled.flexible, stretch.choices.test
+    whole, test = stretch.scaled.plain or stretch.scaled.flexible, stretch.choices.test
     found: list[Break] = []
     is_wide = len(whole.parts) > dynamics.MOST_STREAMS and whole.sample.values.size > _MOST_CELLS
     while len(found) < _MOST_BREAKS and not is_wide:
@@ -42,12 +44,43 @@ def with_breaks(stretch: Stretch) -> tuple[Stretch, list[Break]]:
         parted = replace(
             stretch, breaks=(*stretch.breaks, candidate.row), scale=stretch.scaled.transform
         )
+        # One fit spares most searches: parts of their own gain the sides little more than a charge.
+        slack = 1.5 * TUNING.decisive * math.sqrt(whole.sample.weights.sum())
+        if (
+            _lead(_alike(parted, stretch, candidate.row), stretch.best, edges, candidate.row)
+            < -slack
+        ):
+            break
         evidence = _lead(parted.best, stretch.best, edges, candidate.row)
-        if evidence < TUNING.decisive / 4 or (p_value := candidate.p_value(test)) > test.level / 2:
+        if evidence < TUNING.decisive / 3 or (p_value := candidate.p_value(test)) > test.level / 2:
             break
         stretch = parted
         found.append(Break(candidate, p_value, evidence))
     return stretch, found
+
+
+def _alike(parted: Stretch, stretch: Stretch, row: int) -> Model:
+    """The ``stretch``'s best model, fitted to each side of ``row`` with two lags at least."""
+    whole, sides = stretch.best, parted.scaled.flexible
+    pieces, own = np.divmod(
+        np.arange(len(sides.parts)), d := len(whole.parts) // len(parted.breaks)
+    )
+    streams = own + d * (pieces - (pieces > sum(each < row for each in stretch.breaks)))
+
+    def within_its_piece(shift: Shift) -> Shift:
+        is_own = pieces == sum(each <= shift.row for each in parted.breaks)
+        return replace(shift, variances=shift.variances[streams] * is_own)
+
+    shifts = [within_its_piece(each) for each in whole.shifts if each.row != row]
+    spreads = whole.sample.series[streams, kalman.SPREAD]
+    model = Model(
+        replace(sides.sample, spreads=spreads),
+        sides.regressors,
+        whole.parts[streams],
+        whole.parameters[streams],
+        tuple(each for each in shifts if each.moved),
+    )
+    return with_parts(model, parted.choices.allowed, {LAGS: model.parts[:, LAGS].clip(2)})
 
 
 def _lead(parted: Model, whole: Model, edges: Ints, row: int) -> float:

@@ -119,6 +119,8 @@ def _spans(edges: Ints) -> Iterator[tuple[int, int]]:
 
 def detrended(model: Model) -> Floats:
     """Each stream less its trend; or its moves, if they are mostly a walk's."""
+    if model.is_plain:
+        return smoothing.run(model).standardised
     values, own = model.sample.values, model.parameters
     walks = own[:, [kalman.WALK, kalman.SLOPE]].sum(1) > own[:, [kalman.WHITE, kalman.SHOCK]].sum(1)
     rest = values - smoothing.components(model).trend
