@@ -1,4 +1,4 @@
-"""The regimes of a series that wanders: the broken line that a person would draw through it."""
+"""The regimes of a series that wanders: the lines that a person would draw through it."""
 
 import math
 from dataclasses import replace
@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from recp._base.tuning import TUNING
+from recp._base.types import Floats
 from recp._kernels import kalman
 from recp._model import smoothing
 from recp._model.model import KINK, LINE, STEP, Model
+from recp._model.partition import least_squares_steps
 from recp._model.parts import Allowed, white_noise
 from recp._model.shifts import proposals, pruned, relocated
 
@@ -37,12 +39,8 @@ def straight(model: Model) -> Model:
 
 def kinks_of(model: Model, min_size: int) -> list[tuple[int, float]]:
     """Each with its row and the variance of its size. The ``model``'s own steps are taken out."""
-    line, sizes = straight(model), smoothing.components(model).sizes
-    values = line.sample.values.copy()
-    for shift, size in zip(model.shifts, sizes.T, strict=True):
-        if shift.kind == STEP:
-            stop = model.sample.edges[model.sample.edges > shift.row][0]
-            values[:, shift.row : stop] -= size[:, None]
+    line = straight(model)
+    values = line.sample.values - _stairs(model, smoothing.components(model).sizes)
     line = replace(line, sample=replace(line.sample, values=values))
     allowed = Allowed(kinds=(KINK,), min_size=min_size)
     for _ in range(_MOST_ROUNDS):
@@ -54,3 +52,22 @@ def kinks_of(model: Model, min_size: int) -> list[tuple[int, float]]:
         if len(line.shifts) <= before:
             break
     return [(shift.row, float(shift.variances.max())) for shift in line.shifts]
+
+
+def steps_of(model: Model, min_size: int) -> list[tuple[int, float]]:
+    """The same for the steps of a level, if it plainly moves between the ``model``'s own."""
+    found, sample = smoothing.components(model), model.sample
+    effects = found.regression + _stairs(model, found.sizes)
+    if np.median(sample.without(effects).drifts) < TUNING.faint:
+        return []
+    steps = least_squares_steps(sample, effects, min_size, TUNING.piece)
+    return [(step.row, step.square) for step in steps]
+
+
+def _stairs(model: Model, sizes: Floats) -> Floats:
+    """Streams × rows: the sum of its steps, which have these ``sizes``."""
+    stairs, edges = np.zeros(model.sample.values.shape), model.sample.edges
+    for shift, size in zip(model.shifts, sizes.T, strict=True):
+        if shift.kind == STEP:
+            stairs[:, shift.row : edges[edges > shift.row][0]] += size[:, None]
+    return stairs

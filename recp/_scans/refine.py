@@ -17,6 +17,8 @@ _SURE, _SHORTEST_EVENT = 25.0, 3
 _BEYOND_FOOLING = 100.0  # From here on the likelihood needs no second opinion.
 
 Around = tuple[int, int, int]
+#: The evidence on a change between its neighbours, and the row that it points to.
+Judged = dict[Around, tuple[Evidence, int]]
 
 
 class Refiner:
@@ -29,13 +31,15 @@ class Refiner:
         locator: Locator,
         min_size: int,
         job: Job,
+        known: Judged | None = None,
     ) -> None:
+        """What is ``known`` must be of the same rows, and gains what is found."""
         self._found, self._locator, self._min_size, self._job = changes, locator, min_size, job
         self._fixed = {row for span in spans for row in span}
         #: Of the changes and of the groups' ends; ``rows`` says where each now lies.
         self.names = sorted(self._fixed | {change.row for change in changes})
         self.rows = list(self.names)
-        self._known: dict[Around, tuple[Evidence, int]] = {}
+        self._known = {} if known is None else known
 
     @property
     def places(self) -> list[int]:

@@ -170,3 +170,29 @@ def test_a_shock_that_dies_away_is_no_spell():
 def test_volatility_may_remember_longer_in_a_long_series():
     results = [recp.divisive(further.student_garch(rng, 5000)) for rng in generators(10)]
     assert sum(len(each.change_points) == 0 for each in results) >= at_least(0.96, 10)
+
+
+def test_the_regimes_of_a_slow_autoregression_are_levels(tmp_path):
+    slow = lfilter([1], [1, -0.85], np.random.default_rng(3).normal(size=(12, 300)))
+    results = [recp.divisive(x + np.random.default_rng(0).normal(size=300)) for x in slow]
+    described = [
+        r for r in results if r.settings["trend"] == "none" and len(r.regimes.change_points)
+    ]
+    assert described
+    for result in described:
+        regimes = result.regimes
+        assert set(regimes.to_frame()["view"]) == {"step"}
+        assert len(np.unique(np.round(regimes.fitted(), 9))) == len(regimes.change_points) + 1
+        assert len(regimes.confidence_intervals()) == len(regimes.change_points)
+        (path := tmp_path / "result.json").write_text(result.to_json())
+        assert repr(recp.load(path)) == repr(result)
+    assert any("stretches that differ" in repr(result) for result in described)
+
+
+def test_given_blocks_spare_the_search_but_not_a_trend(rng):
+    assert recp.divisive(line(rng), block_size=1).settings["trend"] == "linear"
+    noise = rng.standard_t(4, (400, 6))
+    asked = recp.divisive(noise, block_size=1)
+    level = recp.divisive(noise, block_size=1, trend="none", period=None)
+    assert asked.settings == level.settings
+    assert asked.to_frame().equals(level.to_frame())

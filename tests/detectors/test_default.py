@@ -84,6 +84,4 @@ def test_agglomerative_climbs_a_staircase_and_finds_a_short_step(rng):
 
 def test_the_real_interest_rate_has_bai_and_perrons_last_two_levels():
     labels = recp.divisive(recp.read(shared("data/finance/realint.csv"), quiet=True)).labels
-    # Theirs begins in 1980Q4. The rate is near 0 from the first quarter on, between both levels.
-    assert "1972Q4" in map(str, labels.to_period("Q"))
-    assert 1980 in labels.year
+    assert {"1972Q4", "1980Q4"} <= set(map(str, labels.to_period("Q")))

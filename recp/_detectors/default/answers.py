@@ -12,7 +12,7 @@ from recp._background.dependence.blocks import check_room
 from recp._base.options import FILTERED_BLOCK, Asked, Decided
 from recp._base.runtime.job import Job
 from recp._detectors.default.changes import Manner, Searched, check_memory, searched
-from recp._detectors.default.regimes import straight_regimes, volatility_regimes
+from recp._detectors.default.regimes import volatility_regimes, wandering_regimes
 from recp._detectors.finishing import warn_of_min_size
 from recp._input.series import Series
 from recp._results.findings import Findings
@@ -40,8 +40,8 @@ def answers(background: Background, asked: Asked, job: Job, manner: Manner) -> F
         decided, reason = _for_clustering(background, decided, reason)
         first, tested = tested, searched(background, decided, manner, job)
         regimes = volatility_regimes(first, tested, manner, job)
-    if background.detects and asked.n_changes is None and background.trend != "none":
-        regimes = job.run(straight_regimes, tested.findings) or regimes
+    if background.detects and asked.n_changes is None:
+        regimes = job.run(wandering_regimes, tested.findings) or regimes
     return _described(tested, regimes, background, reason, job)
 
 
@@ -64,7 +64,7 @@ def _as_if_steady(
         return searched(background, decided, manner, job)
     if background.cuts is not None:
         return early
-    return searched(background, decided, manner, job, early.search)
+    return searched(background, decided, manner, job, early)
 
 
 def _has_fewer_steps(tested: Searched, background: Background) -> bool:
@@ -99,8 +99,7 @@ def _with_known_steps(
     background: Background, asked: Asked, manner: Manner, job: Job
 ) -> tuple[Background, Searched | None]:
     """A genome has too many changes for the model's search, so the ranks' first ones stand in."""
-    may_be_level = asked.trend in ("auto", "none") and asked.period in ("auto", None)
-    if not may_be_level or background.series.covariates is not None or background.shapes:
+    if not background.may_be_level or background.series.covariates is not None or background.shapes:
         return background, None
     level = replace(asked, trend="none", period=None)
     is_level, values = level == asked, background.scaled[0]

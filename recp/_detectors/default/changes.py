@@ -19,11 +19,10 @@ from recp._ranks.features import feature_count
 from recp._ranks.views import AUTO_VIEWS
 from recp._results.findings import Findings
 from recp._scans.exact import MATRIX_BYTES_PER_PAIR
-from recp._scans.location import Locator
 from recp._scans.multiscale.base import Frame
 from recp._scans.multiscale.search import Search, search
 from recp._scans.multiscale.segment import Guide, Scanning
-from recp._scans.refine import Refiner
+from recp._scans.refine import Judged, Refiner
 from recp._scans.rows import Rows
 
 
@@ -32,6 +31,7 @@ class Searched(NamedTuple):
     search: Search
     #: See `Refiner.held_back`.
     held_back: list[tuple[int, int]]
+    judged: Judged
 
 
 def check_memory(series: Series, search: str) -> None:
@@ -56,7 +56,7 @@ def searched(
     decided: Decided,
     manner: Manner,
     job: Job,
-    earlier: Search | None = None,
+    earlier: Searched | None = None,
 ) -> Searched:
     """The default's steps: background, innovations, scan and test, locate, describe.
 
@@ -69,11 +69,14 @@ def searched(
     spans = list(pairwise(background.readings.bounds([each.row for each in shifts]).tolist()))
     innovations = replace(job.run(empty.locator, manner.method), likelihood_first=manner.focal)
     left = _left_for_ranks(background, decided, len(shifts))
-    found = _scanned_and_tested(spans, innovations.rows, left, manner, job, earlier)
-    refiner = _located(found, spans, innovations, left, job)
+    begun, judged = (earlier.search, earlier.judged) if earlier else (None, {})
+    found = _scanned_and_tested(spans, innovations.rows, left, manner, job, begun)
+    refiner = Refiner(found.changes, spans, innovations, left.min_size, job, judged)
+    _locate(refiner, left)
     changes = _with_p_values(shifts, refiner.changes, background, decided.asked, job)
     is_limited = decided.asked.min_size != "auto" and not manner.guide
-    return _in_series(empty, changes, found, [*moved, *refiner.held_back()] if is_limited else [])
+    held_back = [*moved, *refiner.held_back()] if is_limited else []
+    return _in_series(Searched(replace(empty, found=changes), found, held_back, judged))
 
 
 def _shifts_of(
@@ -89,7 +92,7 @@ def _shifts_of(
 
 
 def _left_for_ranks(background: Background, decided: Decided, shifts: int) -> Decided:
-    """The ranks share the level with the model's tests, and any limit with its ``shifts``."""
+    """The ranks get a third of the level beside the model, and any limit counts its ``shifts``."""
     asked = decided.asked
     if asked.n_changes is not None:
         asked = replace(asked, n_changes=asked.n_changes - shifts)
@@ -98,7 +101,7 @@ def _left_for_ranks(background: Background, decided: Decided, shifts: int) -> De
     elif asked.max_changes is not None:
         asked = replace(asked, max_changes=asked.max_changes - shifts)
     if background.uses_model(filtered=bool(decided.location_block_size)):
-        asked = replace(asked, level=max(asked.level / 2, 1 / (asked.permutations + 1)))
+        asked = replace(asked, level=max(asked.level / 3, 1 / (asked.permutations + 1)))
     return replace(decided, asked=asked)
 
 
@@ -115,17 +118,17 @@ def _with_p_values(
     return changes
 
 
-def _in_series(
-    empty: Findings, changes: list[Change], found: Search, held_back: list[tuple[int, int]]
-) -> Searched:
+def _in_series(searched: Searched) -> Searched:
     """From the rows of the readings to those of the series."""
-    rows = np.r_[empty.backdrop.kept, len(empty.series.values)].tolist()
-    changes = [each._replace(row=rows[each.row]) for each in changes]
+    own, found = searched.findings, searched.search
+    rows = np.r_[own.backdrop.kept, len(own.series.values)].tolist()
+    changes = [each._replace(row=rows[each.row]) for each in own.found]
     rejected = found.rejected and found.rejected._replace(row=rows[found.rejected.row])
-    kind = empty.decided.asked.search.replace("auto", "fast")
+    kind = own.decided.asked.search.replace("auto", "fast")
     details = {"scanned": [(rows[start], rows[stop], kind) for start, stop in found.scanned]}
-    findings = finished(replace(empty, found=changes, rejected=rejected, details=details))
-    return Searched(findings, found, [(rows[row], rows[wanted]) for row, wanted in held_back])
+    findings = finished(replace(own, found=changes, rejected=rejected, details=details))
+    held_back = [(rows[row], rows[wanted]) for row, wanted in searched.held_back]
+    return searched._replace(findings=findings, held_back=held_back)
 
 
 def _spaced(
@@ -177,14 +180,10 @@ def _scanned_and_tested(
     return search(how, spans, job, significance=None, limit=asked.n_changes)
 
 
-def _located(
-    found: Search, spans: list[tuple[int, int]], locator: Locator, decided: Decided, job: Job
-) -> Refiner:
-    refiner = Refiner(found.changes, spans, locator, decided.min_size, job)
+def _locate(refiner: Refiner, decided: Decided) -> None:
     if (count := decided.asked.n_changes) is not None:
         if decided.refine:
             refiner.relocate()
         refiner.keep_strongest(count, relocating=decided.refine)
     elif decided.refine:
         refiner.prune()
-    return refiner

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from recp._background.pieces import kinks_of
+from recp._background.pieces import kinks_of, steps_of
 from recp._base.runtime.job import Job
 from recp._base.types import Change
 from recp._detectors.default.changes import Manner, Searched, searched
@@ -23,25 +23,27 @@ def volatility_regimes(first: Searched, tested: Searched, manner: Manner, job: J
     level = min(asked.level * _LENIENCE / max(len(found.found), 1), 0.5)
     if found.found and level > asked.level:
         lenient = replace(found.decided, asked=replace(asked, level=level))
-        found = searched(found.backdrop, lenient, manner, job, first.search).findings
+        found = searched(found.backdrop, lenient, manner, job, first).findings
     reason = "regimes are a description, and make no allowance for volatility clustering"
     details = found.details | {"block_reason": reason, "regimes": "volatility"}
     return replace(found, found=_joined(found.found, tested.findings), details=details)
 
 
-def straight_regimes(tested: Findings) -> Findings | None:
-    """None for a broken line, whose tested changes say it all."""
+def wandering_regimes(tested: Findings) -> Findings | None:
+    """Straight pieces for a walk or a curve, and levels for a slow autoregression; else None."""
     background = tested.backdrop
-    if background.trend == "linear":
+    is_filtered = bool(tested.decided.location_block_size) and not background.shapes
+    if background.trend in ("walk", "smooth"):
+        kind, view, found = "trend", "kink", kinks_of(background.stretch.model, background.min_size)
+    elif background.trend == "none" and is_filtered:
+        kind, view, found = "level", "step", steps_of(background.stretch.model, background.min_size)
+        if not found:
+            return None
+    else:
         return None
-    edges = [
-        Change(int(background.kept[row]), np.nan, size, "kink")
-        for row, size in kinks_of(background.stretch.model, background.min_size)
-    ]
-    details = {
-        "block_reason": "regimes are a description, and nothing is permuted",
-        "regimes": "trend",
-    }
+    edges = [Change(int(background.kept[row]), np.nan, size, view) for row, size in found]
+    reason = "regimes are a description, and nothing is permuted"
+    details = {"block_reason": reason, "regimes": kind}
     changes = _joined(edges, tested)
     return finished(replace(tested, found=changes, rejected=None, details=details))
 

@@ -40,11 +40,12 @@ def _parts(findings: Findings, max_rows: int | None, intervals: bool) -> list[_P
     if regimes is None:
         called = calls.call_tables(findings, max_rows)
         return [_Part(heading, table), *map(_Part._make, called)]
-    noise = {"volatility": "volatility clustering", "trend": "the series' own noise"}
+    is_volatile = regimes.details["regimes"] == "volatility"
+    noise = "volatility clustering" if is_volatile else "the series' own noise"
     changes = (
         f"{counted(count, 'change')} exceed{'s' * (count == 1)}" if count else "no change exceeds"
     )
-    tested = f"Tested: {changes} what {noise[regimes.details['regimes']]} could produce"
+    tested = f"Tested: {changes} what {noise} could produce"
     others = _table(regimes, max_rows, intervals, without=findings.rows)
     parted = ", parted at" if regimes.found else ""
     if np.isin(regimes.rows, findings.rows).any():
@@ -60,7 +61,7 @@ def _parts(findings: Findings, max_rows: int | None, intervals: bool) -> list[_P
 def _described(regimes: Findings) -> str:
     count = len(regimes.series.bounds(regimes.rows)) - 1
     what = counted(count, "straight piece")
-    if regimes.details["regimes"] == "volatility":
+    if regimes.details["regimes"] != "trend":
         what = f"{count:,} stretches that differ" if count > 1 else "1 stretch"
     return f"Regimes (a description, not a test): {what}"
 
