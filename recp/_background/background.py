@@ -233,7 +233,7 @@ class Background:
         elif self.gaps is None:
             for later in (True, False):  # What chance shows in one sample, the other will not.
                 sample = whole.sample(min(_SAMPLE_ROWS, len(self.kept) // 2), later)
-                if sample.scaled.flexible.regressors.harmonics or sample.is_far_from_plain:
+                if sample.is_far_from_plain:
                     break
                 if sample.best.is_plain and not sample.model.parts.any():
                     if self.cuts is not None or whole.averaged(_SAMPLE_ROWS // 8).best.is_plain:

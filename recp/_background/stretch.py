@@ -16,8 +16,8 @@ from recp._kernels import kalman
 from recp._model import smoothing
 from recp._model.model import LAGS, LINE, SMOOTH, WALK, Model
 from recp._model.parts import Allowed, white_noise, with_best_parts, with_parts
-from recp._model.sample import Sample, autocorrelations
-from recp._model.search import FLEXIBLE, explained, plain_at_sight
+from recp._model.sample import Sample
+from recp._model.search import FLEXIBLE, explained, is_far_from_plain, plain_at_sight
 from recp._model.seasons import may_have_season, with_harmonics, with_seasons
 from recp._model.significance import Test, Tested, chance, is_drifting, tested
 from recp._model.spreads import spreads_of
@@ -209,11 +209,10 @@ class Stretch:
 
     @property
     def is_far_from_plain(self) -> bool:
-        """Whether the best model has a trend, or more autocorrelation than chance would give."""
-        if self.best.is_plain or self.best.parts[:, LINE].any():
-            return not self.best.is_plain
-        rest = np.nan_to_num(self.best.sample.values - smoothing.components(self.best).trend)
-        return bool(np.square(autocorrelations(rest, 1)).max() * self.frame.n > 2 * TUNING.decisive)
+        """At first sight."""
+        (*_, flexible, _, plain), allowed = self.scaled, self.choices.allowed
+        is_seasonal = bool(flexible.regressors.harmonics)
+        return not plain and (is_seasonal or is_far_from_plain(flexible, allowed))
 
     @property
     def is_level_at_sight(self) -> bool:
@@ -312,7 +311,7 @@ class Stretch:
         scales = np.sqrt(np.median(passed.variances, axis=1, keepdims=True))
         return streams.in_columns(passed.standardised * scales)
 
-    @property
+    @cached_property
     def _recorded(self) -> Floats:
         transform, streams, *_ = self.scaled
         return streams.of_columns(np.where(self.gaps, np.nan, transform.forward(self.values)))

@@ -13,6 +13,7 @@ from recp._base.types import Floats, Ints
 from recp._kernels.partition import thinned_cuts
 from recp._model.model import STEP, Shift
 from recp._model.sample import Sample
+from recp._scans.multiscale.scales import chi_squared_excess
 
 _CELLS_AT_ONCE = 500_000  # Between two looks for Ctrl-C.
 _HIGHEST_CORRELATION = 0.98  # The long-run variance must stay finite.
@@ -54,14 +55,16 @@ def least_squares_steps(
 
 
 def _per_cell(terms: Floats, sample: Sample) -> Floats:
-    means: Floats = terms.sum(axis=1, keepdims=True) / sample.counts
+    """Their mean, with each outlier at 3σ: among many streams, 5% too little would make steps."""
+    share = sample.outliers.sum(axis=1, keepdims=True) / sample.counts
+    means: Floats = terms.sum(axis=1, keepdims=True) / sample.counts * (1 + 9 * share)
     return means
 
 
 def _penalty(sample: Sample) -> float:
-    """Noise pays it at one given row with a chance below 1/√n (Laurent and Massart 2000)."""
-    nats, freedom = math.log(sample.n) / 2, float(sample.weights.sum())
-    return freedom + 2 * math.sqrt(freedom * nats) + 2 * nats
+    """Noise pays it at one given row with a chance near 1/2n, by Wilson and Hilferty's χ²."""
+    nats, freedom = np.array(math.log(2 * sample.n)), sample.weights.sum()
+    return float(freedom + chi_squared_excess(nats, freedom))
 
 
 def _bounds(values: Floats, precisions: Floats, sample: Sample, min_size: int) -> Ints:

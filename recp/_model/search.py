@@ -134,9 +134,7 @@ def plain_at_sight(flexible: Model, allowed: Allowed) -> Model | None:
     white = with_parts(flexible, allowed, _BARE)
     if not (allowed.kinds and white.is_plain):
         return None
-    stepped = white.with_shifts(least_squares_steps(white.sample, 0.0, allowed.min_size)).fitted()
-    if len((fewer := pruned(stepped)).shifts) < len(stepped.shifts):
-        stepped = fewer.fitted()
+    stepped = _with_least_squares_steps(white, allowed)
     if not is_beyond_reach(stepped, flexible) or with_ramps(stepped).is_bent:
         return None
     if stepped.shifts and not is_beyond_reach(
@@ -146,6 +144,19 @@ def plain_at_sight(flexible: Model, allowed: Allowed) -> Model | None:
     if promising_orders(stepped, TUNING.independent + math.log(len(stepped.parts))).any():
         return None
     return better_streams(stepped, with_parts(stepped, allowed, {CLUSTERED: 1}))
+
+
+def is_far_from_plain(flexible: Model, allowed: Allowed) -> bool:
+    white = with_parts(flexible, allowed, _BARE)
+    return not _is_near(_with_least_squares_steps(white, allowed), flexible)
+
+
+def _with_least_squares_steps(white: Model, allowed: Allowed) -> Model:
+    """Those that pay their charge, at the rows where they were found."""
+    if not (steps := least_squares_steps(white.sample, 0.0, allowed.min_size)):
+        return white
+    stepped = white.with_shifts(steps).fitted()
+    return stepped if (fewer := pruned(stepped)) is stepped else fewer.fitted()
 
 
 def _with_same_steps(flexible: Model, stepped: Model, allowed: Allowed) -> Model:

@@ -203,7 +203,8 @@ def may_have_season(model: Model, given: Sequence[float] | None, dated: Sequence
     if (dated := _within_span(dated, model.sample)) and any(_candidates(model, dated, False)):
         return True
     periodogram = Periodogram(smoothing.run(model).winsorised, model.sample, white=True)
-    return periodogram.peak(TUNING.decisive / 2) is not None
+    others = TUNING.size * (model.sample.weights.sum() - 1)  # Each stream pays for its size.
+    return periodogram.peak(TUNING.decisive / 2 + others) is not None
 
 
 def _within_span(periods: Sequence[float], sample: Sample) -> list[float]:
