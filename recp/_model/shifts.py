@@ -21,6 +21,7 @@ from recp._model.parts import Allowed
 _APART = 3
 #: Winsorised at 4, Student's law has about the variance 1 + this/ν, for any ν from 1 on.
 _WINSORISED_EXCESS = 3.2
+_SHORTEST_BREAK = 12  # Rows between two breaks in a coefficient that are proposed together.
 _LARGEST_VARIANCE = 1e9  # Of a shift, in units of the noise: float64's digits.
 
 
@@ -160,9 +161,12 @@ def proposals(model: Model, allowed: Allowed, reach: float = 0.0) -> list[list[P
             continue
         scores = scan.passed.scores[kind]
         scores = scores[:, starts] - scores[:, stops]
-        precisions = np.cumsum(1 / scan.passed.volatilities, axis=1)
+        precisions = _leverages(model, kind) / scan.passed.volatilities
+        precisions = np.cumsum(precisions, axis=1) - precisions
         informations = _pair_informations(model, kind, bounds)[:, lengths]
-        informations *= (precisions[:, stops] - precisions[:, starts]) / lengths
+        informations *= precisions[:, stops] - precisions[:, starts]
+        if kind >= COEFFICIENT:  # A few rows' covariates are too unlike those of any others.
+            informations[:, lengths < _SHORTEST_BREAK] = np.inf
         gains = pooled(size_gains(scan.squares(scores, informations)), model) - 2 * charge
         firsts = np.searchsorted(starts, bounds)
         for segment, (first, last) in enumerate(pairwise(firsts)):
@@ -194,10 +198,18 @@ def _intervals(n: int, shortest: int) -> tuple[Ints, Ints, Ints]:
     return starts[order], stops[order], (stops - starts)[order]
 
 
-def _pair_informations(model: Model, kind: int, bounds: Ints) -> Floats:
-    """Streams × lengths: of a shift that is undone after so many rows.
+def _leverages(model: Model, kind: int) -> Floats:
+    """How much each row says of a shift. Those where a covariate is near 0 say little."""
+    if kind < COEFFICIENT:
+        return np.ones(model.sample.n)
+    leverages: Floats = np.square(model.sample.covariates[:, kind - COEFFICIENT]) + 0.01
+    return leverages
 
-    It hardly depends on the place, so it comes from the response to one shift in the longest
+
+def _pair_informations(model: Model, kind: int, bounds: Ints) -> Floats:
+    """Streams × lengths: of a shift that is undone after so many rows, over their leverage.
+
+    That hardly depends on the place, so it comes from the response to one shift in the longest
     segment. Pairs that this has no room for get infinity.
     """
     sample, longest = model.sample, int(np.diff(bounds).argmax())
@@ -217,7 +229,9 @@ def _pair_informations(model: Model, kind: int, bounds: Ints) -> Floats:
     own, shared = response.informations[kind][:, row:stop], response.scores[kind][:, row:stop]
     informations = np.full((len(steady), sample.n), np.inf)
     informations[:, : stop - row] = own[:, :1] + own - 2 * shared
-    return np.where(informations > 1e-9 * own[:, :1], informations, np.inf)
+    informations[informations <= 1e-9 * own[:, :1]] = np.inf
+    informations[:, 1 : stop - row] /= _leverages(model, kind)[row : stop - 1].cumsum()
+    return informations
 
 
 def relocated(model: Model, allowed: Allowed) -> Model:

@@ -9,7 +9,9 @@ import pytest
 from scipy.signal import lfilter
 
 import recp
+from benchmarks import reported
 from recp._cli.main import main
+from tests.support import near
 
 
 @pytest.fixture(scope="module")
@@ -185,3 +187,10 @@ def test_the_command_takes_covariates_and_their_returns(stock, tmp_path, capsys)
     assert "Using 'fund', regressed on" in err
     assert main(["detect", str(path), *flags, "--method", "window"]) == 2
     assert "--covariates is no option of --method window" in capsys.readouterr().err
+
+
+def test_a_beta_that_comes_back_is_found_wherever_the_market_is_calm():
+    draw, truth, margin = reported.REGRESSIONS["beta_twice"]
+    for seed in (1002, 1015):
+        y, market = draw(np.random.default_rng(seed))
+        assert near(recp.divisive(y, covariates=market).change_points, truth, margin)
