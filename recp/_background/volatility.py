@@ -68,7 +68,10 @@ def local_spreads(innovations: Floats) -> Floats:
 
 
 def _scaled(innovations: Floats, bounds: Ints) -> Floats:
-    """About 0, and with one spread between all the ``bounds``."""
+    """About 0, and with one mean spread between all the ``bounds``.
+
+    Where the spread steps between two, it then steps at those too.
+    """
     centred = innovations - np.median(innovations, axis=0)
     scales = np.transpose([scales_between(column, bounds[1:-1]) for column in np.abs(centred.T)])
     scaled: Floats = centred / scales / (np.square(np.sqrt(np.abs(centred)).mean(axis=0)) + 1e-300)
@@ -77,7 +80,9 @@ def _scaled(innovations: Floats, bounds: Ints) -> Floats:
 
 def changes_of_spread(innovations: Floats, bounds: Ints, test: Test) -> list[Change]:
     """Those that exceed clustering. The spread is free to step at the ``bounds``."""
-    return steps_beyond_clustering(jittered(_scaled(innovations, bounds)).T.copy(), test)
+    found = steps_beyond_clustering(jittered(_scaled(innovations, bounds)).T.copy(), test)
+    reach = 1 / (1 - TUNING.brief_memory)
+    return [each for each in found if np.abs(bounds - each.row).min() > reach]
 
 
 def clusters(innovations: Floats, bounds: Ints, cuts: Ints) -> bool:
@@ -93,7 +98,8 @@ def clusters(innovations: Floats, bounds: Ints, cuts: Ints) -> bool:
     least = TUNING.clustered + math.log(d)
     if np.maximum(leads + TUNING.clustered - math.log(d), 0).sum() > least:
         return True
-    return d > 1 and _lead_of_memory(np.square(normal_scores(scaled)).sum(axis=1), cuts) > 0
+    radii = np.square(normal_scores(scaled)).sum(axis=1)
+    return d > 1 and _lead_of_memory(radii, np.union1d(cuts, bounds[1:-1])) > TUNING.decisive / 2
 
 
 def _lead_of_memory(radii: Floats, cuts: Ints) -> float:

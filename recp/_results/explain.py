@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from recp._background.coefficients import Regressions
 from recp._background.course import Course
+from recp._base.lazy import cached_property
 from recp._base.types import Floats
 from recp._model.model import KINK, STEP
 from recp._ranks.maps import normal_scores

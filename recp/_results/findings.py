@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from recp._background.background import Background
 from recp._background.coefficients import Coefficients, Regressions
 from recp._background.course import Course, levelled
+from recp._base.lazy import cached_property
 from recp._base.options import Decided
 from recp._base.runtime.job import Job, Running
 from recp._base.types import Change, Floats, Ints

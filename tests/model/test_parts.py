@@ -98,3 +98,12 @@ def test_a_volatility_that_the_columns_share_is_clustering():
     results = [recp.divisive(draw(rng)) for rng in generators(4)]
     assert all(each.settings["block_size"] > 2 for each in results)
     assert sum(len(each.change_points) > 0 for each in results) <= 1
+
+
+def test_a_step_of_spread_after_one_of_level_is_no_clustering():
+    def block_size(rng):
+        X = rng.normal(size=(360, 5)) * steps(360, [240], [1, 2.5])[:, None]
+        X[120:, 0] += 1.4
+        return recp.divisive(X).settings["block_size"]
+
+    assert sum(block_size(rng) > 2 for rng in generators(12)) <= 1
