@@ -29,7 +29,7 @@ from recp._model.parts import (
     with_best_parts,
     with_parts,
 )
-from recp._model.shifts import proposals, pruned, relocated, with_ramps, with_step
+from recp._model.shifts import bounds_of, proposals, pruned, relocated, with_ramps, with_step
 
 FLEXIBLE: Wanted = {WALK: 1, SMOOTH: 1, LAGS: 1}
 _BARE: Wanted = {LINE: 0, WALK: 0, SMOOTH: 0, LAGS: 0, CLUSTERED: 0}
@@ -122,7 +122,11 @@ def explained(flexible: Model, unseasoned: Model, allowed: Allowed) -> tuple[Mod
         return stepped, flexible
     unchanged = best(with_best_parts(flexible, allowed), white)
     start = best(unchanged, with_best_parts(both, allowed)) if both.shifts else unchanged
-    leader = _leader(improved(tidied(start, allowed), allowed), stepped, unchanged, allowed)
+    leader = improved(tidied(start, allowed), allowed)
+    is_same = np.array_equal(leader.parts, unchanged.parts)
+    if start is not unchanged and not is_same and _is_near(unchanged, leader):
+        leader = _crossed(leader, improved(unchanged, allowed), allowed)
+    leader = _leader(leader, stepped, unchanged, allowed)
     return best(leader, unchanged), unchanged
 
 
@@ -196,10 +200,9 @@ def _leader(leader: Model, stepped: Model, unchanged: Model, allowed: Allowed) -
     """After each other start has had its turn."""
 
     def challenged(model: Model) -> Model:
-        is_new = model.shifts and _places(model) != _places(leader)
-        return best(
-            leader, improved(model, allowed) if is_new and _is_near(model, leader) else model
-        )
+        if model.shifts and _places(model) != _places(leader) and _is_near(model, leader):
+            return _crossed(leader, improved(model, allowed), allowed)
+        return best(leader, model)
 
     leader = challenged(stepped)
     if allowed.most[LINE] and not leader.is_plain:
@@ -216,6 +219,19 @@ def _leader(leader: Model, stepped: Model, unchanged: Model, allowed: Allowed) -
         if _places(leader) == _places(before):
             break
     return leader
+
+
+def _crossed(one: Model, other: Model, allowed: Allowed) -> Model:
+    """The better, with any of the other's shifts that pay: each background hides some."""
+    winner, loser = (one, other) if one.score >= other.score else (other, one)
+    bounds = bounds_of(winner)
+    more = [s for s in loser.shifts if np.abs(bounds - s.row).min() >= allowed.min_size]
+    if not more or loser.score < winner.score - TUNING.decisive:
+        return winner
+    both = pruned(winner.with_shifts([*winner.shifts, *more]), -TUNING.decisive / 4)
+    if _places(both) == _places(winner):
+        return winner
+    return best(winner, tidied(both.fitted(), allowed))
 
 
 def _is_near(model: Model, leader: Model) -> bool:
