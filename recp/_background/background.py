@@ -215,9 +215,9 @@ class Background:
 
     @cached_property
     def sampled(self) -> Stretch:
-        """`stretch`; or a sample of it, if that shows a long series' rows to be independent.
+        """`stretch`; or a cheaper one that shows the background to be a level.
 
-        The sample is spread over the series. The means of all its blocks must show no drift either.
+        Of a long series that is a sample spread over it, whose blocks' means must not drift either.
         Where blocks are given, only a trend or a season would count, and the noise is not sought.
         """
         trend, period = self.asked.trend, self.asked.period
@@ -227,9 +227,8 @@ class Background:
         whole = self._stretch(trend, period)
         if len(self.kept) <= _SAMPLE_ROWS:
             if has_blocks and whole.is_level_at_sight:
-                return replace(
-                    whole, choices=whole.choices._replace(allowed=Allowed.autoregression(0))
-                )
+                white = whole.choices._replace(allowed=Allowed.autoregression(0))
+                return replace(whole, choices=white)
         elif self.gaps is None:
             for later in (True, False):  # What chance shows in one sample, the other will not.
                 sample = whole.sample(min(_SAMPLE_ROWS, len(self.kept) // 2), later)

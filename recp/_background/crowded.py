@@ -5,8 +5,8 @@ import numpy as np
 from recp._background.noise import noise_scales, without_outliers
 from recp._base.arrays import residuals
 from recp._base.types import Floats, Ints
+from recp._model.moves import MANY_SHIFTS
 from recp._model.sample import autocorrelations
-from recp._model.search import MANY_SHIFTS
 
 _WIDE = 8  # Columns. The model's time grows with their number times that of the changes.
 

@@ -15,9 +15,10 @@ from recp._base.types import Floats
 from recp._kernels import kalman
 from recp._model import smoothing
 from recp._model.model import LAGS, LINE, SMOOTH, WALK, Model
+from recp._model.moves import FLEXIBLE
 from recp._model.parts import Allowed, white_noise, with_best_parts, with_parts
 from recp._model.sample import Sample
-from recp._model.search import FLEXIBLE, explained, is_far_from_plain, plain_at_sight
+from recp._model.search import explained, is_far_from_plain, plain_at_sight
 from recp._model.seasons import may_have_season, with_harmonics, with_seasons
 from recp._model.significance import Test, Tested, chance, is_drifting, tested
 from recp._model.spreads import spreads_of

@@ -10,9 +10,9 @@ from recp._background.recording import jittered
 from recp._base.tuning import TUNING
 from recp._base.types import Change, Floats, Ints
 from recp._model.model import LAGS, STEP, Shift, best
+from recp._model.moves import tidied
 from recp._model.parts import Allowed, white_noise, with_parts
 from recp._model.sample import Sample
-from recp._model.search import tidied
 from recp._model.significance import Test
 from recp._model.spread_tests import steps_beyond_clustering
 from recp._model.spreads import clustering_leads, scales_between

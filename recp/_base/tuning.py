@@ -42,8 +42,8 @@ class Tuning(NamedTuple):
     #: A shift needs log(1/level) less this. By Markov's inequality 0 would hold the level, were the
     #: priors right; measured, 1 still does.
     lenience: float = 1.0
-    #: More for each step of spread, if volatility clusters. Measured:
-    #: stochastic volatility gives steps up to 2.5 each.
+    #: More for each step of spread, if volatility clusters. Measured: stochastic volatility
+    #: seldom gives a step more.
     doubt: float = 2.0
     #: A lead that no further fitting makes up, or chance gives: odds of 160,000 to 1.
     decisive: float = 12.0

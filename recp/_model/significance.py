@@ -13,9 +13,9 @@ from recp._base.types import Floats
 from recp._kernels import kalman
 from recp._model import smoothing
 from recp._model.model import EVOLVING, KINK, LAGS, LINE, STEP, Model, Regressors, Shift, best
+from recp._model.moves import MANY_SHIFTS, rival_without, tidied
 from recp._model.parts import Allowed, with_best_parts
 from recp._model.sample import Rest, Sample
-from recp._model.search import MANY_SHIFTS, rival_without, tidied
 from recp._model.shifts import Scan, pruned, supports
 from recp._scans.permutations import NullLaw, generator, p_value
 

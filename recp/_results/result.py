@@ -61,9 +61,9 @@ class Result:
         """The stretches that differ, as a description: a `Result` of its own.
 
         Where volatility clusters, these are the changes found if that is not allowed for.
-        Where the series follows a curve or wanders, they are its straight pieces. The tested
-        changes are always among their edges, and otherwise they are the only ones. The other
-        edges promise nothing about false alarms.
+        Where the series follows a curve or wanders, they are its straight pieces, or its levels if
+        it comes back. The tested changes are always among their edges, and otherwise they are the
+        only ones. The other edges promise nothing about false alarms.
         """
         regimes = self._findings.regimes
         return self if regimes is None else Result(regimes)

@@ -12,7 +12,7 @@ import recp
 from benchmarks.everyday import season, steps
 from recp._background import stretch
 from recp._kernels.partition import STARTS_PER_OCTAVE, thinned_cuts
-from recp._model import search
+from recp._model import moves
 from recp._model.model import KINK, LINE, STEP, Shift
 from recp._model.partition import least_squares_steps
 from recp._model.parts import Allowed, white_noise, with_parts
@@ -74,7 +74,7 @@ def test_a_score_does_not_depend_on_the_width_that_a_shift_came_with(rng, kind):
     x = rng.normal(size=300) + (0.1 * (t - 150).clip(0) if kind == KINK else 3 * (t >= 150))
     line = with_parts(white_noise(Sample.of(x[None])), Allowed(), {LINE: 1})
     starts = [Shift(150, kind, np.ones(1), width, 3.0) for width in (1.0, 200.0)]
-    narrow, wide = (search.tidied(line.with_shifts([s]).fitted(), Allowed()) for s in starts)
+    narrow, wide = (moves.tidied(line.with_shifts([s]).fitted(), Allowed()) for s in starts)
     assert wide.score == pytest.approx(narrow.score, abs=0.05)
     assert wide.shifts[0].width < 12
 
