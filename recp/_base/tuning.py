@@ -35,6 +35,8 @@ class Tuning(NamedTuple):
     faint: float = 0.7
     #: For a broken line over a curve. Measured: `accuracy everyday` against false alarms on curves.
     bent: float = 0.8
+    #: A kink's width, as a share of the rows. Measured: on curves they are mostly wider.
+    sharp: float = 0.02
     #: Of two neighbours of one size, the chance that the second undoes the first.
     undoing: float = 0.8
 
@@ -47,9 +49,8 @@ class Tuning(NamedTuple):
     doubt: float = 2.0
     #: A lead that no further fitting makes up, or chance gives: odds of 160,000 to 1.
     decisive: float = 12.0
-    #: A peak of the periodogram is tried if chance would give it in one series of e^this.
-    peak: float = 3.0
-    #: The same for a change of dynamics at one given row; some 60 rows are as good as independent.
+    #: A change of dynamics is tried if chance would give it at one row in a series of e^this; some
+    #: 60 rows are as good as independent.
     dynamics: float = 9.0
     #: For a change of a repeated shape: its energy in σ, times the gap in mean rank, which is
     #: 0.5 at most. Measured: `recordings`, where the strides of one gait vary by up to this much.

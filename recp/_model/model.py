@@ -175,7 +175,8 @@ class Model:
 
     def charge(self, shift: Shift) -> float:
         """For naming its row, and the streams that it moves."""
-        place = TUNING.size + math.log(self.sample.n / shift.width)
+        width = credited_width(shift.width, self.sample.n) if shift.kind == KINK else shift.width
+        place = TUNING.size + math.log(self.sample.n / width)
         if len(self.parts) == 1:
             return place
         weight = float(self.sample.weights @ (shift.variances > 0)) / shift.moved
@@ -284,6 +285,11 @@ class Model:
         first, last = kalman.PARAMETERS, kalman.WEIGHT_ROWS
         room = aligned_zeros(first + (m + 2) * m + 1 + last, LANES, np.float64)
         return room[:first], room[first:-last], room[-last:]
+
+
+def credited_width(width: Any, n: int) -> Any:
+    """Of a kink. It falls again once the kink is so vague as to be the bend of a curve."""
+    return np.minimum(width, max(n * TUNING.sharp, 2) ** 2 / width)
 
 
 def _undoes(first: Shift, last: Shift) -> bool:

@@ -25,6 +25,7 @@ _MOST_HARMONICS = 60  # For time.
 _MOST_FOLLOWED = 6
 _MOST_MULTIPLE = 84  # A week of hours has no higher harmonic.
 _MOST_SOUGHT_MULTIPLE = 12  # Higher ones lie so close that one is near any peak by chance.
+_PEAK = 3.0  # In nats. For time: a lower peak of the periodogram could not pay its charge.
 _PADDING = 8  # Of the periodogram, so that a peak between two frequencies keeps its height.
 _BAND = 25  # Frequencies over which the noise's power is taken as even.
 _USUAL_PERIODS = 365.25, 52.18
@@ -92,7 +93,7 @@ class Periodogram:
         cycles = harmonic[1] / harmonic[0] % 1
         return round(min(cycles, 1 - cycles) * self.size)
 
-    def peak(self, nats: float = TUNING.peak) -> float | None:
+    def peak(self, nats: float = _PEAK) -> float | None:
         """The frequency that stands out most, if chance would give it in one series of e^nats."""
         lowest = math.ceil(_LEAST_CYCLES_UNDATED * self.size / self.length)
         if lowest >= len(self.gains):

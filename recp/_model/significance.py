@@ -12,7 +12,18 @@ from recp._base.tuning import TUNING
 from recp._base.types import Floats
 from recp._kernels import kalman
 from recp._model import smoothing
-from recp._model.model import EVOLVING, KINK, LAGS, LINE, STEP, Model, Regressors, Shift, best
+from recp._model.model import (
+    EVOLVING,
+    KINK,
+    LAGS,
+    LINE,
+    STEP,
+    Model,
+    Regressors,
+    Shift,
+    best,
+    credited_width,
+)
 from recp._model.moves import MANY_SHIFTS, rival_without, tidied
 from recp._model.parts import Allowed, with_best_parts
 from recp._model.sample import Rest, Sample
@@ -219,7 +230,10 @@ def _with_best_shift(
     shifted = null.with_shifts([Shift(at[2], kind, variances)]).fitted()
     # As for the observed shift, the width is measured in the noise that it leaves.
     gains = gains_of(Scan(shifted.with_shifts([]), kinds, lacking=True))[chosen, every]
-    places = np.maximum(math.log(n) + gains[every, place] - _log_sums(gains), 0)
+    moved = gains.max(axis=1) - gains[every, place]  # What its best row in that noise would gain.
+    widths = np.exp(_log_sums(gains) - gains.max(axis=1))
+    widths = np.where(kind == KINK, credited_width(widths, n), widths)
+    places = np.maximum(np.log(n / widths) - moved, 0)
     favours = np.where(kind == KINK, 0, np.minimum(null.favours, most_favour))
     scores: Floats = shifted.stream_scores - TUNING.size - places + favours
     return scores

@@ -103,3 +103,14 @@ def test_the_whole_search_agrees_with_the_first_sight(name, monkeypatch):
 def test_clear_steps_among_independent_rows_need_no_search(rng, monkeypatch):
     monkeypatch.setattr(stretch, "explained", None)
     assert near(recp.divisive(KINDS["steps"](rng)).change_points, [90, 200])
+
+
+def test_a_vague_kink_is_charged_more_than_a_sharp_one_and_a_vague_step_less():
+    model = white_noise(Sample.of(np.zeros((1, 500))))
+
+    def charges(kind):
+        return [model.charge(Shift(250, kind, np.ones(1), width)) for width in (2, 10, 100)]
+
+    exact, sharp, vague = charges(KINK)
+    assert vague > exact > sharp
+    assert charges(STEP) == sorted(charges(STEP), reverse=True)
