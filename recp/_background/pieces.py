@@ -26,7 +26,7 @@ def straight(model: Model) -> Model:
     found = smoothing.components(model)
     values = model.sample.values - found.regression
     sample = replace(model.sample, values=values, covariates=np.empty((model.sample.n, 0)))
-    line, n = white_noise(sample), sample.n
+    line, n = white_noise(replace(sample, sharp=1.0)), sample.n  # A bend is an edge too.
     line.parts[:, LINE], charge = 1, math.log(n) + 1
     noise = np.nanmean(np.square(values - found.trend), axis=1)
     # Without a trend, it is the autoregression that wanders.

@@ -175,7 +175,7 @@ class Model:
 
     def charge(self, shift: Shift) -> float:
         """For naming its row, and the streams that it moves."""
-        width = credited_width(shift.width, self.sample.n) if shift.kind == KINK else shift.width
+        width = credited_width(shift.width, self.sample) if shift.kind == KINK else shift.width
         place = TUNING.size + math.log(self.sample.n / width)
         if len(self.parts) == 1:
             return place
@@ -287,9 +287,9 @@ class Model:
         return room[:first], room[first:-last], room[-last:]
 
 
-def credited_width(width: Any, n: int) -> Any:
+def credited_width(width: Any, sample: Sample) -> Any:
     """Of a kink. It falls again once the kink is so vague as to be the bend of a curve."""
-    return np.minimum(width, max(n * TUNING.sharp, 2) ** 2 / width)
+    return np.minimum(width, max(sample.n * sample.sharp, 2) ** 2 / width)
 
 
 def _undoes(first: Shift, last: Shift) -> bool:

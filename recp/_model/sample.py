@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recp._base.lazy import cached_property
+from recp._base.tuning import TUNING
 from recp._base.types import Floats, Ints
 from recp._kernels import kalman
 
@@ -41,6 +42,8 @@ class Sample:
     centred: bool = False
     #: Streams × rows: a known factor in the variance of the noise.
     spreads: Floats | float = 1.0
+    #: The share of the rows over which a kink may be uncertain, and still no bend of a curve.
+    sharp: float = TUNING.sharp
 
     @classmethod
     def of(cls, values: Floats, times: Floats | None = None) -> "Sample":

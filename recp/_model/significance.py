@@ -232,7 +232,7 @@ def _with_best_shift(
     gains = gains_of(Scan(shifted.with_shifts([]), kinds, lacking=True))[chosen, every]
     moved = gains.max(axis=1) - gains[every, place]  # What its best row in that noise would gain.
     widths = np.exp(_log_sums(gains) - gains.max(axis=1))
-    widths = np.where(kind == KINK, credited_width(widths, n), widths)
+    widths = np.where(kind == KINK, credited_width(widths, null.sample), widths)
     places = np.maximum(np.log(n / widths) - moved, 0)
     favours = np.where(kind == KINK, 0, np.minimum(null.favours, most_favour))
     scores: Floats = shifted.stream_scores - TUNING.size - places + favours

@@ -196,3 +196,10 @@ def test_given_blocks_spare_the_search_but_not_a_trend(rng):
     level = recp.divisive(noise, block_size=1, trend="none", period=None)
     assert asked.settings == level.settings
     assert asked.to_frame().equals(level.to_frame())
+
+
+def test_the_bend_of_a_curve_is_an_edge_of_its_regimes(rng):
+    t = np.linspace(-1, 1, 400)
+    result = recp.divisive(20 * np.tanh(2.5 * t) + rng.normal(size=400), trend="smooth")
+    assert len(result.change_points) == 0
+    assert near(result.regimes.change_points, [120, 280], 30)
