@@ -1,7 +1,7 @@
 """The default's tuning values: what weighs one explanation against another.
 
 A charge is in nats, the logarithm of the prior odds against something. "Measured" values were set
-on seeds below 420 of `benchmarks.ordinary`, against the benchmark that is named. Bounds on time,
+on seeds below 5000 of `benchmarks.ordinary`, against the benchmark that is named. Bounds on time,
 memory and rounding, and the rules that read how a series was recorded, stand beside their code.
 """
 
