@@ -103,8 +103,8 @@ def _phrase(moves: list[Move], explainer: Explainer, rows: tuple[int, int, int])
     way = np.sign(sum(move.effect for move in moves))
     same = [move for move in moves if np.sign(move.effect) == way] or moves
     before, after = np.array([(move.before, move.after) for move in same]).T
-    column = list(explainer.columns).index(same[0].column)
-    logged = explainer.course.transform.powers[column] == 0
+    places = {name: place for place, name in enumerate(explainer.columns)}
+    column = places[same[0].column]
     with np.errstate(all="ignore"):
         ratio = np.median(after / before)
     if kind == "scale" and min(np.diff(rows)) < _LEAST_ROWS_OF_RATIO:
@@ -112,7 +112,10 @@ def _phrase(moves: list[Move], explainer: Explainer, rows: tuple[int, int, int])
     elif kind == "scale":
         amount = f"volatility ×{_rounded(ratio)}" if np.isfinite(ratio) else "volatility up from 0"
     elif kind == "slope":
-        slopes = np.median([before, after], axis=1)
+        # Rates of growth and slopes have no common median, so the commoner kind speaks.
+        are_rates = explainer.course.transform.powers[[places[m.column] for m in same]] == 0
+        logged = are_rates.mean() > 0.5
+        slopes = np.median([before[are_rates == logged], after[are_rates == logged]], axis=1)
         shown = [f"{np.expm1(s):+.2%}" if logged else _rounded(s, "+") for s in slopes]
         amount = f"{'growth' if logged else 'slope'} {shown[0]} to {shown[1]} a row"
     else:

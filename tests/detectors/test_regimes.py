@@ -3,6 +3,7 @@
 import csv
 import io
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -144,3 +145,11 @@ def test_the_regimes_of_real_markets():
         assert abs(edges - pd.Timestamp(day)).min() <= pd.Timedelta(days=21)
     assert near(regimes("ibm_series_b").change_points, [235, 279], 5)
     assert abs(regimes("djia_weekly_hsu").labels - pd.Timestamp("1973-03-16")).min().days <= 35
+
+
+def test_a_slope_is_not_worded_as_the_growth_of_another_column(rng):
+    bend = (np.arange(300.0) - 150).clip(0)
+    lines = 0.5 * bend[:, None] + rng.normal(size=(300, 2))
+    growing = np.exp(0.03 * bend + 0.01 * rng.normal(size=300))
+    text = repr(recp.divisive(np.c_[growing, lines]))
+    assert re.search(r"slope \S+ to \+0\.[45]\d* a row in 3 of 3 columns", text), text
