@@ -224,12 +224,12 @@ class Background:
         has_blocks = self.asked.block_size != "auto" and not self.asked.location_block_size
         if not self.may_be_level or self.shapes or self.series.covariates is not None:
             return self.stretch
-        whole = self._stretch(trend, period)
         if len(self.kept) <= _SAMPLE_ROWS:
-            if has_blocks and whole.is_level_at_sight:
+            if has_blocks and (whole := self._stretch(trend, period)).is_level_at_sight:
                 white = whole.choices._replace(allowed=Allowed.autoregression(0))
                 return replace(whole, choices=white)
         elif self.gaps is None:
+            whole = self._stretch(trend, period)
             for later in (True, False):  # What chance shows in one sample, the other will not.
                 sample = whole.sample(min(_SAMPLE_ROWS, len(self.kept) // 2), later)
                 if sample.is_far_from_plain:

@@ -100,7 +100,7 @@ class Stretch:
         )
         unseasoned = with_parts(white_noise(streams.sample), allowed, FLEXIBLE)
         plain = None if periods or not common else plain_at_sight(unseasoned, allowed)
-        if plain and not may_have_season(plain, periods, dated):
+        if plain and not (periods is None and may_have_season(plain, dated)):
             return Scaled(transform, streams, unseasoned, unseasoned, plain)
         flexible = with_seasons(unseasoned, allowed, periods, dated)
         if (sample := _with_outliers_of_the_rest(flexible)) is not flexible.sample:

@@ -18,7 +18,7 @@ from recp._model.spread_tests import steps_beyond_clustering
 from recp._model.spreads import clustering_leads, scales_between
 from recp._ranks.maps import mid_ranks, normal_scores
 
-_SIZES = Allowed.autoregression(1, (STEP,))
+_OF_RADII = Allowed.autoregression(1, (STEP,))
 
 
 def spreads_by_level(innovations: Floats, levels: Floats, amounts: np.ndarray) -> Floats:
@@ -98,17 +98,17 @@ def clusters(innovations: Floats, bounds: Ints, cuts: Ints) -> bool:
     least = TUNING.clustered + math.log(d)
     if np.maximum(leads + TUNING.clustered - math.log(d), 0).sum() > least:
         return True
-    radii = np.square(normal_scores(scaled)).sum(axis=1)
-    return d > 1 and _lead_of_memory(radii, np.union1d(cuts, bounds[1:-1])) > TUNING.decisive / 2
+    return d > 1 and _lead_of_memory(scaled, np.union1d(cuts, bounds[1:-1])) > TUNING.decisive / 2
 
 
-def _lead_of_memory(radii: Floats, cuts: Ints) -> float:
-    """Over steps alone, in the logarithms. A radius shows too much of its σ for a recursion."""
+def _lead_of_memory(columns: Floats, cuts: Ints) -> float:
+    """Over steps alone, in the rows' log radii, which show too much of their σ for a recursion."""
+    radii = np.square(normal_scores(columns)).sum(axis=1)
     logs = jittered(np.log(radii + np.median(radii) / 10 + 1e-300)[:, None])
     sample = Sample.of(((logs - logs.mean()) / noise_scales(logs)).T)
     white = white_noise(sample)
     steps = [Shift(row, STEP, sample.variances) for row in cuts.tolist()]
-    stepped = tidied(white.with_shifts(steps).fitted(), _SIZES)
-    both = with_parts(stepped, _SIZES, {LAGS: 1})
-    remembering = best(with_parts(white, _SIZES, {LAGS: 1}), tidied(both, _SIZES))
+    stepped = tidied(white.with_shifts(steps).fitted(), _OF_RADII)
+    both = with_parts(stepped, _OF_RADII, {LAGS: 1})
+    remembering = best(with_parts(white, _OF_RADII, {LAGS: 1}), tidied(both, _OF_RADII))
     return remembering.score - stepped.score

@@ -55,7 +55,7 @@ class Tuning(NamedTuple):
     #: For a change of a repeated shape: its energy in σ, times the gap in mean rank, which is
     #: 0.5 at most. Measured: `recordings`, where the strides of one gait vary by up to this much.
     shape: float = 1.6
-    #: The gain that shows clustering where the spread has no steps. Measured: at 2, GARCH in 200
+    #: The gain that shows clustering, with steps of spread or none. Measured: at 2, GARCH in 200
     #: rows raises 17% false alarms; at 1, true steps of spread are doubted.
     clustered: float = 1.3
     #: Below this autocorrelation, dependence counts as brief: it fades within ten rows.

@@ -13,6 +13,7 @@ from recp._base.types import Floats, Ints
 from recp._kernels.partition import thinned_cuts
 from recp._model.model import STEP, Shift
 from recp._model.sample import Sample
+from recp._model.shifts import prior_variances
 from recp._scans.multiscale.scales import chi_squared_excess
 
 _CELLS_AT_ONCE = 500_000  # Between two looks for Ctrl-C.
@@ -48,7 +49,7 @@ def least_squares_steps(
     z = sizes / np.sqrt(noise * (1 / totals[:, 1:] + 1 / totals[:, :-1]))
     streams, edges = np.abs(z).argmax(axis=0), set(sample.edges.tolist())
     return [
-        Shift(row, STEP, np.square(sizes[:, k]).clip(1e-30, 1e9), 1.0, float(z[streams[k], k]))
+        Shift(row, STEP, prior_variances(sizes[:, k]), 1.0, float(z[streams[k], k]))
         for k, row in enumerate(bounds[1:-1].tolist())
         if row not in edges
     ]

@@ -120,15 +120,15 @@ def plain_at_sight(flexible: Model, allowed: Allowed) -> Model | None:
 
     That spares most of the search. It does not look for a season.
     """
-    white = with_parts(flexible, allowed, _BARE)
-    if not (allowed.kinds and white.is_plain):
+    if not allowed.kinds or not (white := with_parts(flexible, allowed, _BARE)).is_plain:
         return None
     stepped = _with_least_squares_steps(white, allowed)
     if not _is_beyond_reach(stepped, flexible) or with_ramps(stepped).is_bent:
         return None
-    both = _with_same_steps(flexible, stepped, allowed) if stepped.shifts else flexible
-    if not _is_beyond_reach(stepped, both):
-        return None
+    if stepped.shifts:
+        both = _with_same_steps(flexible, stepped, allowed)
+        if not _is_beyond_reach(stepped, both):
+            return None
     if promising_orders(stepped, TUNING.independent + math.log(len(stepped.parts))).any():
         return None
     return better_streams(stepped, with_parts(stepped, allowed, {CLUSTERED: 1}))

@@ -197,10 +197,8 @@ def with_seasons(
             return model
 
 
-def may_have_season(model: Model, given: Sequence[float] | None, dated: Sequence[float]) -> bool:
+def may_have_season(model: Model, dated: Sequence[float]) -> bool:
     """Whether one could pay its charge in the innovations of a plain ``model``."""
-    if given is not None:
-        return bool(given)
     if (dated := _within_span(dated, model.sample)) and any(_candidates(model, dated, False)):
         return True
     periodogram = Periodogram(smoothing.run(model).winsorised, model.sample, white=True)

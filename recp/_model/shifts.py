@@ -85,12 +85,18 @@ class Scan:
     def variances(self, scores: Floats, informations: Floats) -> Floats:
         """Shifts × streams, from streams × shifts: the squared size in the streams that move."""
         sizes = scores / (np.maximum(informations, 0) + 1e-12)
-        squares: Floats = np.minimum(np.maximum(np.square(sizes), 1e-30), _LARGEST_VARIANCE)
+        squares = prior_variances(sizes)
         if len(scores) > 1:
             gains, odds = size_gains(self.squares(scores, informations)), _prior_odds(len(scores))
             chosen = np.argmax([_mixture(gains, self.model.sample.weights, o) for o in odds], 0)
             squares *= (gains + np.take(odds, chosen) > 0) | (gains == gains.max(axis=0))
         return squares.T
+
+
+def prior_variances(sizes: Floats) -> Floats:
+    """For shifts of these ``sizes``. None is 0, which would say that a stream does not move."""
+    squares: Floats = np.minimum(np.maximum(np.square(sizes), 1e-30), _LARGEST_VARIANCE)
+    return squares
 
 
 def _peak(profile: Floats, start: int, stop: int) -> tuple[float, int, float]:

@@ -27,7 +27,7 @@ from recp._model.model import (
 from recp._model.moves import MANY_SHIFTS, rival_without, tidied
 from recp._model.parts import Allowed, with_best_parts
 from recp._model.sample import Rest, Sample
-from recp._model.shifts import Scan, pruned, supports
+from recp._model.shifts import Scan, prior_variances, pruned, supports
 from recp._scans.permutations import NullLaw, generator, p_value
 
 #: The evidence has nearly one law at any length and order, so the permuted series have no more.
@@ -226,7 +226,7 @@ def _with_best_shift(
     kind, place = np.take(kinds, chosen), gains[chosen, every].argmax(axis=1)
     at = kind, every, place + min_size
     sizes = scan.passed.scores[at] / (scan.passed.informations[at] + 1e-12)
-    variances = np.square(sizes).clip(1e-30, 1e9)
+    variances = prior_variances(sizes)
     shifted = null.with_shifts([Shift(at[2], kind, variances)]).fitted()
     # As for the observed shift, the width is measured in the noise that it leaves.
     gains = gains_of(Scan(shifted.with_shifts([]), kinds, lacking=True))[chosen, every]
