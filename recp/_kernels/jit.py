@@ -24,22 +24,24 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 @overload
 def kernel(function: _Function) -> _Function: ...
 @overload
-def kernel(*, reorder: bool) -> Callable[[_Function], _Function]: ...
-def kernel(function: Any = None, *, reorder: bool = False) -> Any:
+def kernel(*, reorder: bool = False, inline: bool = False) -> Callable[[_Function], _Function]: ...
+def kernel(function: Any = None, *, reorder: bool = False, inline: bool = False) -> Any:
     """Compile on first use, to serial code that releases the GIL and allocates nothing.
 
     numba's own thread pools are unsafe after ``fork`` or under concurrent callers,
     so parallelism comes from running these kernels on Python threads.
     ``reorder`` lets sums and maxima be taken in any order, so in SIMD; it rules out NaN.
+    What is ``inline`` becomes part of the kernels that call it, and Python must not call it.
     """
     if function is None:
-        return partial(kernel, reorder=reorder)
+        return partial(kernel, reorder=reorder, inline=inline)
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     if reorder:
         options["fastmath"] = {"reassoc", "nsz", "contract", "nnan"}
     try:
         # Kernels are given their room, so they need no runtime; and no C program calls them.
-        lean = {"_nrt": False, "no_cfunc_wrapper": True}
+        lean = {"_nrt": False, "no_cfunc_wrapper": True, "no_rewrites": True}
+        lean |= {"forceinline": inline, "no_cpython_wrapper": inline}
         attrgetter(*lean)(numba.core.options.DefaultOptions)  # They are not documented.
         compiled = numba.njit(**options, **lean)(function)
     except AttributeError:  # numba has changed.

@@ -35,26 +35,57 @@ INITIAL, DRIFTING = range(2)
 RING, WINDOW, ORDER = range(3)
 
 
-@kernel
-def _combine(
+@kernel(inline=True)
+def _next_value(
     state: Floats, m: int, target: int, start: int, count: int, weights: Floats, offset: int
 ) -> None:
     """Replace one element of the state by a weighted sum of ``count`` from ``start`` on.
 
     ``state`` holds the lower triangle of the covariance, then a row of means and a spare one.
     """
-    spare, variance = (m + 1) * m, repeat(0.0)
-    for j in range(m + 1):
-        total = repeat(0.0)
-        for k in range(count):
-            i = start + k
-            total = total + get(weights, offset + k) * get(state, max(i, j) * m + min(i, j))
-        put(state, spare + j, total)
-    for k in range(count):
-        variance = variance + get(weights, offset + k) * get(state, spare + start + k)
-    for j in range(m + 1):
-        put(state, max(target, j) * m + min(target, j), get(state, spare + j))
+    variance = repeat(0.0)
+    for place in range(m + 1):  # The target comes first, as it needs the others' old cells.
+        j, total = place - 1 + (place > target) if place else target, repeat(0.0)
+        at = max(start, j) * m + min(start, j)
+        for k in range(count):  # Along its row of the triangle, and then down its column.
+            total = total + get(weights, offset + k) * get(state, at)
+            at += 1 if start + k < j else m
+        if start <= j < start + count:
+            variance = variance + get(weights, offset + j - start) * total
+        if place:
+            put(state, max(target, j) * m + min(target, j), total)
     put(state, target * m + target, variance)
+
+
+@kernel(inline=True)
+def _next_trend(state: Floats, m: int, level: int, elapsed: float) -> None:
+    """Move the level on by its slope, and both by the curvature if the state has one."""
+    half, own = elapsed * elapsed / 2, level * (m + 1)
+    is_curved = m - level > 2
+    for j in range(level + 1):  # Their covariances with the other elements, and then their means.
+        at, apart = (level * m + j, m) if j < level else (m * m + level, 1)
+        slope = get(state, at + apart)
+        moved = get(state, at) + slope * elapsed
+        if is_curved:
+            curvature = get(state, at + 2 * apart)
+            moved = moved + curvature * half
+            put(state, at + apart, slope + curvature * elapsed)
+        put(state, at, moved)
+    # Covariances, by the initials of the level, the slope and the curvature.
+    ls, ss = get(state, own + m), get(state, own + m + 1)
+    ll, next_ls = get(state, own) + ls * elapsed, ls + ss * elapsed
+    if is_curved:
+        lc, sc, cc = get(state, own + 2 * m), get(state, own + 2 * m + 1), get(state, m * m - 1)
+        next_lc, next_sc = lc + sc * elapsed + cc * half, sc + cc * elapsed
+        next_ls = next_ls + sc * half
+        ll = ll + (lc + next_lc) * half
+        put(state, own + m, next_ls + next_lc * elapsed)
+        put(state, own + m + 1, ss + (sc + next_sc) * elapsed)
+        put(state, own + 2 * m, next_lc)
+        put(state, own + 2 * m + 1, next_sc)
+    else:
+        put(state, own + m, next_ls)
+    put(state, own, ll + next_ls * elapsed)
 
 
 @kernel
@@ -108,11 +139,10 @@ def run_filter(
     (n, count), lags, order = regressors.shape, shape[RING], shape[ORDER]
     level = count + lags
     m = level + order
-    means, spare, trend = m * m, (m + 1) * m, WEIGHT_ROWS - 3
+    means, spare = m * m, (m + 1) * m
     autoregression(parameters, lags, weights)
     tails, persistence = get(parameters, TAILS), get(parameters, PERSISTENCE)
     clustering, head, jump = repeat(1.0), 0, 0
-    put(weights, trend, 1.0)
     for t in range(n):
         elapsed, volatility = timing[ELAPSED, t], clustering * series[SPREAD, t]
         if elapsed < 0:
@@ -135,17 +165,15 @@ def run_filter(
                 own = priors[INITIAL, count + 1] / (1.0 if i == 1 else float(n * n))
                 put(state, (level + i) * (m + 1), past + own)
         else:
-            put(weights, trend + 1, elapsed)
-            put(weights, trend + 2, elapsed * elapsed / 2)
+            if order > 1:
+                _next_trend(state, m, level, elapsed)
             for i in range(order):
-                if i < order - 1:
-                    _combine(state, m, level + i, level + i, order - i, weights, trend)
                 added = get(parameters, WALK + i) * elapsed
                 at = (level + i) * (m + 1)
                 put(state, at, get(state, at) + (added * volatility if i == 0 else added))
             for _ in range(int(timing[STRIDE, t]) * (lags > 0)):
                 oldest = (head or lags) - 1
-                _combine(state, m, count + oldest, count, lags, weights, lags - head)
+                _next_value(state, m, count + oldest, count, lags, weights, lags - head)
                 head, at = oldest, (count + oldest) * (m + 1)
                 put(state, at, get(state, at) + get(parameters, SHOCK) * volatility)
             for i in range(count):
@@ -200,11 +228,11 @@ def run_filter(
             clustering = 1.0 - persistence + clustering * growth
 
 
-@kernel(reorder=True)
+@kernel(reorder=True, inline=True)
 def _uncombine(
     information: Floats, target: int, start: int, count: int, weights: Floats, offset: int
 ) -> None:
-    """The transpose of `_combine`, on a symmetric matrix with the scores as its last row."""
+    """The transpose of `_next_value`, on a symmetric matrix with the scores as its last row."""
     m = information.shape[1]
     for k in range(count + 1):  # The target comes last, as the others are made from it.
         i = start + k if k < count else target
@@ -239,7 +267,7 @@ def run_smoother(
     (n, count), lags = regressors.shape, shape[RING]
     m, level, trend = information.shape[1], count + lags, WEIGHT_ROWS - 3
     scores, loads, moved = information[m], information[m + 1], information[m + 2]
-    head = 0
+    head, weights[trend, 0] = 0, 1.0
     for t in range(n - 1, -1, -1):
         if t == n - 1 or timing[ELAPSED, t + 1] < 0:
             for i in range(m + 1):

@@ -123,6 +123,7 @@ def _choose(bounds: Floats, chosen: Ints) -> int:
 
 @kernel
 def maximise(
+    streams: Ints,
     series: Floats,
     timing: Floats,
     regressors: Floats,
@@ -142,15 +143,13 @@ def maximise(
     room: Floats,
     likelihoods: Floats,
 ) -> None:
-    """Fit the ``parameters`` of each series in place.
+    """Fit the ``parameters`` of these ``streams`` in place.
 
     Each lane of the filter but the first moves one parameter a little, which gives the
-    derivatives. The arguments from ``lanes`` to ``room`` are room to work in. Only series whose
-    ``likelihoods`` are NaN are fitted, and only while they may reach the one ``needed``.
+    derivatives. The arguments from ``lanes`` to ``room`` are room to work in. A stream is fitted
+    only while it may reach the likelihood that is ``needed``.
     """
-    for s in range(len(series)):
-        if likelihoods[s] == likelihoods[s]:
-            continue
+    for s in streams:
         own, free, best, share = parameters[s], _choose(bounds[s], chosen), -math.inf, 1.0
         for k in range(PARAMETERS):
             room[_BEST, k] = own[k]

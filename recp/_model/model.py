@@ -13,7 +13,7 @@ import numpy as np
 
 from recp._base.arrays import aligned_zeros
 from recp._base.lazy import cached_property
-from recp._base.runtime.job import checkpoint
+from recp._base.runtime.job import checkpoint, in_slices
 from recp._base.tuning import TUNING
 from recp._base.types import Floats, Ints
 from recp._kernels import kalman, scoring
@@ -27,6 +27,7 @@ LINE, WALK, SMOOTH, LAGS, EVOLVING, CLUSTERED, AVERAGED = range(7)
 STEP, KINK, COEFFICIENT = range(3)
 #: Of the level at the start, in units of the noise: diffuse, but within float64's digits.
 DIFFUSE = 1e6
+_USUAL_PASSES = 4  # Of a fit.
 
 
 @dataclass(frozen=True, eq=False)
@@ -220,17 +221,23 @@ class Model:
         parameters = np.minimum(np.maximum(self.parameters, lowest), highest)
         likelihoods = np.empty(len(parameters))
         likelihoods[:] = np.nan if self.settled is None else self.settled
-        arrays = self.series, sample.timing, self.regressors.values, self.priors, self.jumps
         fitted = copy(self)  # With all that it has worked out but its scores.
         fitted.parameters, fitted.likelihoods, fitted.settled = parameters, likelihoods, likelihoods
         for name in ("score", "stream_scores"):
             vars(fitted).pop(name, None)
-        scoring.maximise(
-            *arrays, every_lane(len(self.shifts)), parameters, bounds, fitted.shapes,
-            rivals + fitted._stream_charges, *self.filter_room(),
-            np.empty((blocks, 2 * sample.n, LANES)), kalman.NO_GAINS,
-            np.empty(kalman.PARAMETERS, np.intp), np.empty(scoring.ROOM_SHAPE), likelihoods,
-        )  # fmt: skip
+        needed, shapes = rivals + fitted._stream_charges, fitted.shapes
+        series, priors, jumps = self.series, self.priors, self.jumps
+        streams = np.flatnonzero(np.isnan(likelihoods))
+
+        def maximise(some: slice) -> None:
+            scoring.maximise(
+                streams[some], series, sample.timing, self.regressors.values, priors, jumps,
+                every_lane(len(self.shifts)), parameters, bounds, shapes, needed,
+                *self.filter_room(), np.empty((blocks, 2 * sample.n, LANES)), kalman.NO_GAINS,
+                np.empty(kalman.PARAMETERS, np.intp), np.empty(scoring.ROOM_SHAPE), likelihoods,
+            )  # fmt: skip
+
+        in_slices(maximise, len(streams), _USUAL_PASSES * blocks * self.cells)
         return fitted
 
     def fitted_against(self, score: float) -> "Model":
@@ -278,6 +285,13 @@ class Model:
             jumps[:, :-1, 1] = kinds + np.where(kinds >= COEFFICIENT, -COEFFICIENT, count)
             jumps[:, :-1, 2] = np.array([each.variances for each in self.shifts]).T
         return jumps
+
+    @property
+    def cells(self) -> int:
+        """Roughly how many numbers one pass over one stream works on."""
+        most = self._layout.most
+        elements = self.regressors.values.shape[1] + most[LAGS] + most[LINE] + most[SMOOTH] + 1
+        return self.sample.n * (2 + elements)
 
     def filter_room(self) -> tuple[Floats, Floats, Floats]:
         """For the parameters in their lanes, the state and the weights."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recp._base.lazy import cached_property
-from recp._base.runtime.job import checkpoint
+from recp._base.runtime.job import checkpoint, in_slices
 from recp._base.types import Floats, Ints
 from recp._kernels import kalman, scoring
 from recp._kernels.doubles import LANES
@@ -15,6 +15,7 @@ from recp._model.model import SMOOTH, Model, every_lane
 
 #: `Model.filter_room`, and room for the errors.
 Room = tuple[Floats, Floats, Floats, Floats]
+_SHORT = 300
 
 
 @dataclass(frozen=True)
@@ -55,19 +56,24 @@ def run(model: Model, kinds: int = 0, series: Floats | None = None, reach: float
     """
     (d, n), count = model.sample.values.shape, model.regressors.values.shape[1]
     out, shifted = np.empty((3, d, n)), np.empty((2, kinds, d, n))
-    room = *model.filter_room(), np.empty((2 * n, LANES))
-    for s in range(d):
-        shape = model.shapes[s].copy()
-        lags, shape[kalman.ORDER] = shape[kalman.RING], max(shape[kalman.ORDER], min(kinds, 2))
-        watched = np.array([count + lags, count + lags + 1, *range(count)][:kinds], np.intp)
-        gains = filtered(model, s, shape, room, series)
-        if reach:
-            errors, bounds = room[3][::2, 0], reach * np.sqrt(room[3][1::2, 0])
-            errors.clip(-bounds, bounds, out=errors)
-        out[:2, s], out[2, s] = room[3][:, 0].reshape(n, 2).T, gains[:, -1]
-        if kinds:
-            shifted[1, :, s] = smoothed(model, s, room, gains, watched, series)
-            shifted[0, :, s] = gains[:, watched].T
+    shapes, series = model.shapes.copy(), model.series if series is None else series
+    shapes[:, kalman.ORDER] = np.maximum(shapes[:, kalman.ORDER], min(kinds, 2))
+
+    def run_some(some: slice) -> None:
+        room = *model.filter_room(), np.empty((2 * n, LANES))
+        errors, variances = room[3][::2, 0], room[3][1::2, 0]
+        for s, (lags, *_) in enumerate(shapes[some].tolist(), some.start):
+            gains = filtered(model, s, shapes[s], room, series)
+            if reach:
+                errors.clip(-(bounds := reach * np.sqrt(variances)), bounds, out=errors)
+            out[0, s], out[1, s], out[2, s] = errors, variances, gains[:, -1]
+            if kinds:
+                watched = np.array([count + lags, count + lags + 1, *range(count)][:kinds], np.intp)
+                shifted[1, :, s] = smoothed(model, s, room, gains, watched, series)
+                shifted[0, :, s] = gains.take(watched, axis=1).T
+
+    # Python works between the streams, so short ones would only queue for the GIL.
+    in_slices(run_some, d, model.cells * (1 + 2 * bool(kinds)) * (n > _SHORT))
     return Pass(model, *out, *shifted)
 
 
