@@ -12,8 +12,9 @@ from recp._background.breaks import Break, links_of, with_breaks
 from recp._background.names import TREND_PARTS, periods_of, trend_of
 from recp._background.noise import without_outliers
 from recp._background.recording import fresh_rows, usual_ranges
+from recp._background.scales import Choices
 from recp._background.shapes import Shapes, shapes_of
-from recp._background.stretch import Choices, Stretch
+from recp._background.stretch import Stretch
 from recp._background.times import Times, times_of
 from recp._base.arrays import thinned
 from recp._base.lazy import cached_property

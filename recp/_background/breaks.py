@@ -42,7 +42,7 @@ def with_breaks(stretch: Stretch) -> tuple[Stretch, list[Break]]:
         if not np.ptp(stretch.values[candidate.row - _STILL : candidate.row + _STILL], 0).any():
             break  # Only their dither has dynamics.
         parted = replace(
-            stretch, breaks=(*stretch.breaks, candidate.row), scale=stretch.scaled.transform
+            stretch, breaks=(*stretch.breaks, candidate.row), scale=stretch.scaled.scale
         )
         # One fit spares most searches: parts of their own gain the sides little more than a charge.
         slack = 1.5 * TUNING.decisive * math.sqrt(whole.sample.weights.sum())

@@ -122,7 +122,8 @@ def detrended(model: Model) -> Floats:
     if model.is_plain:
         return smoothing.run(model).standardised
     values, own = model.sample.values, model.parameters
-    walks = own[:, [kalman.WALK, kalman.SLOPE]].sum(1) > own[:, [kalman.WHITE, kalman.SHOCK]].sum(1)
+    noise = own[:, [kalman.WHITE, kalman.SHOCK, kalman.COUNTING]].sum(axis=1)
+    walks = own[:, [kalman.WALK, kalman.SLOPE]].sum(axis=1) > noise
     rest = values - smoothing.components(model).trend
     rest[walks] = np.diff(values[walks], axis=1, prepend=np.nan)
     return np.nan_to_num(rest)

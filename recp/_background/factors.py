@@ -28,7 +28,6 @@ class Streams(NamedTuple):
     units: Floats
     #: Factors × columns: how each is made of the columns less their centres.
     makers: Floats
-
     #: Pieces × rows, if the dynamics change: each piece has all the streams, in its own rows.
     pieces: np.ndarray | None = None
 
@@ -53,11 +52,19 @@ class Streams(NamedTuple):
         streams = np.vstack([factors, ((centred - factors.T @ self.loadings) / self.units).T])
         return streams if self.pieces is None else _parted(streams, self.pieces, np.nan)
 
+    def with_scarcities(self, of_columns: Floats | None) -> "Streams":
+        """Each column is counted apart from the others."""
+        if of_columns is None:
+            return self
+        mixed = np.square(self.of_columns(self.centres + np.eye(len(of_columns)))) @ of_columns
+        scarcities = mixed / (np.median(mixed, axis=1, keepdims=True) + 1e-300)
+        return self._replace(sample=replace(self.sample, scarcities=scarcities))
+
     def parted(self, breaks: Sequence[int]) -> "Streams":
         """With streams of their own for the rows between the ``breaks``."""
         if not breaks:
             return self
-        sample, count = self.sample, len(breaks) + 1
+        sample, count, scarce = self.sample, len(breaks) + 1, self.sample.scarcities
         numbers = np.searchsorted(sorted(breaks), np.arange(sample.n), "right")
         pieces = numbers == np.arange(count)[:, None]
         sample = replace(
@@ -65,6 +72,7 @@ class Streams(NamedTuple):
             values=_parted(sample.values, pieces, np.nan),
             edges=np.union1d(sample.edges, breaks),
             outliers=_parted(sample.outliers, pieces, False),
+            scarcities=None if scarce is None else np.tile(scarce, (count, 1)),
             weights=np.tile(sample.weights, count),
         )
         return self._replace(sample=sample, pieces=pieces)

@@ -26,11 +26,13 @@ def straight(model: Model) -> Model:
     found = smoothing.components(model)
     values = model.sample.values - found.regression
     sample = replace(model.sample, values=values, covariates=np.empty((model.sample.n, 0)))
+    sample = replace(sample, scarcities=None)
     line, n = white_noise(replace(sample, sharp=1.0)), sample.n  # A bend is an edge too.
     line.parts[:, LINE], charge = 1, math.log(n) + 1
     noise = np.nanmean(np.square(values - found.trend), axis=1)
     # Without a trend, it is the autoregression that wanders.
-    noise = np.where(model.parts[:, LINE], noise, model.parameters[:, kalman.WHITE])
+    white = model.parameters[:, kalman.WHITE] + model.parameters[:, kalman.COUNTING]
+    noise = np.where(model.parts[:, LINE], noise, white)
     picture = TUNING.piece * n * sample.variances * math.sqrt(len(values)) / (2 * charge)
     line.parameters[:, kalman.WHITE] = np.maximum(picture, noise)
     line.parameters[:, kalman.TAILS] = 0.01

@@ -1,51 +1,25 @@
-"""The model of a stretch of rows that have one background: its scale, seasons, parts and shifts."""
+"""The model of a stretch of rows that have one background: its parts, shifts and innovations."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
-from recp._background.factors import Streams, is_far, leveraged, outliers_of, streams_of
 from recp._background.noise import noise_scales
-from recp._background.recording import POWERS, Transform, dithered, jittered, ticks_of
+from recp._background.scales import Choices, Columns, Scale, Scaled
 from recp._base.lazy import cached_property
 from recp._base.tuning import TUNING
 from recp._base.types import Floats
 from recp._kernels import kalman
 from recp._model import smoothing
 from recp._model.model import LAGS, LINE, SMOOTH, WALK, Model
-from recp._model.moves import FLEXIBLE
-from recp._model.parts import Allowed, white_noise, with_best_parts, with_parts
+from recp._model.parts import white_noise, with_best_parts, with_parts
 from recp._model.sample import Sample
-from recp._model.search import explained, is_far_from_plain, plain_at_sight
-from recp._model.seasons import may_have_season, with_harmonics, with_seasons
-from recp._model.significance import Test, Tested, chance, is_drifting, tested
+from recp._model.search import explained, is_far_from_plain
+from recp._model.significance import Tested, chance, is_drifting, tested
 from recp._model.spreads import spreads_of
 from recp._scans.permutations import generator
 
 _VAGUE = 4  # Times the usual variance of a prediction.
-
-
-class Choices(NamedTuple):
-    """What the caller's options leave open."""
-
-    allowed: Allowed
-    #: None if they are to be found; and those that the dates suggest.
-    periods: Sequence[float] | None
-    dated: Sequence[float]
-    test: Test
-
-
-class Scaled(NamedTuple):
-    """The columns on one scale, with the most flexible background."""
-
-    transform: Transform
-    streams: Streams
-    flexible: Model
-    unseasoned: Model
-    #: The best explanation, if it is plain at first sight.
-    plain: Model | None = None
 
 
 @dataclass(frozen=True)
@@ -58,7 +32,7 @@ class Stretch:
     choices: Choices
     #: The rows at which the dynamics change, and the scale if it has been chosen.
     breaks: tuple[int, ...] = ()
-    scale: Transform | None = None
+    scale: Scale | None = None
 
     def sample(self, rows: int, later: bool, count: int = 8) -> "Stretch":
         """So many ``rows`` in ``count`` runs, each a group; or the runs just ``later``."""
@@ -86,62 +60,9 @@ class Stretch:
         return Stretch(blocks.mean(axis=1)[kept], self.gaps[: len(kept)], frame, choices)
 
     @cached_property
-    def _ticks(self) -> Floats:
-        return ticks_of(self.values)
-
-    def _streams(self, transform: Transform, *, common: bool = True) -> Streams:
-        values = jittered(transform.forward(dithered(self.values, self._ticks)))
-        return streams_of(values, self.gaps, self.frame, common=common).parted(self.breaks)
-
-    def _on_scale(self, transform: Transform, *, common: bool = True) -> Scaled:
-        streams, (allowed, periods, dated, _) = (
-            self._streams(transform, common=common),
-            self.choices,
-        )
-        unseasoned = with_parts(white_noise(streams.sample), allowed, FLEXIBLE)
-        plain = None if periods or not common else plain_at_sight(unseasoned, allowed)
-        if plain and not (periods is None and may_have_season(plain, dated)):
-            return Scaled(transform, streams, unseasoned, unseasoned, plain)
-        flexible = with_seasons(unseasoned, allowed, periods, dated)
-        if (sample := _with_outliers_of_the_rest(flexible)) is not flexible.sample:
-            streams, again = streams._replace(sample=sample), replace(flexible, sample=sample)
-            flexible = with_seasons(again.fitted(), allowed, periods, dated)
-            unseasoned = replace(unseasoned, sample=sample).fitted()
-        seasonal = flexible.regressors.harmonics and periods is None
-        if (trusting := _with_shocks_trusted(flexible)) is not flexible:
-            streams, flexible = streams._replace(sample=trusting.sample), trusting
-            if seasonal:
-                unseasoned = replace(unseasoned, sample=trusting.sample).fitted()
-        return Scaled(transform, streams, flexible, unseasoned if seasonal else flexible)
-
-    @cached_property
     def scaled(self) -> Scaled:
-        """Each column on the scale where the flexible background is likeliest."""
-        if self.scale is not None:
-            return self._on_scale(self.scale)
-        own = Transform.of(self.values, self._ticks, 1)
-        others = [Transform.of(self.values, self._ticks, power) for power in POWERS]
-        if (others[0].powers == 1).all() or self.frame.covariates.size:  # A relation is linear.
-            return self._on_scale(own)
-        first = self._on_scale(own, common=self.values.shape[1] == 1)
-        harmonics, scores = first.flexible.regressors.harmonics, []
-        values, present = dithered(self.values, self._ticks), ~self.gaps
-        for transform in (own, *others):
-            streams, model = first.streams, first.flexible
-            if transform is not own:
-                streams = self._streams(transform, common=False)
-                fresh = white_noise(streams.sample)
-                fresh = with_harmonics(fresh, harmonics, ()) if harmonics else fresh
-                model = with_parts(fresh, self.choices.allowed, dict(enumerate(model.parts.T)))
-            stretching = transform.log_jacobians(values, present)
-            stretching -= present.sum(axis=0) * np.log(streams.units)
-            scores.append(
-                model.likelihoods + stretching - TUNING.parameter * (transform is not own)
-            )
-        chosen = np.argmax(scores, axis=0)
-        if not chosen.any() and self.values.shape[1] == 1:
-            return first
-        return self._on_scale(Transform(*np.choose(chosen, np.array([own, *others]))))
+        columns = Columns(self.values, self.gaps, self.frame, self.choices, self.breaks)
+        return columns.on_scale(self.scale) if self.scale else columns.on_likeliest_scale()
 
     @cached_property
     def _explained(self) -> tuple[Model, Model]:
@@ -182,7 +103,7 @@ class Stretch:
     @cached_property
     def chance_of_dependence(self) -> float:
         """If steps among independent rows fit best: that autocorrelation would make them."""
-        (model, unchanged), (allowed, *_, test) = self._explained, self.choices
+        (model, unchanged), allowed, test = self._explained, self.choices.allowed, self.choices.test
         if not (model.is_plain and model.shifts) or unchanged.is_plain:
             return 0.0
         # A slow drift cannot be told from one or two weak steps, and the steps are preferred.
@@ -256,7 +177,9 @@ class Stretch:
         """With others' values in missing cells, and in rows that the priors mostly predict."""
         innovations, rng = self.innovations(), generator(0)
         passed = self._passed
-        excess = passed.variances / (passed.usual_variances * passed.volatilities)
+        own, scarcities = self.model.parameters, self.model.series[:, kalman.SCARCITY]
+        counted = own[:, [kalman.COUNTING]] * scarcities
+        excess = passed.variances / ((passed.usual_variances + counted) * passed.volatilities)
         is_vague = self.scaled.streams.joined(excess) > _VAGUE
         unknown = self.gaps | is_vague[-innovations.shape[1] :].T
         for column, rows in zip(innovations.T, unknown.T, strict=True):
@@ -283,7 +206,8 @@ class Stretch:
 
         If ``differenced``, the trend stays, and each row is its move in one unit of time.
         """
-        model, (transform, streams, *_) = self.exactly(self.model), self.scaled
+        transform, streams = self.scaled.transform, self.scaled.streams
+        model = self.exactly(self.model)
         found, edges = smoothing.components(model), model.sample.edges
         background = found.regression if differenced else found.regression + found.trend
         for shift, sizes in zip(() if differenced else model.shifts, found.sizes.T, strict=False):
@@ -300,62 +224,24 @@ class Stretch:
 
     def filtered(self, levels: Floats, is_raw: bool) -> Floats:
         """The innovations of ``levels`` under the model's noise alone, so that steps still show."""
-        transform, streams, *_ = self.scaled
+        transform, streams = self.scaled.transform, self.scaled.streams
         values = streams.of_columns(transform.forward(levels) if is_raw else levels)
         values -= np.median(values, axis=1, keepdims=True)
         n, parts, own = values.shape[1], self.model.parts.copy(), self.model.parameters.copy()
         parts[:, :LAGS], own[:, [*range(kalman.WALK, kalman.SHOCK), kalman.REACTION]] = 0, 0
-        sample = replace(
-            self.model.sample, values=values, covariates=np.empty((n, 0)), centred=True, spreads=1
-        )
+        own[:, kalman.WHITE] += own[:, kalman.COUNTING]
+        sample = replace(self.model.sample, values=values, covariates=np.empty((n, 0)))
+        sample = replace(sample, centred=True, spreads=1, scarcities=None)
         passed = smoothing.run(replace(white_noise(sample), parts=parts, parameters=own))
         scales = np.sqrt(np.median(passed.variances, axis=1, keepdims=True))
         return streams.in_columns(passed.standardised * scales)
 
     @cached_property
     def _recorded(self) -> Floats:
-        transform, streams, *_ = self.scaled
+        transform, streams = self.scaled.transform, self.scaled.streams
         return streams.of_columns(np.where(self.gaps, np.nan, transform.forward(self.values)))
 
     def exactly(self, model: Model) -> Model:
         """For the values as they were recorded, without their dither."""
         values = np.where(np.isnan(model.sample.values), np.nan, self._recorded)
         return replace(model, sample=replace(model.sample, values=values))
-
-
-def _with_outliers_of_the_rest(model: Model) -> Sample:
-    """A season's own peaks are no outliers.
-
-    Where an outlying covariate does not move the response, the row says nothing of their link.
-    """
-    if not model.regressors.values.size:
-        return model.sample
-    sample, found = model.sample, smoothing.components(model)
-    rest = sample.values - found.regression
-    misled = is_far(np.nan_to_num(rest - found.trend).T).T & leveraged(sample.covariates)
-    rest[misled] = np.nan
-    outliers = outliers_of(_bridged(rest).T, np.isnan(rest.T)) | misled
-    if np.array_equal(outliers, sample.outliers) and not misled.any():
-        return sample
-    return replace(sample, values=np.where(misled, np.nan, sample.values), outliers=outliers)
-
-
-def _with_shocks_trusted(model: Model) -> Model:
-    """With no outliers in the streams where they carry on into the next rows, as shocks do."""
-    sample = model.sample
-    if not sample.outliers.any():
-        return model
-    none = np.zeros_like(sample.outliers)
-    trusting = replace(model, sample=replace(sample, outliers=none)).fitted()
-    carried = trusting.likelihoods > model.likelihoods + TUNING.decisive / 2
-    if not carried.any():
-        return model
-    sample = replace(sample, outliers=sample.outliers & ~carried[:, None])
-    parameters = np.where(carried[:, None], trusting.parameters, model.parameters)
-    return replace(model, sample=sample, parameters=parameters).fitted()
-
-
-def _bridged(streams: Floats) -> Floats:
-    """With each missing cell at the value before it."""
-    places = np.where(np.isnan(streams), 0, np.arange(streams.shape[1]))
-    return np.nan_to_num(np.take_along_axis(streams, np.maximum.accumulate(places, axis=1), 1))

@@ -7,6 +7,9 @@ memory and rounding, and the rules that read how a series was recorded, stand be
 
 from typing import NamedTuple
 
+#: The length of series for which the charges and the favour are given.
+USUAL_ROWS = 400
+
 
 class Tuning(NamedTuple):
     # The charges for the parts of a background.
@@ -19,7 +22,7 @@ class Tuning(NamedTuple):
     #: Times log(rows), for each lag. Schwarz's would be 0.5; the prior of a partial autocorrelation
     #: takes the rest (`Model.stream_scores`).
     lag: float = 0.4
-    #: Schwarz's charge for one parameter, at 400 rows: a season's evolution, or a power.
+    #: Schwarz's charge for one parameter, at USUAL_ROWS: a season's evolution, or a power.
     parameter: float = 3.0
     #: For volatility's two parameters, which are bounded and so cost less than Schwarz's.
     clustering: float = 4.0

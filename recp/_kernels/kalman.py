@@ -13,18 +13,18 @@ from recp._kernels.doubles import first, get, put, repeat
 from recp._kernels.jit import kernel
 
 #: The parameters of one series. Variances: of the white noise; of the disturbances of the level,
-#: the slope, the curvature and the coefficients; and of the autoregression's shocks.
-WHITE, WALK, SLOPE, CURVATURE, EVOLUTION, SHOCK = range(6)
+#: the slope, the curvature and the coefficients; of the autoregression's shocks; and of counting.
+WHITE, WALK, SLOPE, CURVATURE, EVOLUTION, SHOCK, COUNTING = range(7)
 #: Of the volatility; Student's 1/ν; and the partial autocorrelations from lag 1 on.
-REACTION, PERSISTENCE, TAILS, PARTIAL = range(6, 10)
+REACTION, PERSISTENCE, TAILS, PARTIAL = range(7, 11)
 MOST_LAGS = 12
 PARAMETERS = PARTIAL + MOST_LAGS
 #: Rows of ``timing``: the time since the last row, or −1 where a group starts; and the rows that
 #: the autoregression moves on by.
 ELAPSED, STRIDE = range(2)
-#: Rows of ``series``: the value or NaN; 1 if it may update the state or else 0; and the factor in
-#: the variances of its noise and of the level's disturbance.
-VALUE, TRUSTED, SPREAD = range(3)
+#: Rows of ``series``: the value or NaN; 1 if it may update the state or else 0; the factor in the
+#: variances of its noise and of the level's disturbance; and one more in that of counting.
+VALUE, TRUSTED, SPREAD, SCARCITY = range(4)
 #: In place of that 1: the value is a standardised innovation, which the filter colours in place.
 UNCOLOURED = 2.0
 #: Rows of ``priors``, which has a column for each coefficient and then the level and the slope:
@@ -201,7 +201,8 @@ def run_filter(
                 for i in range(count):
                     total = total + get(state, j * m + i) * row[i]
             put(state, spare + j, total)
-        variance = get(parameters, WHITE) * volatility + get(state, spare + level)
+        white = get(parameters, WHITE) + get(parameters, COUNTING) * series[SCARCITY, t]
+        variance = white * volatility + get(state, spare + level)
         for k in range(head, head + shape[WINDOW]):
             variance = variance + get(state, spare + count + k - lags * (k >= lags))
         for i in range(count):

@@ -14,7 +14,7 @@ import numpy as np
 from recp._base.arrays import aligned_zeros
 from recp._base.lazy import cached_property
 from recp._base.runtime.job import checkpoint, in_slices
-from recp._base.tuning import TUNING
+from recp._base.tuning import TUNING, USUAL_ROWS
 from recp._base.types import Floats, Ints
 from recp._kernels import kalman, scoring
 from recp._kernels.doubles import LANES
@@ -94,7 +94,7 @@ class Model:
 
     @cached_property
     def _layout(self) -> "_Layout":
-        return _layout_of(self.parts.tobytes(), self.sample.n)
+        return _layout_of(self.parts.tobytes(), self.sample.n, self.sample.scarcities is not None)
 
     @cached_property
     def score(self) -> float:
@@ -125,14 +125,15 @@ class Model:
     @property
     def favours(self) -> Floats:
         """By each stream: the prior's favour for a level and for independent rows, by which weak
-        steps beat a faint drift. It fades where the series moves further than its noise.
+        steps beat a faint drift. It fades where the series moves further than its noise, and
+        in a short one, which could not show weak steps.
         """
         if not self._is_favoured:
             return np.zeros(len(self.parts))
         independent = TUNING.independent * (not self._layout.most[LAGS])
         fading = np.maximum(self.regressors.rest.drifts / TUNING.faint, 1)
         favours: Floats = TUNING.level / fading + independent / np.minimum(fading, 2)
-        return favours
+        return favours * math.sqrt(min(self.sample.n / USUAL_ROWS, 1))
 
     @cached_property
     def ties(self) -> list[float]:
@@ -366,11 +367,12 @@ class _Layout(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def _layout_of(cells: bytes, n: int) -> _Layout:
+def _layout_of(cells: bytes, n: int, counted: bool) -> _Layout:
     parts = np.frombuffer(cells, np.intp).reshape(-1, AVERAGED + 1)
     d, lags, averaged = len(parts), parts[:, LAGS], parts[:, AVERAGED]
     lowest, highest, owner, needed = _ranges(n)
     present = parts[:, owner] >= needed
+    present[:, kalman.COUNTING] = counted
     bounds = np.empty((d, 2, kalman.PARAMETERS))
     bounds[:, scoring.LOWEST], bounds[:, scoring.HIGHEST] = lowest * present, highest * present
     lag = TUNING.lag * math.log(n)
@@ -396,6 +398,7 @@ def _ranges(n: int) -> tuple[Floats, Floats, Ints, Ints]:
         (faint / n**5, huge, SMOOTH, 1),
         (faint / n, 1.0, EVOLVING, 1),
         (faint, huge, LAGS, 1),
+        (faint, huge, LINE, 0),
         (0.001, 0.2, CLUSTERED, 1),
         (0.7, 0.999, CLUSTERED, 1),
         (0.01, 1.0, LINE, 0),  # From Student's law with 100 degrees of freedom to Cauchy's.

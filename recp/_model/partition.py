@@ -30,6 +30,8 @@ def least_squares_steps(
     """
     known = ~(np.isnan(sample.values) | sample.outliers)
     values, precisions = np.where(known, sample.values - effects, 0), known / sample.spreads
+    if sample.scarcities is not None:
+        precisions /= np.maximum(sample.scarcities, 1)
     rest = np.diff(values, prepend=0) * known * np.roll(known, 1, axis=1)
     noise = np.minimum(_per_cell(np.square(rest) * precisions, sample) / 2, 1) + 1e-9
     picture = share * sample.n * sample.variances[:, None] * sample.weights.sum() / _penalty(sample)

@@ -28,6 +28,7 @@ from recp._model.model import (
 from recp._model.sample import Sample, autocorrelations
 
 _ORDERS = np.array([0, 1, 2, 4, 8, kalman.MOST_LAGS])
+_NOISES = np.array([kalman.WHITE, kalman.WALK, kalman.SHOCK, kalman.COUNTING])
 _FAVOUR = TUNING.level + TUNING.independent  # That dropping a part may win.
 _ROWS_PER_LAG = 12  # Fewer cannot measure it.
 
@@ -57,6 +58,7 @@ def white_noise(sample: Sample) -> Model:
     d = len(sample.values)
     parameters = np.zeros((d, kalman.PARAMETERS))
     parameters[:, kalman.WHITE], parameters[:, kalman.TAILS] = np.sqrt(sample.variances), 0.05
+    parameters[:, kalman.COUNTING] = 0.3 * (sample.scarcities is not None)
     variances = np.repeat(100 * sample.variances[:, None], sample.covariates.shape[1], axis=1)
     slopes = np.linalg.lstsq(sample.covariates, np.nan_to_num(sample.values).T, rcond=None)[0]
     rest = sample.without((sample.covariates @ slopes).T)
@@ -90,7 +92,7 @@ def _started(model: Model, parts: Ints) -> Model:
     parameters, span = model.parameters.copy(), model.sample.span
     moves = np.sign(parts) - np.sign(model.parts)
     new, gone = moves > 0, moves < 0
-    noise = parameters[:, kalman.WHITE] + parameters[:, kalman.WALK] + parameters[:, kalman.SHOCK]
+    noise = parameters[:, _NOISES].sum(axis=1)
     noise, memory = np.minimum(noise, 1), max(span / 20, 3)
 
     def starts(part: int) -> dict[int, Floats | float]:

@@ -42,6 +42,8 @@ class Sample:
     centred: bool = False
     #: Streams × rows: a known factor in the variance of the noise.
     spreads: Floats | float = 1.0
+    #: Streams × rows, for logarithms of counts: 1 over the expected count, about 1 at the median.
+    scarcities: Floats | None = None
     #: The share of the rows over which a kink may be uncertain, and still no bend of a curve.
     sharp: float = TUNING.sharp
 
@@ -59,9 +61,10 @@ class Sample:
 
     @cached_property
     def series(self) -> Floats:
-        series = np.empty((len(self.values), 3, self.n))
+        series = np.empty((len(self.values), 4, self.n))
         series[:, kalman.VALUE], series[:, kalman.SPREAD] = self.values, self.spreads
         series[:, kalman.TRUSTED] = ~(np.isnan(self.values) | self.outliers)
+        series[:, kalman.SCARCITY] = 0 if self.scarcities is None else self.scarcities
         return series
 
     @cached_property

@@ -225,6 +225,7 @@ def _pair_informations(model: Model, kind: int, bounds: Ints) -> Floats:
     series[:, kalman.VALUE] = np.arange(sample.n) >= row
     series[:, kalman.TRUSTED] = 1  # A stream's gap at this place must not count at all others.
     series[:, kalman.SPREAD] = 1
+    series[:, kalman.SCARCITY] = series[:, kalman.SCARCITY] > 0
     if kind == KINK:
         series[:, kalman.VALUE] *= sample.times - sample.times[row]
     elif kind >= COEFFICIENT:

@@ -188,6 +188,8 @@ def copies(sample: Sample, model: Model, stream: int) -> Model:
 
 def _coloured(shocks: Floats, model: Model, stream: int, rows: slice) -> Sample:
     sample = Sample.of(shocks, model.sample.times[rows])
+    if (scarcities := model.sample.scarcities) is not None:
+        sample = replace(sample, scarcities=np.broadcast_to(scarcities[stream, rows], shocks.shape))
     bare = copies(replace(sample, centred=True), model, stream)
     bare.priors[:, kalman.INITIAL, -1] = 0  # A line would add nothing but digits.
     sample.series[:, kalman.TRUSTED] = kalman.UNCOLOURED

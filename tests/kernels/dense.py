@@ -37,6 +37,7 @@ def covariances(model):
     for start, stop in zip(sample.edges, sample.edges[1:], strict=False):
         times, Z = sample.times[start:stop], model.regressors.values[start:stop]
         since, spreads = times[:, None] - times, sample.series[0, kalman.SPREAD, start:stop]
+        scarcities = sample.series[0, kalman.SCARCITY, start:stop]
         after, elapsed = np.tri(len(times)), np.diff(times, prepend=times[0])
         trend = priors[kalman.INITIAL, count] * np.ones_like(since)
         for power, loads in enumerate([after, after * since, after * since**2 / 2]):
@@ -50,7 +51,7 @@ def covariances(model):
         season = Z * priors[kalman.INITIAL, :count] @ Z.T
         drift = Z * (own[kalman.EVOLUTION] * priors[kalman.DRIFTING, :count]) @ Z.T
         season += drift * (np.minimum.outer(times, times) - times[0])
-        noise = own[kalman.WHITE] * np.diag(spreads)
+        noise = np.diag(spreads * (own[kalman.WHITE] + own[kalman.COUNTING] * scarcities))
         if lags := model.parts[0, LAGS]:
             window = max(model.parts[0, AVERAGED], 1)
             strides = np.r_[max(lags, window), np.maximum(elapsed[1:].round(), 1)].astype(int)

@@ -30,11 +30,12 @@ def random_model(seed):
     times, outliers = np.cumsum(rng.choice([1, 1, 0.7, 3], n)), rng.random((1, n)) < 0.1
     edges, covariates = np.array([0, 22, n]), rng.normal(size=(n, 1))
     sample = Sample(values[None], times, edges, outliers, covariates, np.ones(1))
-    sample = replace(sample, spreads=rng.choice([0.3, 1, 4], (1, n)))
+    sample = replace(sample, spreads=rng.choice([0.3, 1, 4], (1, n)), scarcities=rng.random((1, n)))
     model = seasons.with_harmonics(white_noise(sample), [(7, 1), (7, 2)][: rng.integers(1, 3)], ())
     line, walk, smooth, lags = 1, *rng.integers(2, size=2), rng.integers(6)
     own = np.zeros(kalman.PARAMETERS)
-    own[: kalman.REACTION] = rng.random(6) * [1, walk, 0.01 * smooth, 1e-4 * smooth, 0.01, lags > 0]
+    own[kalman.COUNTING] = rng.random()
+    own[: kalman.COUNTING] = rng.random(6) * [1, walk, 0.01 * smooth, 1e-4 * smooth, 0.01, lags > 0]
     own[kalman.TAILS] = rng.uniform(0.02, 0.5)
     own[kalman.PARTIAL : kalman.PARTIAL + lags] = rng.uniform(-0.9, 0.9, lags)
     parts = [line, walk, smooth, lags, 1, 0, rng.choice([0, 2, 7]) * (lags > 0)]
