@@ -20,6 +20,7 @@ from recp._model.sample import Sample
 from recp._model.search import plain_at_sight
 from recp._model.seasons import may_have_season, with_harmonics, with_seasons
 from recp._model.significance import Test
+from recp._model.spreads import gains_by_steps
 
 
 class Choices(NamedTuple):
@@ -102,10 +103,15 @@ class Columns:
             return self.on_scale(Scale(transforms[0]))
         first = self.on_scale(Scale(transforms[0]), common=self.values.shape[1] == 1)
         fits = [(first.streams, first.flexible), *(self._alike(first, t) for t in transforms[1:])]
-        scores = np.array([model.likelihoods for _, model in fits])
-        scarcities, gains = _as_counts(*fits[-1])
-        is_counted = (transforms[-1].powers == 0) & (gains > TUNING.size)
-        scores[-1] += is_counted * (gains - TUNING.size)
+        scores = np.array([_likelihoods(model) for _, model in fits])
+        scarcities, counts = _as_counts(*fits[-1])
+        is_counted = (transforms[-1].powers == 0) & (
+            counts.likelihoods > fits[-1][1].likelihoods + TUNING.size
+        )
+        if is_counted.any():
+            gains = _likelihoods(counts) - TUNING.size - scores[-1]
+            is_counted &= gains > 0
+            scores[-1] += is_counted * gains
         for score, transform, (streams, _) in zip(scores, transforms, fits, strict=True):
             score += transform.log_jacobians(self._untied, ~self.gaps)
             score -= (~self.gaps).sum(axis=0) * np.log(streams.units)
@@ -127,8 +133,14 @@ class Columns:
         return streams, with_parts(fresh, self.choices.allowed, parts)
 
 
-def _as_counts(streams: Streams, model: Model) -> tuple[Floats, Floats]:
-    """`Scale.scarcities` of columns in logarithms, and what each one's likelihood gains by them.
+def _likelihoods(model: Model) -> Floats:
+    """With any steps of spread, or one would choose the scale on which the level hides it."""
+    total: Floats = model.likelihoods + gains_by_steps(model)
+    return total
+
+
+def _as_counts(streams: Streams, model: Model) -> tuple[Floats, Model]:
+    """`Scale.scarcities` of columns in logarithms, and their ``model`` with those.
 
     Poisson's noise adds 1/μ to the variance of a logarithm. μ is predicted from the rows before.
     """
@@ -139,8 +151,7 @@ def _as_counts(streams: Streams, model: Model) -> tuple[Floats, Floats]:
     sample = replace(model.sample, scarcities=streams.with_scarcities(scarcities).sample.scarcities)
     start = model.parameters.copy()
     start[:, kalman.COUNTING] = white_noise(sample).parameters[:, kalman.COUNTING]
-    counted = replace(model, sample=sample, parameters=start).fitted()
-    return scarcities, counted.likelihoods - model.likelihoods
+    return scarcities, replace(model, sample=sample, parameters=start).fitted()
 
 
 def _with_outliers_of_the_rest(model: Model) -> Sample:

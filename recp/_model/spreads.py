@@ -40,6 +40,13 @@ def spreads_of(model: Model, allowed: Allowed) -> Floats | None:
     return None if (spreads == 1).all() else spreads
 
 
+def gains_by_steps(model: Model) -> Floats:
+    """What each stream's score gains by steps of spread, if they pay."""
+    options = _with_own_steps(model, sizes_of(model), [1])
+    gains: Floats = np.max([each.scores for each in options], axis=0) - model.stream_scores
+    return gains
+
+
 def clustering_leads(model: Model, shared: Ints) -> Floats:
     """Of each stream's best score with clustering over its best without.
 
