@@ -280,15 +280,11 @@ class Background:
 
     @cached_property
     def _innovations(self) -> Floats:
-        """Nearly exchangeable: without what of their law follows the level or the season."""
-        stretch = self.stretch
-        innovations = stretch.settled_innovations()
-        if self.is_level or not (amounts := stretch.values.min(axis=0) >= 0).any():
-            return innovations
-        innovations /= volatility.spreads_by_level(innovations, stretch.predictions(), amounts)
+        """Nearly exchangeable: without what of their law follows the season."""
+        innovations = self.stretch.settled_innovations()
         if self.period is None:
             return innovations
-        return volatility.ranked_by_season(innovations, stretch.season(), amounts)
+        return volatility.ranked_by_season(innovations, self.stretch.season())
 
     def _sides(self) -> Iterator[tuple[int, Floats, Ints]]:
         """Of the changes of dynamics: the first row, the innovations and their bounds."""

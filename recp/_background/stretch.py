@@ -187,13 +187,12 @@ class Stretch:
         return innovations
 
     def season(self) -> Floats:
-        return self.scaled.streams.in_columns(smoothing.components(self.model).regression)
-
-    def predictions(self) -> Floats:
-        """Of each cell from the rows before, on the transformed scale."""
-        streams = self.scaled.streams
-        predicted = np.nan_to_num(streams.sample.values - self._passed.errors)
-        return streams.centres + streams.in_columns(predicted)
+        """The same in every cycle, even if it evolves."""
+        regressors = self.model.regressors
+        known = 0 if regressors.known is None else regressors.known
+        followed = smoothing.components(self.model).regression - known
+        means = np.linalg.lstsq(regressors.values, followed.T, rcond=None)[0]
+        return self.scaled.streams.in_columns(known + (regressors.values @ means).T)
 
     @cached_property
     def noise(self) -> Floats:

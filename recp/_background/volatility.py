@@ -1,4 +1,4 @@
-"""The spread of the innovations: does it follow the level, cluster, or only step?"""
+"""The spread of the innovations: does it follow the season, cluster, or only step?"""
 
 import math
 from dataclasses import replace
@@ -16,44 +16,28 @@ from recp._model.sample import Sample
 from recp._model.significance import Test
 from recp._model.spread_tests import steps_beyond_clustering
 from recp._model.spreads import clustering_leads, scales_between
-from recp._ranks.maps import mid_ranks, normal_scores
+from recp._ranks.maps import normal_scores
+from recp._scans.permutations import generator
 
 _OF_RADII = Allowed.autoregression(1, (STEP,))
 
 
-def spreads_by_level(innovations: Floats, levels: Floats, amounts: np.ndarray) -> Floats:
-    """Each cell's σ as a smooth function of its level, in the columns that are ``amounts``.
-
-    It is 1 unless that explains the sizes better than any one step in time does.
-    """
-    n, spreads = len(innovations), np.ones(innovations.shape)
-    for column in np.flatnonzero(amounts):
-        sizes = np.abs(innovations[:, column])
-        logs = np.log(sizes + np.median(sizes) / 2 + 1e-300)
-        logs -= logs.mean()
-        design = np.vander(mid_ranks(levels[:, column, None])[:, 0] / n - 0.5, 4)
-        fit = design @ np.linalg.lstsq(design, logs, rcond=None)[0]
-        cuts = np.arange(1, n)
-        by_step = (np.square(logs.cumsum()[:-1]) * n / (cuts * (n - cuts))).max()
-        if fit @ fit > max(by_step, TUNING.decisive * logs.var()):
-            for _ in range(3):  # The offset in the logarithm has flattened the fit.
-                logs = np.log((rest := sizes * np.exp(-fit)) + np.median(rest) / 2 + 1e-300)
-                fit += design @ np.linalg.lstsq(design, logs - logs.mean(), rcond=None)[0]
-            spreads[:, column] = np.exp(fit)
-    return spreads
-
-
-def ranked_by_season(innovations: Floats, season: Floats, amounts: np.ndarray) -> Floats:
-    """In the columns that are ``amounts``, normal scores among the rows of a like season.
+def ranked_by_season(innovations: Floats, season: Floats) -> Floats:
+    """In the columns whose law follows the season, normal scores among the rows of a like season.
 
     Rain or traffic has another law when it is scarce, and not only another spread.
     """
-    scores = innovations.copy()
-    for column in np.flatnonzero(amounts):
-        rows = np.argsort(season[:, column])
-        for alike in np.array_split(rows, max(1, math.isqrt(len(rows)) // 2)):
-            scores[alike, column] = normal_scores(innovations[alike, column, None])[:, 0]
-    return scores
+    n, ranked, scores = len(innovations), innovations.copy(), normal_scores(innovations)
+    # Or the rows of one phase would be parted by their time, and a change ranked away.
+    season = season + 0.1 * season.std(axis=0) * generator(0).normal(size=(n, 1))
+    curves = np.linalg.qr(np.vander(np.linspace(-1, 1, n), 3, increasing=True))[0][:, 1:]
+    for column, rows in enumerate(np.argsort(season, axis=0).T):
+        moments = np.c_[scores[rows, column], np.abs(scores[rows, column])]
+        chi_square = (np.square(curves.T @ moments) / (moments.var(axis=0) + 1e-9)).sum()
+        if chi_square > TUNING.decisive:
+            for alike in np.array_split(rows, max(1, math.isqrt(n) // 2)):
+                ranked[alike, column] = normal_scores(innovations[alike, column, None])[:, 0]
+    return ranked
 
 
 def local_spreads(innovations: Floats) -> Floats:
