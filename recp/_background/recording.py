@@ -48,11 +48,15 @@ def usual_ranges(values: Floats) -> Floats:
 
 
 def _usual_moves(values: Floats) -> tuple[Floats, Floats]:
-    """Each column's lower quartile of the differences that are not 0, and the share that are 0."""
+    """Each column's lower quartile of the differences that are not 0, and the share that are 0.
+
+    The quartile rises to the median as more are 0, or the rest would all be outliers of the dither.
+    """
     moves = np.sort(np.abs(thinned(np.diff(values, axis=0, append=values[:1]), _SAMPLE_ROWS)).T)
     zeros = (moves < 1e-13).sum(axis=1)  # Less is float64's own rounding of values up to 1.
-    quartiles = (zeros + (moves.shape[1] - zeros - 1) // 4).clip(0, moves.shape[1] - 1)
-    return moves[np.arange(len(moves)), quartiles], zeros / moves.shape[1]
+    ties, last = zeros / moves.shape[1], moves.shape[1] - 1
+    places = (zeros + (last - zeros) * ties.clip(0.25, 0.5)).astype(np.intp)
+    return moves[np.arange(len(moves)), places.clip(0, last)], ties
 
 
 def _uniform(shape: tuple[int, ...], purpose: int) -> Floats:

@@ -134,8 +134,11 @@ class Columns:
 
 
 def _likelihoods(model: Model) -> Floats:
-    """With any steps of spread, or one would choose the scale on which the level hides it."""
-    total: Floats = model.likelihoods + gains_by_steps(model)
+    """With any steps of spread, or one would choose the scale on which the level hides it.
+
+    They must be plain, since they also make up for the shifts that are not yet found.
+    """
+    total: Floats = model.likelihoods + np.maximum(gains_by_steps(model) - TUNING.decisive / 2, 0)
     return total
 
 
