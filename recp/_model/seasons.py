@@ -23,6 +23,9 @@ _CYCLES_OF_A_CURVE = 6  # The trend follows so few, and leaves no peak to propos
 _MOST_HARMONICS = 60  # For time.
 #: The filter's time grows with their square. The others are fitted once, and do not evolve.
 _MOST_FOLLOWED = 6
+#: Nor is one followed that is too faint to show a change of size, beside the variance of the
+#: noise's moves, if it has so many cycles that no trend or step is like it.
+_FAINT, _CYCLES_APART = 0.05, 50
 _MOST_MULTIPLE = 84  # A week of hours has no higher harmonic.
 _MOST_SOUGHT_MULTIPLE = 12  # Higher ones lie so close that one is near any peak by chance.
 _PEAK = 3.0  # In nats. For time: a lower peak of the periodogram could not pay its charge.
@@ -142,14 +145,17 @@ def with_harmonics(model: Model, harmonics: Sequence[Harmonic], dated: Sequence[
 
     # A strong harmonic may evolve, and a slow one be confused with the trend or a step.
     slowness = np.sqrt([period / k for period, k in harmonics])
-    is_known = np.argsort(np.argsort(-powers.max(axis=0) * slowness)) >= _MOST_FOLLOWED
+    places = np.argsort(np.argsort(-powers.max(axis=0) * slowness))
+    noise = np.square(np.hstack(moves)).sum(axis=1, keepdims=True) / sample.counts + 1e-12
+    is_faint = (powers / noise).max(axis=0) < _FAINT
+    is_quick = sample.span / slowness**2 > _CYCLES_APART
+    is_known = places >= np.where(is_faint & is_quick, 1, _MOST_FOLLOWED)
     is_known &= sum(map(len, groups)) == sample.n
     fixed = np.r_[np.zeros(first, bool), is_known.repeat(2)]
     whole, known = np.zeros((2, *calm.shape))
     for rows, own in zip(groups, sizes, strict=True):
         whole[:, rows], known[:, rows] = own @ values[rows].T, (own * fixed) @ values[rows].T
     # They pay what integrating over their sizes would have cost.
-    noise = np.square(np.hstack(moves)).sum(axis=1, keepdims=True) / sample.counts + 1e-12
     costs = 1 + np.log1p(powers[:, is_known] * sample.counts / len(groups) / noise)
     charge = len(groups) * float(sample.weights @ costs.sum(axis=1))
     regressors = Regressors(
