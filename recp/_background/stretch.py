@@ -14,7 +14,7 @@ from recp._model import smoothing
 from recp._model.model import LAGS, LINE, SMOOTH, WALK, Model
 from recp._model.parts import white_noise, with_best_parts, with_parts
 from recp._model.sample import Sample
-from recp._model.search import explained, is_far_from_plain
+from recp._model.search import explained, is_far_from_plain, reweighted
 from recp._model.significance import Tested, chance, is_drifting, tested
 from recp._model.spreads import spreads_of
 from recp._scans.permutations import generator
@@ -80,14 +80,7 @@ class Stretch:
         is_steady = found[0].is_plain and not (found[0].shifts and found[0].parts.any())
         if is_steady or (spreads := spreads_of(found[0], allowed)) is None:
             return found
-        sample = replace(flexible.sample, spreads=spreads)
-        if not found[0].shifts:
-            model = with_best_parts(replace(found[0], sample=sample).fitted(), allowed)
-            return model, model
-        weighted = replace(flexible, sample=sample).fitted()
-        if unseasoned is flexible:
-            return explained(weighted, weighted, allowed)
-        return explained(weighted, replace(unseasoned, sample=sample).fitted(), allowed)
+        return reweighted(found, spreads, allowed)
 
     @property
     def best(self) -> Model:

@@ -98,14 +98,14 @@ def improved(model: Model, allowed: Allowed) -> Model:
         model = other
 
 
-def with_all_shifts(model: Model, allowed: Allowed, rival: float) -> Model:
+def with_all_shifts(model: Model, allowed: Allowed, rival: Model) -> Model:
     """With all the shifts that this background needs, for as long as it may catch its ``rival``."""
     for rounds in range(1, 99):
         model, before = grown(model, allowed, 2), model
         gained = model.score - before.score
-        if gained < _least_gain(model) or (
-            rounds >= _EAGER_ROUNDS and model.score + 12 * gained < rival
-        ):
+        is_crowded = len(model.shifts) > 2 * (len(rival.shifts) + MANY_SHIFTS)
+        hope = 0 if is_crowded else 12 * gained if rounds >= _EAGER_ROUNDS else math.inf
+        if gained < _least_gain(model) or model.score + hope < rival.score:
             break
     return model
 

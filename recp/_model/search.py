@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from recp._base.tuning import TUNING
+from recp._base.types import Floats
 from recp._model import smoothing
 from recp._model.model import (
     AVERAGED,
@@ -69,6 +70,21 @@ def explained(flexible: Model, unseasoned: Model, allowed: Allowed) -> tuple[Mod
     return best(leader, unchanged), unchanged
 
 
+def reweighted(
+    found: tuple[Model, Model], spreads: Floats, allowed: Allowed
+) -> tuple[Model, Model]:
+    """What `explained` has ``found``, searched on under the ``spreads`` of `Sample`."""
+    sample = replace(found[0].sample, spreads=spreads)
+    if not found[0].shifts:
+        return (model := with_best_parts(replace(found[0], sample=sample).fitted(), allowed)), model
+    leader, unchanged = (
+        with_best_parts(tidied(replace(each, sample=sample).fitted(), allowed), allowed)
+        for each in found
+    )
+    leader = crossed(improved(leader, allowed), improved(unchanged, allowed), allowed)
+    return best(settled(leader, allowed), unchanged), unchanged
+
+
 def _stepped(white: Model, flexible: Model, unseasoned: Model, allowed: Allowed) -> Model:
     """The best level with steps; unless that is far behind the ``flexible`` background."""
     steps = allowed._replace(kinds=tuple(kind for kind in allowed.kinds if kind != KINK))
@@ -104,14 +120,12 @@ def _leader(leader: Model, stepped: Model, unchanged: Model, allowed: Allowed) -
     leader = challenged(stepped)
     if allowed.most[LINE] and not leader.is_plain:
         line = with_parts(unchanged, allowed, _BARE | {LINE: 1})
-        leader = challenged(relaxed(with_all_shifts(line, allowed, leader.score), leader, allowed))
+        leader = challenged(relaxed(with_all_shifts(line, allowed, leader), leader, allowed))
     if KINK in allowed.kinds and (curve := leader).parts[:, SMOOTH].any():
         leader = challenged(relaxed(straightened(curve, allowed), curve, allowed))
         if allowed.most[WALK] and leader is curve:  # A curve swallows a faint walk too.
             walk = with_parts(curve, allowed, {WALK: 1, SMOOTH: 0})
-            leader = challenged(
-                relaxed(with_all_shifts(walk, allowed, curve.score), curve, allowed)
-            )
+            leader = challenged(relaxed(with_all_shifts(walk, allowed, curve), curve, allowed))
     return settled(ramped(leader, allowed), allowed)
 
 
