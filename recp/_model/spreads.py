@@ -50,13 +50,14 @@ def gains_by_steps(model: Model) -> Floats:
 def clustering_leads(model: Model, shared: Ints) -> Floats:
     """Of each stream's best score with clustering over its best without.
 
-    Either may have steps of spread. The streams share the charge for the ``shared`` rows.
+    Either may have steps of spread. The streams pay for the ``shared`` rows as they gain by them.
     """
     sizes, d = sizes_of(model), len(model.parts)
     steady = [each.scores for each in _with_own_steps(model, sizes, [1])]
     if count := len(shared):
-        charges = _charge(model.sample.n, count) / d + count * (1 - 1 / d)
-        steady.append(_stepped(model, sizes, [shared] * d).stream_scores - charges)
+        scores = _stepped(model, sizes, [shared] * d).stream_scores - count
+        gains = np.maximum(scores - model.stream_scores, 1e-9)
+        steady.append(scores - (_charge(model.sample.n, count) - count) * gains / gains.sum())
     clustered = with_parts(model, Allowed(), {CLUSTERED: 1})
     moving = [each.scores for each in _with_own_steps(clustered, sizes, [1, _PLAIN])]
     # It pays less than in the model, since to overlook it would make changes.
