@@ -19,7 +19,7 @@ from recp._model.sample import autocorrelations
 
 _MOST_BREAKS = 8  # Each costs a search of all cells,
 _MOST_CELLS = 60_000  # which in a wide table is too dear for a break in one of its first streams.
-_STILL = 20  # Rows on each side, between which no change can lie if they are all equal.
+_STILL = 20  # Equal rows on one side of a cut, which then has no dynamics but its dither's.
 
 
 class Break(NamedTuple):
@@ -39,8 +39,9 @@ def with_breaks(stretch: Stretch) -> tuple[Stretch, list[Break]]:
         candidates = dynamics.of_own_past(whole, edges)
         if not candidates or (candidate := candidates[0]).score < 1:
             break
-        if not np.ptp(stretch.values[candidate.row - _STILL : candidate.row + _STILL], 0).any():
-            break  # Only their dither has dynamics.
+        sides = np.split(stretch.values[candidate.row - _STILL : candidate.row + _STILL], 2)
+        if not all(np.ptp(side, axis=0).any() for side in sides):
+            break
         parted = replace(
             stretch, breaks=(*stretch.breaks, candidate.row), scale=stretch.scaled.scale
         )

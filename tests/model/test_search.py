@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 
 import recp
 from benchmarks.everyday import season, steps
-from recp._background import stretch
+from recp._background import scales, stretch
 from recp._kernels.partition import STARTS_PER_OCTAVE, thinned_cuts
 from recp._model import moves
 from recp._model.model import KINK, LINE, STEP, Shift
@@ -96,7 +96,7 @@ def test_the_whole_search_agrees_with_the_first_sight(name, monkeypatch):
         return [(each.change_points.tolist(), each.settings) for each in results]
 
     quick = answers()
-    monkeypatch.setattr(stretch, "plain_at_sight", lambda *_: None)
+    monkeypatch.setattr(scales, "plain_at_sight", lambda *_: None)
     assert answers() == quick
 
 
