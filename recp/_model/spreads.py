@@ -51,13 +51,16 @@ def clustering_leads(model: Model, shared: Ints) -> Floats:
     """Of each stream's best score with clustering over its best without.
 
     Either may have steps of spread. The streams pay for the ``shared`` rows as they gain by them.
+    Steps alone also pay for naming their stream, as clustering does in the caller.
     """
     sizes, d = sizes_of(model), len(model.parts)
-    steady = [each.scores for each in _with_own_steps(model, sizes, [1])]
+    none, *own = (each.scores for each in _with_own_steps(model, sizes, [1]))
+    steady = [none, *(scores - math.log(d) for scores in own)]
     if count := len(shared):
         scores = _stepped(model, sizes, [shared] * d).stream_scores - count
         gains = np.maximum(scores - model.stream_scores, 1e-9)
-        steady.append(scores - (_charge(model.sample.n, count) - count) * gains / gains.sum())
+        charge = _charge(model.sample.n, count) - count + math.log(d)
+        steady.append(scores - charge * gains / gains.sum())
     clustered = with_parts(model, Allowed(), {CLUSTERED: 1})
     moving = [each.scores for each in _with_own_steps(clustered, sizes, [1, _PLAIN])]
     # It pays less than in the model, since to overlook it would make changes.

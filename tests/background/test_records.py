@@ -41,6 +41,17 @@ def carried_unevenly(rng):
     return rng.normal(size=80).repeat(rng.integers(2, 9, 80))
 
 
+def counts(rng, logs):
+    return rng.poisson(np.exp(logs + season(N, 12, 0.6))).astype(float)
+
+
+def price_and_volume(rng, n=1000):
+    """In a few hundred rows, such persistent clustering can pass for steps of spread."""
+    returns = garch(rng, n)
+    volume = np.exp(0.4 * np.abs(returns) + 0.3 * ar1(rng, n, 0.7))
+    return np.c_[100 * np.exp(0.01 * returns.cumsum()), (1e6 * volume).round()]
+
+
 STEADY = {
     "curve": lambda rng: CURVE + rng.normal(size=N),
     "heavy-tailed walk": lambda rng: rng.standard_t(3, N).cumsum(),
@@ -49,12 +60,16 @@ STEADY = {
     "sticky flag": reported.RECORDS["on_off"][0],
     "common factor": common_factor,
     "two walks": two_walks,
+    "counts that grow": lambda rng: counts(rng, 1 + T / 50),
+    "rain": reported.RECORDS["rain"][0],
+    "price and volume": price_and_volume,
 }
 CHANGING = {
     "step on a curve": lambda rng: CURVE + 8 * STEP + rng.normal(size=N),
     "jump in a walk": lambda rng: walk(rng) + 12 * STEP,
     "step in a season": lambda rng: season(N, 12, 6) + 3 * STEP + rng.normal(size=N),
     "step in growth": lambda rng: np.exp(T / 60 + 0.3 * STEP + 0.05 * rng.normal(size=N)),
+    "step in growing counts": lambda rng: counts(rng, 1 + T / 50 + 0.6 * STEP),
     "step carried forward": lambda rng: (6 * STEP[::5] + rng.normal(size=N // 5)).repeat(5),
     "one column under a factor": lambda rng: common_factor(rng) + np.outer(STEP, [4, 0, 0, 0, 0]),
     "spread between walks": lambda rng: two_walks(rng) + np.outer(STEP, [5, 0]),
@@ -86,6 +101,35 @@ def test_a_curve_is_called_smooth_and_is_fitted():
     results = [recp.divisive(STEADY["curve"](rng)) for rng in generators(COUNT)]
     assert sum(each.settings["trend"] == "smooth" for each in results) >= at_least(0.9, COUNT)
     assert np.median([np.std(each.fitted() - CURVE) for each in results]) < 0.4
+
+
+def test_counts_have_noise_of_counting_and_amounts_have_none():
+    def share_counted(draw):
+        stretches = (
+            recp.divisive(draw(rng))._findings.backdrop.stretch for rng in generators(COUNT)
+        )
+        return sum(each.scaled.scale.scarcities is not None for each in stretches)
+
+    assert share_counted(STEADY["counts that grow"]) >= at_least(0.95, COUNT)
+    assert share_counted(CHANGING["step in growth"]) <= at_most(0.05, COUNT)
+
+
+def test_a_change_of_spread_in_a_positive_season_is_not_ranked_away():
+    runs = [
+        found(50 + season(N, 12, 6) + (1 + 2 * STEP) * rng.normal(size=N))
+        for rng in generators(COUNT)
+    ]
+    assert sum(near(rows, [170], 10) for rows in runs) >= at_least(0.9, COUNT), runs
+
+
+def test_streams_fitted_on_several_threads_give_the_same_answer(rng):
+    X = rng.normal(size=(1500, 6)).cumsum(axis=0) + np.outer(
+        steps(1500, [900], [0, 12]), np.ones(6)
+    )
+    one, several = (recp.divisive(X, n_jobs=each) for each in (1, 3))
+    assert 900 in one.change_points
+    assert several.to_frame().equals(one.to_frame())
+    assert np.array_equal(several.fitted(), one.fitted())
 
 
 def test_a_ramp_is_reported_by_its_two_ends():
