@@ -4,7 +4,7 @@ import math
 
 from recp._base.types import Floats, Ints
 from recp._kernels.cusum_scan import OUTLIER
-from recp._kernels.jit import kernel
+from recp._kernels.jit import kernel, truncated
 
 #: The median absolute deviation of a standard normal variable.
 NORMAL_MAD = 0.6745
@@ -31,7 +31,7 @@ def score_ranks(ranks: Floats, known: Floats, scores: Floats) -> None:
     n = ranks.shape[1]
     for index in range(len(ranks)):
         for rank in ranks[index]:
-            known[int(2 * min(rank, n + 1 - rank))] = 1.0
+            known[truncated(2 * min(rank, n + 1 - rank))] = 1.0
     score = known[n + 1] = 0.0
     for twice in range(n, 1, -1):  # From the middle outwards, each starting from the last.
         step = known[twice]
@@ -44,7 +44,7 @@ def score_ranks(ranks: Floats, known: Floats, scores: Floats) -> None:
     for index in range(len(ranks)):
         for row in range(n):
             rank = ranks[index, row]
-            low = known[int(2 * min(rank, n + 1 - rank))]
+            low = known[truncated(2 * min(rank, n + 1 - rank))]
             scores[index, row] = low if 2 * rank <= n + 1 else -low
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from recp._base.types import Floats, Floats32, Ints, Ints32
 from recp._kernels import lanes
-from recp._kernels.jit import kernel
+from recp._kernels.jit import kernel, truncated
 from recp._kernels.lanes import WIDTH
 
 #: An outlier lies this many σ beyond every run of three rows that holds it. Less would trim the
@@ -22,7 +22,7 @@ _ROWS_IN_CACHE = 256
 _MASKS = np.repeat(np.array([1, 0, 1], np.float32), WIDTH)
 
 
-@kernel
+@kernel(inner=True)
 def winsorise(work: Floats32, n: int, clip: float, floor: float) -> None:
     """Replace the outliers among rows 1..n of ``work`` by the level of their neighbours.
 
@@ -58,7 +58,7 @@ def winsorise(work: Floats32, n: int, clip: float, floor: float) -> None:
     lanes.store(work, (n + 3) * WIDTH, lost)
 
 
-@kernel
+@kernel(inner=True)
 def _accumulate(work: Floats32, n: int) -> None:
     """Rows 0..n become the centred cumulative sums.
 
@@ -92,7 +92,7 @@ def _accumulate(work: Floats32, n: int) -> None:
     lanes.store(work, (n + 2) * WIDTH, lanes.add(steps, lanes.add(lost, lost)))
 
 
-@kernel
+@kernel(inner=True)
 def _gather(cells: Floats32, orders: Ints32, first: int, used: int, work: Floats32) -> None:
     """Rows 1..n of ``work`` get ``used`` pairs of an order and a stream, from the ``first`` on."""
     n, count = orders.shape[1], cells.shape[1]
@@ -116,7 +116,7 @@ def _gather(cells: Floats32, orders: Ints32, first: int, used: int, work: Floats
             lane += count - stream
 
 
-@kernel
+@kernel(inner=True)
 def _extremes(sums: Floats32, n: int, ladder: Ints, out: Floats32) -> None:
     """Rows 4·rung to 4·rung + 3: the highest and lowest sum at an end, and then inside."""
     zero = lanes.repeat(0)
@@ -203,7 +203,7 @@ def scan_cusums(
         for lane in range(used):
             scores[first + lane] = work[n + 1, lane]
         for lane in range(used if len(spans) else 0):
-            span, place = spans[first + lane], int(work[n + 2, lane])
+            span, place = spans[first + lane], truncated(work[n + 2, lane])
             length, stride = ladder[place // 4, 0], ladder[place // 4, 1]
             begin, end, jump = (
                 (stride, n - length, stride) if place % 4 > 1 else (0, n - length + 1, n - length)

@@ -7,9 +7,10 @@ from contextlib import suppress
 from functools import cache, cached_property, partial
 from operator import attrgetter
 from pathlib import Path
-from typing import Any, TypeVar, overload
+from typing import Any, TypeVar, cast, overload
 
 import numba
+import numpy as np
 
 import recp
 from recp._base.runtime.notices import warn
@@ -19,34 +20,39 @@ if numba.config.DISABLE_JIT:  # The kernels' vector instructions have no form in
     raise ImportError("recp cannot run with numba's compiler turned off. Unset NUMBA_DISABLE_JIT.")
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+#: `int` for kernels. numba compiles the built-in as a function of its own.
+truncated = cast(Callable[[Any], int], np.intp)
 
 
 @overload
 def kernel(function: _Function) -> _Function: ...
 @overload
-def kernel(*, reorder: bool = False, inline: bool = False) -> Callable[[_Function], _Function]: ...
-def kernel(function: Any = None, *, reorder: bool = False, inline: bool = False) -> Any:
+def kernel(*, reorder: bool = False, inner: bool = False) -> Callable[[_Function], _Function]: ...
+def kernel(function: Any = None, *, reorder: bool = False, inner: bool = False) -> Any:
     """Compile on first use, to serial code that releases the GIL and allocates nothing.
 
     numba's own thread pools are unsafe after ``fork`` or under concurrent callers,
     so parallelism comes from running these kernels on Python threads.
     ``reorder`` lets sums and maxima be taken in any order, so in SIMD; it rules out NaN.
-    What is ``inline`` becomes part of the kernels that call it, and Python must not call it.
+    What is ``inner`` becomes part of the kernels that call it, and Python must not call it.
     """
     if function is None:
-        return partial(kernel, reorder=reorder, inline=inline)
+        return partial(kernel, reorder=reorder, inner=inner)
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     if reorder:
         options["fastmath"] = {"reassoc", "nsz", "contract", "nnan"}
     try:
         # Kernels are given their room, so they need no runtime; and no C program calls them.
         lean = {"_nrt": False, "no_cfunc_wrapper": True, "no_rewrites": True}
-        lean |= {"forceinline": inline, "no_cpython_wrapper": inline}
+        lean["no_cpython_wrapper"] = inner
         attrgetter(*lean)(numba.core.options.DefaultOptions)  # They are not documented.
-        compiled = numba.njit(**options, **lean)(function)
-    except AttributeError:  # numba has changed.
+        from recp._kernels.pipeline import Pipeline
+
+        compiled = numba.njit(**options, **lean, pipeline_class=Pipeline)(function)
+    except (AttributeError, ImportError):  # numba has changed.
         return numba.njit(**options)(function)  # Compile in every process.
-    compiled._cache = _Cache(function)
+    if not inner:
+        compiled._cache = _Cache(function)
     return compiled
 
 

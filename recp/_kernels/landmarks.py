@@ -12,7 +12,7 @@ from recp._kernels.pairwise import pairwise
 SPARE_ROWS = 4
 
 
-@kernel
+@kernel(inner=True)
 def _distances_from(pool: Floats, row: int, alpha: float, bandwidth: float, into: Floats) -> None:
     pairwise(pool, row, pool, np.bool_(False), into)  # A literal would compile it once more.
     out, power = into[0], alpha if bandwidth else alpha / 2

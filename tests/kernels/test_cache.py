@@ -72,6 +72,14 @@ def test_the_wait_for_the_compiler_is_explained_to_those_who_ask(tmp_path):
     assert ["compiling" in each for each in said] == [True, False]
 
 
+@pytest.mark.parametrize("is_changed", [False, True])
+def test_numbas_own_compiler_stands_in_only_if_the_lean_one_fails(tmp_path, is_changed):
+    prelude = "from recp._kernels import pipeline; pipeline._Lower.lower_inst = None\n" * is_changed
+    prelude += "import numba\nown = numba.core.compiler.Compiler.define_pipelines\n"
+    prelude += "numba.core.compiler.Compiler.define_pipelines = lambda s: print(7) or own(s)"
+    assert Package(tmp_path).run(prelude) == (7,) * is_changed + (1, 0, False)
+
+
 def test_a_read_only_cache_is_used(warm):
     assert warm.run(READ_ONLY.format("")) == (1, 1, False)
     elsewhere = str(warm.folder / "empty")
