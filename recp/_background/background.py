@@ -227,8 +227,7 @@ class Background:
             return self.stretch
         if len(self.kept) <= _SAMPLE_ROWS:
             if has_blocks and (whole := self._stretch(trend, period)).is_level_at_sight:
-                white = whole.choices._replace(allowed=Allowed.autoregression(0))
-                return replace(whole, choices=white)
+                return whole.as_white_noise()
         elif self.gaps is None:
             whole = self._stretch(trend, period)
             for later in (True, False):  # What chance shows in one sample, the other will not.

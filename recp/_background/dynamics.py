@@ -5,7 +5,6 @@ A change in a regressor's effect is a change in the mean of its product with the
 the other columns' lags.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise, permutations
@@ -23,6 +22,7 @@ from recp._model.model import Model
 from recp._model.seasons import waves
 from recp._model.significance import Test
 from recp._ranks.maps import normal_scores
+from recp._ranks.scaling import quantiles
 from recp._scans.location import Evidence
 from recp._scans.multiscale.scales import chi_squared_excess
 from recp._scans.permutations import generator, p_value
@@ -46,27 +46,24 @@ class Regression:
 
     @cached_property
     def _products(self) -> Floats:
-        """Decorrelated, so that each counts once."""
-        centred = self.design - self.design.mean(axis=0)
-        response = self.response - self.response.mean()
-        residuals = response - centred @ np.linalg.lstsq(centred, response, rcond=None)[0]
+        """Regressors × rows. They are decorrelated, so that each counts once."""
+        basis, response = _orthonormal(self.design.T), self.response - self.response.mean()
+        residuals = (response - (basis @ response) @ basis)[:, None]
         # Over the local volatility, or its clusters would be the products' own.
-        local = local_spreads(residuals[:, None])
-        products = normal_scores(residuals[:, None] / local) * centred / local
-        basis, sizes, _ = np.linalg.svd(products - products.mean(axis=0), full_matrices=False)
-        whitened: Floats = basis[:, sizes > 1e-6 * sizes[0]] * math.sqrt(len(products))
-        return whitened
+        local = local_spreads(residuals)
+        return _orthonormal(basis * (normal_scores(residuals / local) / local).T)
 
     def _statistic(self, products: Floats) -> float:
         """The largest Lagrange multiplier over the cuts (sup-LM)."""
-        n, cuts = len(products), np.arange(_SHORTEST, len(products) - _SHORTEST + 1)
-        sums = np.square(np.cumsum(products, axis=0)[cuts - 1]).sum(axis=1)
-        return float((sums * n / (cuts * (n - cuts))).max())
+        n = products.shape[1]
+        cuts = np.arange(_SHORTEST, n - _SHORTEST + 1.0)
+        sums = products.cumsum(axis=1)[:, _SHORTEST - 1 : -_SHORTEST]
+        return n * n * float((np.einsum("kn,kn->n", sums, sums) / (cuts * (n - cuts))).max())
 
     @cached_property
     def score(self) -> float:
         """Above 1 if a cut is worth trying."""
-        if not (freedom := self._products.shape[1]):
+        if not (freedom := len(self._products)):
             return 0.0
         critical = freedom + chi_squared_excess(np.array(TUNING.dynamics), np.array(freedom))
         return self._statistic(self._products) / float(critical)
@@ -75,7 +72,8 @@ class Regression:
         rng, permuted = generator(test.seed, self.first, *self.sources), []
         for _ in range(test.permutations):
             checkpoint()
-            permuted.append(self._statistic(rng.permutation(self._products)))
+            order = rng.permutation(len(self.response))
+            permuted.append(self._statistic(self._products.take(order, axis=1)))
         return p_value(self._statistic(self._products), np.array(permuted), 0.0)
 
     def _likelihoods(self, cuts: Ints) -> Floats:
@@ -108,9 +106,20 @@ class Regression:
         return self.evidence.median(self.evidence.first, self.first + len(self.response))
 
 
-def _lagged(values: Floats) -> Floats:
-    """Rows from _LAGS on × lags."""
-    return np.column_stack([values[_LAGS - lag : -lag] for lag in range(1, _LAGS + 1)])
+def _orthonormal(regressors: Floats) -> Floats:
+    """A basis of them, once centred. Both are regressors × rows."""
+    centred = regressors - regressors.mean(axis=1, keepdims=True)
+    if not len(centred):
+        return centred
+    squares, directions = np.linalg.eigh(centred @ centred.T)
+    kept = squares > 1e-12 * squares[-1]
+    basis: Floats = (directions[:, kept] / np.sqrt(squares[kept])).T @ centred
+    return basis
+
+
+def _lagged(values: Floats, season: Floats | tuple[()] = ()) -> Floats:
+    """Rows from _LAGS on × the lags, and then the waves of a ``season``."""
+    return np.array([*(values[_LAGS - lag : -lag] for lag in range(1, _LAGS + 1)), *season]).T
 
 
 def _spans(edges: Ints) -> Iterator[tuple[int, int]]:
@@ -143,17 +152,14 @@ def of_own_past(model: Model, edges: Ints) -> list[Regression]:
         harmonics = tuple(first + others)[:_MOST_WAVES]
     season = waves(model.sample.times, harmonics) if harmonics else np.empty((model.sample.n, 0))
     for stream, values in enumerate(detrended(model)[:MOST_STREAMS]):
-        values = (
-            values
-            - model.sample.covariates
-            @ np.linalg.lstsq(model.sample.covariates, values, rcond=None)[0]
-        )
-        reach = 5 * np.quantile(np.abs(values), 0.8)
+        if (covariates := model.sample.covariates).size:
+            values = values - covariates @ np.linalg.lstsq(covariates, values, rcond=None)[0]
+        reach = 5 * quantiles(np.abs(values), (0.8,))[0]
         values = values.clip(-reach, reach)
         for start, stop in _spans(edges):
             if np.isnan(model.sample.values[stream, start:stop]).mean() > _MOST_MISSING:
                 continue
-            design = np.c_[_lagged(values[start:stop]), season[start + _LAGS : stop]]
+            design = _lagged(values[start:stop], season[start + _LAGS : stop].T)
             found.append(Regression(start + _LAGS, values[start + _LAGS : stop], design, (stream,)))
     return sorted(found, key=lambda each: -each.score)
 

@@ -12,7 +12,7 @@ from recp._base.types import Floats
 from recp._kernels import kalman
 from recp._model import smoothing
 from recp._model.model import LAGS, LINE, SMOOTH, WALK, Model
-from recp._model.parts import white_noise, with_best_parts, with_parts
+from recp._model.parts import Allowed, white_noise, with_best_parts, with_parts
 from recp._model.sample import Sample
 from recp._model.search import explained, is_far_from_plain, reweighted
 from recp._model.significance import Tested, chance, is_drifting, tested
@@ -58,6 +58,12 @@ class Stretch:
         frame = replace(Sample.of(np.empty((0, len(kept)))), edges=edges)
         choices = self.choices._replace(periods=None, dated=())
         return Stretch(blocks.mean(axis=1)[kept], self.gaps[: len(kept)], frame, choices)
+
+    def as_white_noise(self) -> "Stretch":
+        """With the same streams."""
+        white = replace(self, choices=self.choices._replace(allowed=Allowed.autoregression(0)))
+        vars(white)["scaled"] = self.scaled
+        return white
 
     @cached_property
     def scaled(self) -> Scaled:

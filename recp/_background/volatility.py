@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -42,13 +43,18 @@ def ranked_by_season(innovations: Floats, season: Floats) -> Floats:
 
 def local_spreads(innovations: Floats) -> Floats:
     """Each cell's σ, from the sizes around it, with the weights that the memory gives them."""
-    reach = min(round(3 / (1 - TUNING.brief_memory)), (len(innovations) - 1) // 2)
-    weights = TUNING.brief_memory ** np.abs(np.arange(-reach, reach + 1))
-    totals = np.convolve(np.ones(len(innovations)), weights, "same")[:, None]
-    sizes = np.abs(innovations)
+    (weights, totals), sizes = _memory(len(innovations)), np.abs(innovations)
     sums = np.array([np.convolve(column, weights, "same") for column in sizes.T]).T
     spreads: Floats = sums / totals + (1e-3 * sizes.mean(axis=0) + 1e-300)
     return spreads
+
+
+@lru_cache(maxsize=1)
+def _memory(n: int) -> tuple[Floats, Floats]:
+    """The weights of the rows around one, and their sum at each row."""
+    reach = min(round(3 / (1 - TUNING.brief_memory)), (n - 1) // 2)
+    weights = TUNING.brief_memory ** np.abs(np.arange(-reach, reach + 1))
+    return weights, np.convolve(np.ones(n), weights, "same")[:, None]
 
 
 def _scaled(innovations: Floats, bounds: Ints) -> Floats:

@@ -1,6 +1,7 @@
 """Small array idioms that many layers need."""
 
 from collections.abc import Sequence
+from ctypes import addressof, c_char
 from typing import TypeVar, cast
 
 import numpy as np
@@ -22,7 +23,7 @@ def rounded_up(value: int, multiple: int) -> int:
 def aligned_zeros(rows: int, columns: int, dtype: type) -> np.ndarray:
     """They start on a cache line, so that no vector straddles two."""
     buffer: np.ndarray = np.zeros(rows * columns + _CACHE_LINE, dtype)
-    skip = -buffer.ctypes.data % _CACHE_LINE // buffer.itemsize
+    skip = -addressof(c_char.from_buffer(buffer.data)) % _CACHE_LINE // buffer.itemsize
     return buffer[skip : skip + rows * columns].reshape(rows, columns)
 
 

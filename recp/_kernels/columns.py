@@ -4,7 +4,7 @@ import math
 
 from recp._base.types import Floats, Ints
 from recp._kernels.cusum_scan import OUTLIER
-from recp._kernels.jit import kernel, truncated
+from recp._kernels.jit import kernel
 
 #: The median absolute deviation of a standard normal variable.
 NORMAL_MAD = 0.6745
@@ -26,26 +26,18 @@ def rank_sorted(columns: Floats, orders: Ints, ranks: Floats) -> None:
 
 
 @kernel
-def score_ranks(ranks: Floats, known: Floats, scores: Floats) -> None:
-    """Φ⁻¹(rank/(n + 1)) of mid-ranks. ``known`` is n + 2 zeros: room for each twice-rank's."""
-    n = ranks.shape[1]
-    for index in range(len(ranks)):
-        for rank in ranks[index]:
-            known[truncated(2 * min(rank, n + 1 - rank))] = 1.0
-    score = known[n + 1] = 0.0
+def score_ranks(n: int, scores: Floats) -> None:
+    """``scores[2·rank]`` is Φ⁻¹(rank/(n + 1)), for every mid-rank from 1 to n."""
+    score = scores[n + 1] = 0.0
     for twice in range(n, 1, -1):  # From the middle outwards, each starting from the last.
-        step = known[twice]
+        step = 1.0
+        score += score - scores[twice + 2] if twice < n else 0.0
         while abs(step) > 1e-5:  # Halley's next step would be the cube of this.
             excess = math.erfc(-score / math.sqrt(2)) / 2 - twice / (2 * n + 2)
             newton = excess * math.sqrt(2 * math.pi) * math.exp(score * score / 2)
             step = newton / max(1 + score * newton / 2, 0.5)
             score -= step
-        known[twice] = score
-    for index in range(len(ranks)):
-        for row in range(n):
-            rank = ranks[index, row]
-            low = known[truncated(2 * min(rank, n + 1 - rank))]
-            scores[index, row] = low if 2 * rank <= n + 1 else -low
+        scores[twice], scores[2 * n + 2 - twice] = score, -score
 
 
 @kernel

@@ -13,12 +13,27 @@ SPARE_ROWS = 4
 
 
 @kernel(inner=True)
+def _decayed(x: float) -> float:
+    """exp(−x) to twelve digits, from Padé's approximant at x/32. Unlike exp, it runs in SIMD."""
+    t = min(x, 40.0) * (1 / 32)
+    square = t * t
+    even = 1 + square * (5 / 44 + square * (1 / 792 + square * (1 / 665280)))
+    odd = t * (1 / 2 + square * (1 / 66 + square * (1 / 15840)))
+    root = (even - odd) / (even + odd)
+    root *= root
+    root *= root
+    root *= root
+    root *= root
+    return root * root
+
+
+@kernel(inner=True)
 def _distances_from(pool: Floats, row: int, alpha: float, bandwidth: float, into: Floats) -> None:
     pairwise(pool, row, pool, np.bool_(False), into)  # A literal would compile it once more.
     out, power = into[0], alpha if bandwidth else alpha / 2
     if bandwidth:
         for j in range(len(out)):
-            out[j] = 1 - np.exp(-out[j] / bandwidth)
+            out[j] = 1 - _decayed(out[j] / bandwidth)
     if power == 0.5:
         for j in range(len(out)):
             out[j] = np.sqrt(out[j])
@@ -76,7 +91,7 @@ def choose_landmarks(
         own = anchor[pivot]
         for j in range(n):
             factor[j] = (anchor[j] + own - distances[j] - explained[j]) * share
-            unexplained[j] -= factor[j] ** 2
+            unexplained[j] -= factor[j] * factor[j]
         chosen[k + 1] = pivot
     return len(draws)
 

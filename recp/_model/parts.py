@@ -149,14 +149,23 @@ def with_best_parts(model: Model, allowed: Allowed, *, adding: bool = True) -> M
             if (parts := _parts(model, allowed, wanted)).tobytes() in tried:
                 continue
             tried.add(parts.tobytes())
-            margin = math.log(len(parts)) + _FAVOUR * bool((parts < model.parts).any())
-            rivals = model.stream_scores - margin
-            other = better_streams(model, _fitted_once(_started(model, parts), rivals, fits))
-            if other.parts.tobytes() != own:
+            if (other := _tried(model, parts, fits)).parts.tobytes() != own:
                 model = other
                 break
         if model is before:
             return model
+
+
+def with_better_parts(model: Model, allowed: Allowed, wanted: Wanted) -> Model:
+    """In the streams that gain by them."""
+    parts = _parts(model, allowed, wanted)
+    return model if np.array_equal(parts, model.parts) else _tried(model, parts, {})
+
+
+def _tried(model: Model, parts: Ints, fits: _Fits) -> Model:
+    margin = math.log(len(parts)) + _FAVOUR * bool((parts < model.parts).any())
+    other = _fitted_once(_started(model, parts), model.stream_scores - margin, fits)
+    return better_streams(model, other)
 
 
 def _fitted_once(model: Model, rivals: Floats, fits: _Fits) -> Model:

@@ -37,9 +37,9 @@ from recp._model.partition import least_squares_steps
 from recp._model.parts import (
     Allowed,
     Wanted,
-    better_streams,
     promising_orders,
     with_best_parts,
+    with_better_parts,
     with_parts,
 )
 from recp._model.shifts import pruned, with_ramps
@@ -145,7 +145,7 @@ def plain_at_sight(flexible: Model, allowed: Allowed) -> Model | None:
             return None
     if promising_orders(stepped, TUNING.independent + math.log(len(stepped.parts))).any():
         return None
-    return better_streams(stepped, with_parts(stepped, allowed, {CLUSTERED: 1}))
+    return with_better_parts(stepped, allowed, {CLUSTERED: 1})
 
 
 def is_far_from_plain(flexible: Model, allowed: Allowed) -> bool:

@@ -1,6 +1,7 @@
 """The rank maps. Each takes n × d values to n points, whatever the order of the rows."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -28,10 +29,15 @@ def normal_scores(values: Floats) -> Floats:
 
 
 def scores_of_ranks(ranks: Floats) -> Floats:
+    scores: Floats = _scores_by_twice_the_rank(len(ranks)).take((2 * ranks.T).astype(np.intp)).T
+    return scores
+
+
+@lru_cache(maxsize=2)
+def _scores_by_twice_the_rank(n: int) -> Floats:
     # Importing scipy.special for its ndtri would add a quarter to the time of a short command.
-    scores = np.empty(ranks.shape[::-1])
-    score_ranks(np.ascontiguousarray(ranks.T), np.zeros(len(ranks) + 2), scores)
-    return scores.T
+    score_ranks(n, scores := np.empty(2 * n + 2))
+    return scores
 
 
 def marginal(values: Floats) -> Floats:
