@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from recp._base.types import Floats, Floats32, Ints
 from recp._kernels.cusum_scan import OUTLIER
 from recp._kernels.jit import kernel
@@ -30,16 +28,18 @@ def skewness_and_kurtosis(streams: Floats32, out: Floats) -> None:
             third, fourth = third + square * kept, fourth + square * square
         n = streams.shape[1]
         mean, second, third, fourth = first / n, second / n, third / n, fourth / n
-        variance = second - mean**2
+        square = mean * mean  # numba is slow to compile a whole power.
+        variance = second - square
         out[0, index] = out[1, index] = out[2, index] = 0.0
         if variance > 1e-12:
-            skew = (third - 3 * mean * second + 2 * mean**3) / variance**1.5
-            central = fourth - 4 * mean * third + 6 * mean**2 * second - 3 * mean**4
-            excess = central / variance**2 - 3
+            skew = (third - 3 * mean * second + 2 * mean * square) / variance**1.5
+            central = fourth - 4 * mean * third + 3 * square * (2 * second - square)
+            excess = central / (variance * variance) - 3
             out[2, index] = excess
-            heavy = max(excess - skew**2, 0.0) / 4
-            for side, own in enumerate((skew, -skew)):
-                out[side, index] = np.sqrt(own**2 + heavy) if own > 0 else own + np.sqrt(heavy)
+            heavy = max(excess - skew * skew, 0.0) / 4
+            longer, shorter = math.sqrt(skew * skew + heavy), math.sqrt(heavy) - abs(skew)
+            out[0, index] = longer if skew > 0 else shorter
+            out[1, index] = longer if skew < 0 else shorter
 
 
 @kernel

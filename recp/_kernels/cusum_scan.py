@@ -31,7 +31,7 @@ def winsorise(work: Floats32, n: int, clip: float, floor: float) -> None:
     squares that are lost, up to OUTLIER² each.
     """
     high, low, reach = lanes.repeat(np.inf), lanes.repeat(-np.inf), lanes.load(work, 0)
-    lost, far = lanes.repeat(0), lanes.repeat(OUTLIER**2)
+    lost, far = lanes.repeat(0), lanes.repeat(OUTLIER * OUTLIER)
     least_1 = least_2 = low  # Of the runs that start one and two rows back.
     most_1 = most_2 = high
     for row in range(1, n + 1):

@@ -147,8 +147,8 @@ def noise_moments(
             for k in range(width):
                 product += left[k] * right[k]
             twice = 1 if i == j else 2
-            second += twice * left[j] ** 2
+            second += twice * left[j] * left[j]
             third += twice * left[j] * product
     unit = 1 / (len(starts) * block_size)
-    out[0], out[1], out[2] = first_power * unit, second * unit**2, third * unit**3
+    out[0], out[1], out[2] = first_power * unit, second * unit * unit, third * unit * unit * unit
     out[3] = fourth * unit / block_size

@@ -15,6 +15,7 @@ import numpy as np
 import recp
 from recp._base.runtime.notices import warn
 from recp._base.runtime.progress import explain_compiling
+from recp._kernels.helper import call_helper
 
 if numba.config.DISABLE_JIT:  # The kernels' vector instructions have no form in Python.
     raise ImportError("recp cannot run with numba's compiler turned off. Unset NUMBA_DISABLE_JIT.")
@@ -94,6 +95,8 @@ class _Cache:
                 if (loaded := store._load_overload(signature, context)) is not None:
                     return loaded
         explain_compiling()
+        if writable:
+            call_helper()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

@@ -14,7 +14,7 @@ _MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 def _below(state: np.uint64, count: int) -> int:
     mixed = (state ^ (state >> np.uint64(30))) * _MIXERS[0]
     mixed = (mixed ^ (mixed >> np.uint64(27))) * _MIXERS[1]
-    return truncated(np.int64(mixed >> np.uint64(11)) * (count / 2.0**53))
+    return truncated(np.int64(mixed >> np.uint64(11)) * (count / 2.0**53.0))
 
 
 @kernel
