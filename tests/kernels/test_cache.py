@@ -80,6 +80,52 @@ def test_numbas_own_compiler_stands_in_only_if_the_lean_one_fails(tmp_path, is_c
     assert Package(tmp_path).run(prelude) == (7,) * is_changed + (1, 0, False)
 
 
+HELPED = """
+import os, time
+from pathlib import Path
+from recp._kernels.helper import helped_by
+from recp._kernels.tiny import tiny
+from rehearsal import rehearse
+with helped_by(rehearse):
+    tiny()
+    for _ in range(0 if tiny.stats.cache_hits else 600):
+        if Path("helper").exists():
+            break
+        time.sleep(0.1)
+    try:
+        print(os.waitpid(-1, os.WNOHANG) == (0, 0))
+    except ChildProcessError:
+        print(False)
+os.waitpid(-1, os.WNOHANG)
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="It waits for child processes by number.")
+def test_a_helper_runs_only_while_there_is_compiling_and_ends_with_the_call(tmp_path):
+    Package(tmp_path)
+    rehearsal = (
+        "import time\ndef rehearse():\n    open('helper', 'w').close()\n    time.sleep(99)\n"
+    )
+    (tmp_path / "rehearsal.py").write_text(rehearsal)
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    runs = [run_python("-c", HELPED, cwd=tmp_path, env=env) for _ in range(2)]
+    assert [each.stdout.strip() for each in runs] == ["True", "False"]
+    assert all("ChildProcessError" in each.stderr for each in runs)
+
+
+def test_the_rehearsal_compiles_what_a_search_calls_and_in_no_other_form():
+    script = """
+import recp
+from recp._kernels import cusum_scan, energy_scan, landmarks, shuffle
+from recp._scans.multiscale.segment import rehearse
+kernels = cusum_scan.scan_cusums, energy_scan.scan_energies, landmarks.project, shuffle.shuffle
+for call in rehearse, lambda: recp.divisive(recp.datasets.make_changes([99, 99], n_columns=3)[0]):
+    call()
+    print(*(len(each.signatures) for each in kernels))
+"""
+    assert run_python("-c", script).stdout.split() == ["1"] * 8
+
+
 def test_a_read_only_cache_is_used(warm):
     assert warm.run(READ_ONLY.format("")) == (1, 1, False)
     elsewhere = str(warm.folder / "empty")
