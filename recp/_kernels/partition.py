@@ -54,5 +54,5 @@ def thinned_cuts(
             else:
                 if stop - start >= 2 * STARTS_PER_OCTAVE * stride:
                     stride *= 2
-                start = (start - 1) // stride * stride
+                start = (start - 1) & -stride  # A multiple of it, without a division.
         best[stop] = top
