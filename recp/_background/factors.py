@@ -87,14 +87,9 @@ def streams_of(values: Floats, gaps: np.ndarray, frame: Sample, *, common: bool 
     (n, d), centres = values.shape, np.median(thinned(values, _SAMPLE_ROWS), axis=0)
     own, loadings, makers = values - centres, np.empty((0, d)), np.empty((0, d))
     factors = np.empty((n, 0))
-    if common and (whole := ~gaps.any(axis=0)).sum() > 1:
-        calm, sizes = without_outliers(own, gaps), noise_scales(own, gaps)
-        directions = _directions(calm[:, whole] / sizes[whole])
-        makers = np.zeros((len(directions), d))
-        makers[:, whole] = directions / sizes[whole]
+    if common and (~gaps.any(axis=0)).sum() > 1:
+        makers, loadings = _factors(own, gaps)
         factors = own @ makers.T
-        makers, factors = makers / (units := noise_scales(factors))[:, None], factors / units
-        loadings = _loadings(calm, makers, gaps)
         own = own - factors @ loadings
     units = np.maximum(noise_scales(own, gaps), 1e-6 * usual_ranges(values))
     streams = np.c_[factors, own / units]
@@ -126,13 +121,35 @@ def leveraged(covariates: Floats) -> np.ndarray:
     return np.asarray(is_far(covariates).any(axis=1))
 
 
-def _directions(values: Floats) -> Floats:
-    """The principal components beyond Marchenko and Pastur's edge, of columns with a noise of 1."""
+def _factors(centred: Floats, gaps: np.ndarray) -> tuple[Floats, Floats]:
+    """`Streams.makers` and the loadings. Strong factors are most of each column's noise, so a
+    weaker one shows only in what they leave.
+    """
+    calm, whole = without_outliers(centred, gaps), ~gaps.any(axis=0)
+    makers = loadings = np.empty((0, centred.shape[1]))
+    while len(makers) < min(_MOST_FACTORS, whole.sum() - 1):
+        rest = (calm - calm @ makers.T @ loadings)[:, whole]
+        sizes = noise_scales(rest if len(makers) else centred[:, whole])
+        if not len(directions := _directions(rest / sizes, len(makers))):
+            break
+        more = np.zeros((len(directions), len(whole)))
+        more[:, whole] = directions / sizes
+        more -= more @ loadings.T @ makers
+        makers = np.vstack([makers, more / noise_scales(centred @ more.T)[:, None]])
+        loadings = _loadings(calm, makers, gaps)
+    return makers, loadings
+
+
+def _directions(values: Floats, taken: int) -> Floats:
+    """The principal components beyond Marchenko and Pastur's edge, of columns with a noise of 1
+    from which so many have been ``taken``.
+    """
     rows = thinned(values, _SAMPLE_ROWS)
     (n, d), rows = rows.shape, rows - rows.mean(axis=0)
     _, singular, directions = np.linalg.svd(rows, full_matrices=False)
-    count = int((np.square(singular) / n > 1.25 * (1 + np.sqrt(d / n)) ** 2).sum())
-    found: Floats = np.asarray(directions[: min(count, _MOST_FACTORS, d - 1)], float)
+    edge = 1.25 * (1 + np.sqrt(d / n)) ** 2 * d / (d - taken)
+    count = min(int((np.square(singular) / n > edge).sum()), min(_MOST_FACTORS, d - 1) - taken)
+    found: Floats = np.asarray(directions[:count], float)
     return found
 
 

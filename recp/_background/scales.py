@@ -8,9 +8,10 @@ import numpy as np
 
 from recp._background.factors import Streams, is_far, leveraged, outliers_of, streams_of
 from recp._background.recording import POWERS, Transform, dithered, jittered, ticks_of
+from recp._base.arrays import thinned
 from recp._base.lazy import cached_property
 from recp._base.tuning import TUNING
-from recp._base.types import Floats
+from recp._base.types import Floats, Ints
 from recp._kernels import kalman
 from recp._model import smoothing
 from recp._model.model import Model
@@ -21,6 +22,8 @@ from recp._model.search import plain_at_sight
 from recp._model.seasons import may_have_season, with_harmonics, with_seasons
 from recp._model.significance import Test
 from recp._model.spreads import gains_by_steps
+
+_SAMPLE_ROWS = 1000  # Spread over the whole series: time against the error of a correlation.
 
 
 class Choices(NamedTuple):
@@ -96,7 +99,7 @@ class Columns:
         return Scaled(scale, streams, flexible, unseasoned if seasonal else flexible)
 
     def on_likeliest_scale(self) -> Scaled:
-        """Each column on its own, by the flexible background."""
+        """By the flexible background of each column."""
         transforms = [Transform.of(self.values, self._ticks, power) for power in (1, *POWERS)]
         # A relation to covariates is linear.
         if (transforms[-1].powers == 1).all() or self.frame.covariates.size:
@@ -117,6 +120,9 @@ class Columns:
             score -= (~self.gaps).sum(axis=0) * np.log(streams.units)
         scores[1:] -= TUNING.parameter
         chosen = scores.argmax(axis=0)
+        if np.ptp(chosen[transforms[-1].powers == 0]):
+            models = [*(model for _, model in fits[:-1]), counts]
+            chosen = _jointly_likeliest(scores, models)
         if not chosen.any() and self.values.shape[1] == 1:
             return first
         is_counted &= chosen == len(POWERS)
@@ -131,6 +137,23 @@ class Columns:
         fresh = with_harmonics(fresh, harmonics, ()) if harmonics else fresh
         parts = dict(enumerate(first.flexible.parts.T))
         return streams, with_parts(fresh, self.choices.allowed, parts)
+
+
+def _jointly_likeliest(scores: Floats, models: list[Model]) -> Ints:
+    """Each column's own best scale, or one for all: unlike scales would bend their relations.
+
+    ``scores`` is scales × columns, and there is a model for each scale.
+    """
+    (count, d), n, every = scores.shape, models[0].sample.n, range(scores.shape[1])
+    errors = np.array([thinned(smoothing.run(each).winsorised.T, _SAMPLE_ROWS) for each in models])
+    errors /= np.linalg.norm(errors, axis=1, keepdims=True) + 1e-300
+
+    def score(chosen: Ints) -> float:
+        """With Gauss's copula for the innovations."""
+        singular = np.linalg.svd(errors[chosen, :, every], compute_uv=False)
+        return float(scores[chosen, every].sum() - n / 2 * np.log(singular**2 + 1e-3).sum())
+
+    return max([scores.argmax(axis=0), *(np.full(d, k) for k in range(count))], key=score)
 
 
 def _likelihoods(model: Model) -> Floats:
