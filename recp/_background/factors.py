@@ -132,7 +132,7 @@ def _factors(centred: Floats, gaps: np.ndarray) -> tuple[Floats, Floats]:
         sizes = noise_scales(rest if len(makers) else centred[:, whole])
         if not len(directions := _directions(rest / sizes, len(makers))):
             break
-        more = np.zeros((len(directions), len(whole)))
+        more = np.zeros((len(directions), centred.shape[1]))
         more[:, whole] = directions / sizes
         more -= more @ loadings.T @ makers
         makers = np.vstack([makers, more / noise_scales(centred @ more.T)[:, None]])

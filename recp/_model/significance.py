@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from recp._base.tuning import TUNING
 from recp._base.types import Floats
 from recp._kernels import kalman
 from recp._model import smoothing
+from recp._model.joint_tails import joint_gains
 from recp._model.model import (
     EVOLVING,
     KINK,
@@ -24,7 +26,7 @@ from recp._model.model import (
     best,
     credited_width,
 )
-from recp._model.moves import MANY_SHIFTS, rival_without, tidied
+from recp._model.moves import MANY_SHIFTS, places_of, rival_without, tidied
 from recp._model.parts import Allowed, with_best_parts
 from recp._model.sample import Rest, Sample
 from recp._model.shifts import Scan, prior_variances, pruned, supports
@@ -59,11 +61,12 @@ def tested(model: Model, unchanged: Model, allowed: Allowed, test: Test) -> Test
     if len((fewer := pruned(model, least + TUNING.decisive / 4)).shifts) < len(model.shifts):
         model = with_best_parts(fewer.fitted(), allowed)
     if len(model.shifts) > MANY_SHIFTS:
-        weak = set(np.flatnonzero(supports(model)[0] < TUNING.decisive).tolist())
+        evidence = supports(model)[0] - (joint := joint_gains(model, unchanged))
+        weak = set(np.flatnonzero(evidence < TUNING.decisive).tolist())
         rival = best(rival_without(model, weak, allowed), unchanged) if weak else model
-        if weak and model.score - rival.score < least:
+        if weak and _lead(model, rival, joint) < least:
             return tested(tidied(rival, allowed), unchanged, allowed, test)
-        return _tested_together(model, allowed, test)
+        return _tested_together(model, evidence, allowed, test)
     while model.shifts:
         evidence, rivals, next_best = _evidence(model, unchanged, allowed)
         p_values = np.empty(len(evidence))
@@ -78,9 +81,16 @@ def tested(model: Model, unchanged: Model, allowed: Allowed, test: Test) -> Test
     return Tested(best(model, unchanged), np.empty(0), np.empty(0))
 
 
-def _tested_together(model: Model, allowed: Allowed, test: Test) -> Tested:
+def _lead(model: Model, rival: Model, joint: Floats) -> float:
+    """In the score, once the ``rival`` has the `joint_gains` of the shifts that it lacks."""
+    kept = places_of(rival)
+    return float(
+        model.score - rival.score - joint @ [each not in kept for each in places_of(model)]
+    )
+
+
+def _tested_together(model: Model, evidence: Floats, allowed: Allowed, test: Test) -> Tested:
     """Many shifts share one background, and so one law."""
-    evidence = supports(model)[0]
     weakest = model.shifts[int(evidence.argmin())]
     law = NullLaw.of(_null_evidence(model, model, weakest, allowed, test))
     p_values = law.p_value(evidence)
@@ -103,12 +113,15 @@ def _evidence(
         for shift, support in zip(model.shifts, supports(model)[0], strict=True)
     ]
     rivals = [rival_without(model, {k}, allowed, afresh=each) for k, each in enumerate(doubted)]
-    weak = {k for k, rival in enumerate(rivals) if rival.score > model.score - TUNING.decisive}
+    lead = partial(_lead, model, joint=joint_gains(model, unchanged))
+    weak = {k for k, rival in enumerate(rivals) if lead(rival) < TUNING.decisive}
     together = unchanged
     if 1 < len(weak) < len(rivals):
-        together = best(rival_without(model, weak, allowed), unchanged)
-    chosen = [best(each, together if k in weak else unchanged) for k, each in enumerate(rivals)]
-    return model.score - np.array([each.score for each in chosen]), chosen, best(*rivals, together)
+        together = min(rival_without(model, weak, allowed), unchanged, key=lead)
+    chosen = [
+        min(each, together if k in weak else unchanged, key=lead) for k, each in enumerate(rivals)
+    ]
+    return np.array([*map(lead, chosen)]), chosen, min(*rivals, together, key=lead)
 
 
 def chance(
