@@ -11,7 +11,7 @@ from recp._background.amounts import with_amounts
 from recp._background.breaks import Break, links_of, with_breaks
 from recp._background.names import TREND_PARTS, periods_of, trend_of
 from recp._background.noise import without_outliers
-from recp._background.recording import fresh_rows, usual_ranges
+from recp._background.recording import carried_cells, fresh_rows, usual_ranges
 from recp._background.scales import Choices
 from recp._background.shapes import Shapes, shapes_of
 from recp._background.stretch import Stretch
@@ -54,7 +54,7 @@ class Background:
     @cached_property
     def kept(self) -> Ints:
         """The series' rows that are readings, and not values carried forward."""
-        fresh = fresh_rows(self.series) if self.detects else None
+        fresh = fresh_rows(self.series.values, self.series.starts) if self.detects else None
         return np.arange(len(self.series.values)) if fresh is None else fresh
 
     @cached_property
@@ -102,8 +102,18 @@ class Background:
         return values, exponents + more
 
     @cached_property
+    def carried(self) -> np.ndarray | None:
+        """The cells of those columns that are carried forward while others are read."""
+        if not self.detects or self.varying.sum() == 1:
+            return None
+        return carried_cells(self.scaled[0], self.readings.starts)
+
+    @cached_property
     def gaps(self) -> np.ndarray | None:
-        return None if self.readings.gaps is None else self.readings.gaps[:, self.varying]
+        """The cells that are missing or carried forward."""
+        if (missing := self.readings.gaps) is None:
+            return self.carried
+        return missing[:, self.varying] | (False if self.carried is None else self.carried)
 
     @cached_property
     def frame(self) -> Sample:
@@ -265,7 +275,8 @@ class Background:
         """Whether the rows depend on their past in a way that `trend` and `period` do not name."""
         parts = self.sampled.model.parts[:, LINE if self.trend == "none" else LAGS : LAGS + 1]
         is_bent = self.is_level and self.sampled.model.is_bent
-        return bool(parts.any() or self.breaks or self.shapes or is_bent)
+        is_held = self.carried is not None
+        return bool(parts.any() or self.breaks or self.shapes or is_bent or is_held)
 
     @property
     def may_cluster(self) -> bool:

@@ -1,34 +1,34 @@
 """How a series was recorded: with values carried forward, in ticks, or on another scale."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from recp._base.arrays import thinned
 from recp._base.types import Floats, Ints
-from recp._input.series import Series
 from recp._ranks.scaling import quantiles
 from recp._scans.permutations import generator
 
 _LEAST_READINGS = 16  # Fewer runs of equal values are a staircase, and each is a segment.
+_MOST_FRESH = 0.75  # Of the rows.
 _JITTER = 0.01  # Of the usual move: less than a plot can show.
 _SAMPLE_ROWS = 20_000  # Spread over the whole series: time against the error of a quantile.
 #: Box and Cox's powers besides 1, for columns whose largest value is so many times the least.
 POWERS, _LEAST_RATIO = (0.5, 0.0), 1.5
 
 
-def fresh_rows(series: Series) -> Ints | None:
+def fresh_rows(values: Floats, starts: Sequence[int]) -> Ints | None:
     """If values are carried forward, the rows that bring a new reading.
 
-    A third of the rows then repeat the one before, where rounding would seldom do so: most
+    A quarter of the rows then repeat the one before, where rounding would seldom do so: most
     readings are repeated, whatever their value, and they differ by more than a tick or two.
     """
-    values = series.values
     is_new = np.r_[True, (values[1:] != values[:-1]).any(axis=1)]
-    is_new[series.starts] = True
+    is_new[starts] = True
     rows = np.flatnonzero(is_new)
-    if not _LEAST_READINGS <= len(rows) <= 0.75 * len(values):
+    if not _LEAST_READINGS <= len(rows) <= _MOST_FRESH * len(values):
         return None
     lengths, readings = np.diff(rows, append=len(values)), values[rows]
     _, kinds, counts = np.unique(readings, axis=0, return_inverse=True, return_counts=True)
@@ -38,6 +38,18 @@ def fresh_rows(series: Series) -> Ints | None:
     ranks = np.unique(readings[:, 0], return_inverse=True)[1]
     is_fine = len(counts) > len(rows) / 2 or np.median(np.abs(np.diff(ranks))) > 3
     return rows if is_even or (is_fine and (others > 1).mean() > 0.25) else None
+
+
+def carried_cells(values: Floats, starts: Sequence[int]) -> np.ndarray | None:
+    """Of the columns that are read less often than the others, if any are."""
+    carried = np.zeros(values.shape, bool)
+    repeats = (values[1:] == values[:-1]).sum(axis=0) >= (1 - _MOST_FRESH) * len(values)
+    for column in np.flatnonzero(repeats):
+        rows = fresh_rows(values[:, [column]], starts)
+        if rows is not None and len(np.unique(values[rows, column])) > 2:  # Not a timer's flag.
+            carried[:, column] = True
+            carried[rows, column] = False
+    return carried if carried.any() else None
 
 
 def usual_ranges(values: Floats) -> Floats:

@@ -15,6 +15,7 @@ from recp._model.model import LAGS, LINE, SMOOTH, WALK, Model
 from recp._model.parts import Allowed, white_noise, with_best_parts, with_parts
 from recp._model.sample import Sample
 from recp._model.search import explained, is_far_from_plain, reweighted
+from recp._model.shifts import at_readings
 from recp._model.significance import Tested, chance, is_drifting, tested
 from recp._model.spreads import spreads_of
 from recp._scans.permutations import generator
@@ -97,7 +98,8 @@ class Stretch:
     def each_tested(self) -> Tested:
         if self.chance_of_dependence > self.choices.test.level:
             return Tested(self._explained[1], np.empty(0), np.empty(0))
-        return tested(*self._explained, self.choices.allowed, self.choices.test)
+        found = tested(*self._explained, self.choices.allowed, self.choices.test)
+        return found._replace(model=at_readings(found.model, self.choices.allowed.min_size))
 
     @cached_property
     def chance_of_dependence(self) -> float:

@@ -45,8 +45,10 @@ def sentence(background: Background, *, filtered: bool, clustering: bool) -> str
         traits.append("has heavy tails")
     traits += ["comes in clusters of high and low volatility"] * clustering
     words += f"; the noise {_joined(traits)}" if traits else ", under independent noise"
-    if (held := len(background.series.values) - len(background.kept)) > 0:
-        words += f". {held:,} rows repeat the one before; a value carried forward counts once"
+    held = len(background.series.values) - len(background.kept)
+    cells = 0 if background.carried is None else background.carried.sum()
+    if counts := [f"{k:,} {name}" for k, name in ((held, "rows"), (cells, "cells")) if k]:
+        words += f". {_joined(counts)} repeat the one before; a value carried forward counts once"
     return words + f". Overrule with {', '.join(overruling)}" * bool(overruling)
 
 

@@ -22,6 +22,7 @@ _APART = 3
 #: Winsorised at 4, Student's law has about the variance 1 + this/ν, for any ν from 1 on.
 _WINSORISED_EXCESS = 3.2
 _SHORTEST_BREAK = 12  # Rows between two breaks in a coefficient that are proposed together.
+_SECONDARY = 10  # A stream whose squared size is so many times less cannot place a step.
 _LARGEST_VARIANCE = 1e9  # Of a shift, in units of the noise: float64's digits.
 
 
@@ -298,6 +299,18 @@ def with_step(model: Model, ramp: tuple[Shift, Shift]) -> Model:
     length = model.sample.times[last.row] - model.sample.times[first.row]
     step = Shift((first.row + last.row + 1) // 2, STEP, first.variances * length**2, 1, first.z)
     return model.with_shifts([step, *(s for s in model.shifts if s is not first and s is not last)])
+
+
+def at_readings(model: Model, min_size: int) -> Model:
+    """A step in streams that have no value in its row moves on to the next that shows it."""
+    missing, bounds, shifts = np.isnan(model.sample.values), bounds_of(model), list(model.shifts)
+    for k, shift in enumerate(shifts):
+        last = bounds[bounds > shift.row][0] - min_size
+        leading = shift.variances > shift.square / _SECONDARY
+        shown = np.flatnonzero(~missing[leading, shift.row : last + 1].all(axis=0))
+        if shift.kind == STEP and len(shown) and shown[0]:
+            shifts[k] = replace(shift, row=shift.row + int(shown[0]))
+    return model if shifts == list(model.shifts) else model.with_shifts(shifts).fitted()
 
 
 def room_of(row: int, bounds: Ints, min_size: int) -> slice:

@@ -52,6 +52,23 @@ def price_and_volume(rng, n=1000):
     return np.c_[100 * np.exp(0.01 * returns.cumsum()), (1e6 * volume).round()]
 
 
+def yield_curve(rng):
+    """Nelson and Siegel's level, slope and curvature. The last is faint beside the others."""
+    decay = 0.7 * np.array([0.25, 0.5, 1, 2, 3, 5, 7, 10])
+    slope = (1 - np.exp(-decay)) / decay
+    factors = np.transpose([ar1(rng, N, each) for each in (0.995, 0.97, 0.93)])
+    loadings = np.array([np.ones(8), 0.6 * slope, 0.5 * (slope - np.exp(-decay))])
+    return 5 + factors @ loadings + 0.025 * np.transpose([ar1(rng, N, 0.6) for _ in decay])
+
+
+def walks_with_joint_shocks(rng):
+    return (rng.normal(size=(N, 3)) / np.sqrt(rng.chisquare(4, (N, 1)))).cumsum(axis=0)
+
+
+def daily_beside_monthly(rng, step=0.0):
+    return np.c_[ar1(rng, N, 0.5), (rng.normal(size=N // 10) + step * STEP[::10]).repeat(10)]
+
+
 STEADY = {
     "curve": lambda rng: CURVE + rng.normal(size=N),
     "heavy-tailed walk": lambda rng: rng.standard_t(3, N).cumsum(),
@@ -61,6 +78,9 @@ STEADY = {
     "common factor": common_factor,
     "two walks": two_walks,
     "counts that grow": lambda rng: counts(rng, 1 + T / 50),
+    "yield curve": yield_curve,
+    "walks with joint shocks": walks_with_joint_shocks,
+    "one column carried forward": daily_beside_monthly,
     "rain": reported.RECORDS["rain"][0],
     "price and volume": price_and_volume,
 }
@@ -71,6 +91,7 @@ CHANGING = {
     "step in growth": lambda rng: np.exp(T / 60 + 0.3 * STEP + 0.05 * rng.normal(size=N)),
     "step in growing counts": lambda rng: counts(rng, 1 + T / 50 + 0.6 * STEP),
     "step carried forward": lambda rng: (6 * STEP[::5] + rng.normal(size=N // 5)).repeat(5),
+    "step in a carried column": lambda rng: daily_beside_monthly(rng, 9),
     "one column under a factor": lambda rng: common_factor(rng) + np.outer(STEP, [4, 0, 0, 0, 0]),
     "spread between walks": lambda rng: two_walks(rng) + np.outer(STEP, [5, 0]),
 }
@@ -177,8 +198,21 @@ def test_two_bursts_of_dates_far_apart_need_little_memory(rng, first):
     assert peak < 100e6
 
 
-def test_values_carried_forward_are_said_to_count_once(rng):
-    assert "counts once" in " ".join(repr(recp.divisive(carried_unevenly(rng))).split())
+@pytest.mark.parametrize("draw", [carried_unevenly, daily_beside_monthly])
+def test_values_carried_forward_are_said_to_count_once(rng, draw):
+    assert "counts once" in " ".join(repr(recp.divisive(draw(rng))).split())
+
+
+def test_a_faint_factor_is_found_under_strong_ones():
+    for rng in generators(3):
+        streams = recp.divisive(yield_curve(rng))._findings.backdrop.stretch.scaled.streams
+        assert streams.sample.variances[len(streams.loadings) :].max() < 4  # AR(1) has 2.5.
+
+
+def test_columns_that_move_together_share_a_scale():
+    curves = (yield_curve(rng) for rng in generators(COUNT))
+    stretches = (recp.divisive(X - X.min() + 2)._findings.backdrop.stretch for X in curves)
+    assert all(np.ptp(each.scaled.transform.powers) == 0 for each in stretches)
 
 
 EXACT = {
