@@ -12,9 +12,10 @@ from recp._background.recording import usual_ranges
 from recp._base.arrays import thinned
 from recp._base.tuning import TUNING
 from recp._base.types import Floats
-from recp._model.sample import Sample
+from recp._model.sample import Sample, autocorrelations
 
 _MOST_FACTORS = 5  # Each is one more stream; what is left counts through the weights.
+_MOST_STEPS = 10  # In the regression on the factors, for time.
 _FAR = 7.5  # Median distances, or 5σ.
 _SAMPLE_ROWS = 2000  # Spread over the whole series: time against the error of a correlation.
 
@@ -122,50 +123,69 @@ def leveraged(covariates: Floats) -> np.ndarray:
 
 
 def _factors(centred: Floats, gaps: np.ndarray) -> tuple[Floats, Floats]:
-    """`Streams.makers` and the loadings. Strong factors are most of each column's noise, so a
-    weaker one shows only in what they leave.
+    """`Streams.makers` and the loadings. Each factor is sought in what those before it leave:
+    strong ones are most of each column's noise, and would hide a weaker one and its shifts.
     """
     calm, whole = without_outliers(centred, gaps), ~gaps.any(axis=0)
     makers = loadings = np.empty((0, centred.shape[1]))
     while len(makers) < min(_MOST_FACTORS, whole.sum() - 1):
         rest = (calm - calm @ makers.T @ loadings)[:, whole]
         sizes = noise_scales(rest if len(makers) else centred[:, whole])
-        if not len(directions := _directions(rest / sizes, len(makers))):
+        if (direction := _direction(rest / sizes, len(makers))) is None:
             break
-        more = np.zeros((len(directions), centred.shape[1]))
-        more[:, whole] = directions / sizes
-        more -= more @ loadings.T @ makers
-        makers = np.vstack([makers, more / noise_scales(centred @ more.T)[:, None]])
+        maker = np.zeros(centred.shape[1])
+        maker[whole] = direction / sizes
+        maker -= loadings @ maker @ makers
+        makers = np.vstack([makers, maker / noise_scales(centred @ maker[:, None])])
         loadings = _loadings(calm, makers, gaps)
     return makers, loadings
 
 
-def _directions(values: Floats, taken: int) -> Floats:
-    """The principal components beyond Marchenko and Pastur's edge, of columns with a noise of 1
-    from which so many have been ``taken``.
+def _direction(values: Floats, taken: int) -> Floats | None:
+    """The first principal component, if it lies beyond Marchenko and Pastur's edge for columns
+    with a noise of 1, from which so many have been ``taken``.
     """
     rows = thinned(values, _SAMPLE_ROWS)
     (n, d), rows = rows.shape, rows - rows.mean(axis=0)
     _, singular, directions = np.linalg.svd(rows, full_matrices=False)
     edge = 1.25 * (1 + np.sqrt(d / n)) ** 2 * d / (d - taken)
-    count = min(int((np.square(singular) / n > edge).sum()), min(_MOST_FACTORS, d - 1) - taken)
-    found: Floats = np.asarray(directions[:count], float)
-    return found
+    return np.asarray(directions[0], float) if singular[0] ** 2 / n > edge else None
 
 
 def _loadings(calm: Floats, makers: Floats, gaps: np.ndarray) -> Floats:
-    """From the moves over √n rows, where those agree with single rows' moves (Hausman 1978).
+    """From the levels beside their steps, where that agrees with the moves (Hausman 1978).
 
-    Steps hardly bias the latter, but their error leaves part of a wandering factor in every column.
+    Nothing biases the latter, but their error leaves part of a wandering factor in every column.
     """
-    lag = math.isqrt(len(calm))
-    moves, long_moves = np.diff(calm, axis=0), calm[lag:] - calm[:-lag]
-    of_factors = moves @ makers.T
+    factors, moves = calm @ makers.T, np.diff(calm, axis=0)
+    of_factors = np.diff(factors, axis=0)
     robust = _regressed(moves, of_factors, gaps[1:] | gaps[:-1])
-    precise = _regressed(long_moves, long_moves @ makers.T, gaps[lag:] | gaps[:-lag])
+    precise = _regressed(calm, np.c_[factors, _steps_beside(calm, factors)], gaps)[: len(makers)]
     squares = np.square(of_factors @ (precise - robust)).sum(axis=0)
     agree = squares < TUNING.decisive * len(makers) * (moves - of_factors @ robust).var(axis=0)
     return np.where(agree, precise, robust)
+
+
+def _steps_beside(values: Floats, factors: Floats) -> Floats:
+    """Rows × the steps that a regression on the ``factors`` lacks, by forward selection."""
+    (n, d), rows = values.shape, np.arange(len(values))
+    basis = np.linalg.qr(np.c_[np.ones(n), factors])[0].T
+    rest = values.T - values.T @ basis.T @ basis
+    lasts: list[int] = []
+    while len(lasts) < _MOST_STEPS:
+        lagged = autocorrelations(rest, 1).clip(0, 0.999)
+        long_run = rest.var(axis=1, keepdims=True) * (1 + lagged) / (1 - lagged) + 1e-300
+        informations = np.maximum(rows + 1 - np.square(basis.cumsum(axis=1)).sum(axis=0), 0.5)
+        squares = np.square(rest.cumsum(axis=1)) / informations / long_run
+        gains = np.maximum(squares - 2 * math.log(n * d), 0).sum(axis=0)
+        if not gains.any():
+            break
+        lasts.append(int(gains.argmax()))
+        step = 1.0 * (rows <= lasts[-1])
+        step -= basis @ step @ basis
+        basis = np.vstack([basis, step / np.linalg.norm(step)])
+        rest -= np.outer(rest @ basis[-1], basis[-1])
+    return 1.0 * (rows[:, None] > lasts)
 
 
 def _regressed(values: Floats, factors: Floats, gaps: np.ndarray) -> Floats:

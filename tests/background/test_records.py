@@ -14,6 +14,7 @@ from benchmarks import reported
 from benchmarks.everyday import ar1, season, steps
 from benchmarks.long_series import twenty_changes
 from benchmarks.more_scenarios import short_segments
+from recp._background import factors
 from tests.support import at_least, at_most, generators, near, shared
 
 N, COUNT = 300, 10
@@ -45,10 +46,9 @@ def counts(rng, logs):
     return rng.poisson(np.exp(logs + season(N, 12, 0.6))).astype(float)
 
 
-def price_and_volume(rng, n=1000):
-    """In a few hundred rows, such persistent clustering can pass for steps of spread."""
-    returns = garch(rng, n)
-    volume = np.exp(0.4 * np.abs(returns) + 0.3 * ar1(rng, n, 0.7))
+def price_and_volume(rng):
+    returns = garch(rng, N)
+    volume = np.exp(0.4 * np.abs(returns) + 0.3 * ar1(rng, N, 0.7))
     return np.c_[100 * np.exp(0.01 * returns.cumsum()), (1e6 * volume).round()]
 
 
@@ -56,9 +56,13 @@ def yield_curve(rng):
     """Nelson and Siegel's level, slope and curvature. The last is faint beside the others."""
     decay = 0.7 * np.array([0.25, 0.5, 1, 2, 3, 5, 7, 10])
     slope = (1 - np.exp(-decay)) / decay
-    factors = np.transpose([ar1(rng, N, each) for each in (0.995, 0.97, 0.93)])
+    common = np.transpose([ar1(rng, N, each) for each in (0.995, 0.97, 0.93)])
     loadings = np.array([np.ones(8), 0.6 * slope, 0.5 * (slope - np.exp(-decay))])
-    return 5 + factors @ loadings + 0.025 * np.transpose([ar1(rng, N, 0.6) for _ in decay])
+    return 5 + common @ loadings + 0.025 * np.transpose([ar1(rng, N, 0.6) for _ in decay])
+
+
+def wandering_factor(rng):
+    return np.outer(2 * walk(rng), rng.uniform(0.5, 1.5, 20)) + rng.normal(size=(N, 20))
 
 
 def walks_with_joint_shocks(rng):
@@ -79,6 +83,7 @@ STEADY = {
     "two walks": two_walks,
     "counts that grow": lambda rng: counts(rng, 1 + T / 50),
     "yield curve": yield_curve,
+    "wandering factor": wandering_factor,
     "walks with joint shocks": walks_with_joint_shocks,
     "one column carried forward": daily_beside_monthly,
     "rain": reported.RECORDS["rain"][0],
@@ -93,6 +98,10 @@ CHANGING = {
     "step carried forward": lambda rng: (6 * STEP[::5] + rng.normal(size=N // 5)).repeat(5),
     "step in a carried column": lambda rng: daily_beside_monthly(rng, 9),
     "one column under a factor": lambda rng: common_factor(rng) + np.outer(STEP, [4, 0, 0, 0, 0]),
+    "one column under a walk": lambda rng: (
+        wandering_factor(rng) + np.outer(STEP, 3 * np.eye(20)[0])
+    ),
+    "one maturity": lambda rng: yield_curve(rng) + np.outer(STEP, 0.25 * np.eye(8)[3]),
     "spread between walks": lambda rng: two_walks(rng) + np.outer(STEP, [5, 0]),
 }
 
@@ -207,6 +216,14 @@ def test_a_faint_factor_is_found_under_strong_ones():
     for rng in generators(3):
         streams = recp.divisive(yield_curve(rng))._findings.backdrop.stretch.scaled.streams
         assert streams.sample.variances[len(streams.loadings) :].max() < 4  # AR(1) has 2.5.
+
+
+def test_the_steps_beside_a_factor_are_found(rng):
+    factor = walk(rng)[:, None]
+    values = factor + rng.normal(size=(N, 3))
+    assert not factors._steps_beside(values, factor).size
+    values += 3 * np.c_[STEP, T >= 90, 0 * T]
+    assert near(np.sort(factors._steps_beside(values, factor).argmax(axis=0)), [90, 170], 2)
 
 
 def test_columns_that_move_together_share_a_scale():
