@@ -131,7 +131,7 @@ def _factors(centred: Floats, gaps: np.ndarray) -> tuple[Floats, Floats]:
     while len(makers) < min(_MOST_FACTORS, whole.sum() - 1):
         rest = (calm - calm @ makers.T @ loadings)[:, whole]
         sizes = noise_scales(rest if len(makers) else centred[:, whole])
-        if (direction := _direction(rest / sizes, len(makers))) is None:
+        if (direction := leading_direction(rest / sizes, len(makers))) is None:
             break
         maker = np.zeros(centred.shape[1])
         maker[whole] = direction / sizes
@@ -141,7 +141,7 @@ def _factors(centred: Floats, gaps: np.ndarray) -> tuple[Floats, Floats]:
     return makers, loadings
 
 
-def _direction(values: Floats, taken: int) -> Floats | None:
+def leading_direction(values: Floats, taken: int) -> Floats | None:
     """The first principal component, if it lies beyond Marchenko and Pastur's edge for columns
     with a noise of 1, from which so many have been ``taken``.
     """

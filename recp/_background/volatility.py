@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from recp._background.factors import leading_direction
 from recp._background.noise import noise_scales
 from recp._background.recording import jittered
 from recp._base.tuning import TUNING
@@ -79,16 +80,23 @@ def clusters(innovations: Floats, bounds: Ints, cuts: Ints) -> bool:
     """Whether the model's volatility earns its place, beside steps of spread or instead of them.
 
     The spread is free to step at the ``bounds``, and seems to at the ``cuts``. Each column is
-    asked, and then the size of the whole row.
+    asked, then any common factor, and then the size of the whole row.
     """
     scaled = _scaled(innovations, bounds)
     cuts, d = np.setdiff1d(cuts, bounds), scaled.shape[1]
-    sample = replace(Sample.of(jittered(scaled).T.copy()), centred=True)
-    leads = clustering_leads(white_noise(sample).fitted(), cuts)
-    least = TUNING.clustered + math.log(d)
-    if np.maximum(leads + TUNING.clustered - math.log(d), 0).sum() > least:
-        return True
-    return d > 1 and _lead_of_memory(scaled, np.union1d(cuts, bounds[1:-1])) > TUNING.decisive / 2
+    gains = np.maximum(_leads(scaled, cuts) + TUNING.clustered - math.log(d), 0)
+    if (found := bool(gains.sum() > TUNING.clustered + math.log(d))) or d == 1:
+        return found
+    if (direction := leading_direction(normal_scores(scaled), 0)) is not None:
+        factor = scaled @ direction  # What it leaves shares the charge for steps that all have.
+        if _leads(np.c_[factor, scaled - np.outer(factor, direction)], cuts)[0] > math.log(d):
+            return True
+    return _lead_of_memory(scaled, np.union1d(cuts, bounds[1:-1])) > TUNING.decisive / 2
+
+
+def _leads(columns: Floats, cuts: Ints) -> Floats:
+    sample = replace(Sample.of(jittered(columns).T.copy()), centred=True)
+    return clustering_leads(white_noise(sample).fitted(), cuts)
 
 
 def _lead_of_memory(columns: Floats, cuts: Ints) -> float:

@@ -14,7 +14,7 @@ from benchmarks import reported
 from benchmarks.everyday import ar1, season, steps
 from benchmarks.long_series import twenty_changes
 from benchmarks.more_scenarios import short_segments
-from recp._background import factors
+from recp._background import factors, volatility
 from tests.support import at_least, at_most, generators, near, shared
 
 N, COUNT = 300, 10
@@ -46,9 +46,10 @@ def counts(rng, logs):
     return rng.poisson(np.exp(logs + season(N, 12, 0.6))).astype(float)
 
 
-def price_and_volume(rng):
-    returns = garch(rng, N)
-    volume = np.exp(0.4 * np.abs(returns) + 0.3 * ar1(rng, N, 0.7))
+def price_and_volume(rng, n=1000):
+    """In a few hundred rows, such persistent clustering can pass for steps of spread."""
+    returns = garch(rng, n)
+    volume = np.exp(0.4 * np.abs(returns) + 0.3 * ar1(rng, n, 0.7))
     return np.c_[100 * np.exp(0.01 * returns.cumsum()), (1e6 * volume).round()]
 
 
@@ -210,6 +211,14 @@ def test_two_bursts_of_dates_far_apart_need_little_memory(rng, first):
 @pytest.mark.parametrize("draw", [carried_unevenly, daily_beside_monthly])
 def test_values_carried_forward_are_said_to_count_once(rng, draw):
     assert "counts once" in " ".join(repr(recp.divisive(draw(rng))).split())
+
+
+def test_clustering_in_a_common_factor_alone_is_seen():
+    def clusters(rng):
+        X = garch(rng, 1000)[:, None] + 2 * rng.normal(size=(1000, 20))
+        return volatility.clusters(X, np.array([0, 1000]), np.empty(0, np.intp))
+
+    assert sum(map(clusters, generators(COUNT))) >= at_least(0.95, COUNT)
 
 
 def test_a_faint_factor_is_found_under_strong_ones():
