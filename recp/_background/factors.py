@@ -185,7 +185,7 @@ def _steps_beside(values: Floats, factors: Floats) -> Floats:
         step -= basis @ step @ basis
         basis = np.vstack([basis, step / np.linalg.norm(step)])
         rest -= np.outer(rest @ basis[-1], basis[-1])
-    return 1.0 * (rows[:, None] > lasts)
+    return np.asarray(rows[:, None] > lasts, float)
 
 
 def _regressed(values: Floats, factors: Floats, gaps: np.ndarray) -> Floats:
