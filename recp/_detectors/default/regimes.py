@@ -18,6 +18,8 @@ _LENIENCE = 4
 
 def volatility_regimes(first: Searched, tested: Searched, manner: Manner, job: Job) -> Findings:
     """From the ``first`` search, which made no allowance for clustering."""
+    if (own := first.findings).found and own.decided.block_size > 1:  # Pairs are an allowance too.
+        first = searched(own.backdrop, replace(own.decided, block_size=1), manner, job)
     found = first.findings
     asked = found.decided.asked
     level = min(asked.level * _LENIENCE / max(len(found.found), 1), 0.5)
