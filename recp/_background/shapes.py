@@ -18,7 +18,6 @@ from recp._scans.location import Evidence
 _FORETOLD, _FEW_WAVES = 0.09, 6
 _FORETOLD_IF_SHORT, _MANY_WAVES = 0.25, 20
 _FORETOLD_AT_ALL, _ALL_WAVES = 0.02, 60  # A rich season that repeats exactly leaves nothing.
-_FORETOLD_BY_CHANCE = 0.005
 _LONGEST_SHORT = 26  # Rows. The model follows such a season with all its harmonics.
 
 
@@ -53,9 +52,8 @@ def _is_beyond_the_model(cycles: Cycles, test: Test) -> bool:
         return False
     if cycles.length <= _LONGEST_SHORT:
         return cycles.predictability(_MANY_WAVES) > _FORETOLD_IF_SHORT
-    if (foretold := cycles.predictability(_FEW_WAVES)) < _FORETOLD_BY_CHANCE:
-        return False
-    if foretold > _FORETOLD and cycles.predictability(_ALL_WAVES) > _FORETOLD_AT_ALL:
+    is_rich = cycles.predictability(_FEW_WAVES) > _FORETOLD
+    if is_rich and cycles.predictability(_ALL_WAVES) > _FORETOLD_AT_ALL:
         return True
     return bool(cuts_of(replace(cycles, level_weight=0).distances(), *test))
 
