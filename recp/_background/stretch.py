@@ -144,8 +144,12 @@ class Stretch:
         if flexible.regressors.values.size:
             return False
         level = with_parts(flexible, self.choices.allowed, {LINE: 0, WALK: 0, SMOOTH: 0})
-        is_brief = not is_drifting(level)
-        return is_brief and flexible.sample.weights @ (level.likelihoods - flexible.likelihoods) > 0
+        if is_drifting(level):  # Among many streams, some have a faint drift by chance.
+            is_slow = level.parameters[:, kalman.PARTIAL] >= TUNING.brief_memory
+            white = with_parts(level, self.choices.allowed, {LAGS: level.parts[:, LAGS] * ~is_slow})
+            if (level.likelihoods - white.likelihoods).max() > TUNING.decisive:
+                return False
+        return bool(flexible.sample.weights @ (level.likelihoods - flexible.likelihoods) > 0)
 
     @property
     def may_be_drift(self) -> bool:
