@@ -147,9 +147,11 @@ def leading_direction(values: Floats, taken: int) -> Floats | None:
     """
     rows = thinned(values, _SAMPLE_ROWS)
     (n, d), rows = rows.shape, rows - rows.mean(axis=0)
-    _, singular, directions = np.linalg.svd(rows, full_matrices=False)
-    edge = 1.25 * (1 + np.sqrt(d / n)) ** 2 * d / (d - taken)
-    return np.asarray(directions[0], float) if singular[0] ** 2 / n > edge else None
+    squares, vectors = np.linalg.eigh(rows.T @ rows if d <= n else rows @ rows.T)
+    if squares[-1] / n <= 1.25 * (1 + np.sqrt(d / n)) ** 2 * d / (d - taken):
+        return None
+    direction: Floats = vectors[:, -1] if d <= n else vectors[:, -1] @ rows / np.sqrt(squares[-1])
+    return direction
 
 
 def _loadings(calm: Floats, makers: Floats, gaps: np.ndarray) -> Floats:
