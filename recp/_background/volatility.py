@@ -31,7 +31,8 @@ def ranked_by_season(innovations: Floats, season: Floats) -> Floats:
     """
     n, ranked, scores = len(innovations), innovations.copy(), normal_scores(innovations)
     # Or the rows of one phase would be parted by their time, and a change ranked away.
-    season = season + 0.1 * season.std(axis=0) * generator(0).normal(size=(n, 1))
+    noise = generator(0, 2).normal(size=(n, 1))  # A bare seed may have drawn the series itself.
+    season = season + 0.1 * season.std(axis=0) * noise
     curves = np.linalg.qr(np.vander(np.linspace(-1, 1, n), 3, increasing=True))[0][:, 1:]
     for column, rows in enumerate(np.argsort(season, axis=0).T):
         moments = np.c_[scores[rows, column], np.abs(scores[rows, column])]

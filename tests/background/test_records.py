@@ -163,6 +163,11 @@ def test_streams_fitted_on_several_threads_give_the_same_answer(rng):
     assert np.array_equal(several.fitted(), one.fitted())
 
 
+def test_a_series_drawn_from_seed_zero_is_not_ranked_by_its_own_shocks():
+    shocks, waves = np.random.default_rng(0).normal(size=(3000, 1)), season(3000, 24, 3)[:, None]
+    assert np.array_equal(volatility.ranked_by_season(shocks, waves), shocks)
+
+
 def test_a_ramp_is_reported_by_its_two_ends():
     results = [recp.divisive(reported.ramp(rng)) for rng in generators(COUNT)]
     whole = [each for each in results if near(each.change_points, [180, 220], 10)]
