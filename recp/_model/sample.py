@@ -99,7 +99,8 @@ class Sample:
         # A moving average's move is undone when its shock leaves the window.
         undone = -autocorrelations(moves, kalman.MOST_LAGS)[:, 1:]
         windows = (2 + undone.argmax(axis=1)) * (undone.max(axis=1) > 0.2)
-        return Rest(_variances(values) / (near + 1e-300) - 1, windows)
+        # A stream with sparse readings has no such pairs, but its noise is its unit.
+        return Rest(_variances(values) / np.where(near > 0, near, 1) - 1, windows)
 
     @cached_property
     def slope_variances(self) -> Floats:

@@ -105,6 +105,11 @@ def test_clear_steps_among_independent_rows_need_no_search(rng, monkeypatch):
     assert near(recp.divisive(KINDS["steps"](rng)).change_points, [90, 200])
 
 
+def test_sparse_readings_of_noise_show_no_drift(rng):
+    values = np.where(np.arange(2000) % 5, np.nan, rng.normal(size=(1, 2000)))
+    assert abs(white_noise(Sample.of(values)).regressors.rest.drifts[0]) < 0.3
+
+
 def test_a_vague_kink_is_charged_more_than_a_sharp_one_and_a_vague_step_less():
     model = white_noise(Sample.of(np.zeros((1, 500))))
 
