@@ -16,7 +16,7 @@ from recp._kernels import kalman
 from recp._model import smoothing
 from recp._model.model import Model
 from recp._model.moves import FLEXIBLE
-from recp._model.parts import Allowed, white_noise, with_parts
+from recp._model.parts import FIRST_COUNTING, Allowed, white_noise, with_parts
 from recp._model.sample import Sample
 from recp._model.search import plain_at_sight
 from recp._model.seasons import may_have_season, with_harmonics, with_seasons
@@ -176,7 +176,7 @@ def _as_counts(streams: Streams, model: Model) -> tuple[Floats, Model]:
     scarcities = np.exp(-(streams.centres + streams.in_columns(expected)).T)
     sample = replace(model.sample, scarcities=streams.with_scarcities(scarcities).sample.scarcities)
     start = model.parameters.copy()
-    start[:, kalman.COUNTING] = white_noise(sample).parameters[:, kalman.COUNTING]
+    start[:, kalman.COUNTING] = FIRST_COUNTING
     return scarcities, replace(model, sample=sample, parameters=start).fitted()
 
 

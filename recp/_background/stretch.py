@@ -144,8 +144,8 @@ class Stretch:
         if flexible.regressors.values.size:
             return False
         level = with_parts(flexible, self.choices.allowed, {LINE: 0, WALK: 0, SMOOTH: 0})
-        if is_drifting(level):  # Among many streams, some have a faint drift by chance.
-            is_slow = level.parameters[:, kalman.PARTIAL] >= TUNING.brief_memory
+        is_slow = level.parameters[:, kalman.PARTIAL] >= TUNING.brief_memory
+        if is_slow.any():  # Among many streams, some have a faint drift by chance.
             white = with_parts(level, self.choices.allowed, {LAGS: level.parts[:, LAGS] * ~is_slow})
             if (level.likelihoods - white.likelihoods).max() > TUNING.decisive:
                 return False

@@ -30,6 +30,7 @@ from recp._model.sample import Sample, autocorrelations
 _ORDERS = np.array([0, 1, 2, 4, 8, kalman.MOST_LAGS])
 _NOISES = np.array([kalman.WHITE, kalman.WALK, kalman.SHOCK, kalman.COUNTING])
 _FAVOUR = TUNING.level + TUNING.independent  # That dropping a part may win.
+FIRST_COUNTING = 0.3  # In the noise's variance: where the fit of counting noise starts.
 _ROWS_PER_LAG = 12  # Fewer cannot measure it.
 
 #: The value of some parts, for all streams or for each.
@@ -58,7 +59,7 @@ def white_noise(sample: Sample) -> Model:
     d = len(sample.values)
     parameters = np.zeros((d, kalman.PARAMETERS))
     parameters[:, kalman.WHITE], parameters[:, kalman.TAILS] = np.sqrt(sample.variances), 0.05
-    parameters[:, kalman.COUNTING] = 0.3 * (sample.scarcities is not None)
+    parameters[:, kalman.COUNTING] = FIRST_COUNTING * (sample.scarcities is not None)
     variances = np.repeat(100 * sample.variances[:, None], sample.covariates.shape[1], axis=1)
     slopes = np.linalg.lstsq(sample.covariates, np.nan_to_num(sample.values).T, rcond=None)[0]
     rest = sample.without((sample.covariates @ slopes).T)
