@@ -252,6 +252,16 @@ class Result:
         """`sliding_window` only: the result for another threshold, without computing again."""
         return Result(self._findings.with_threshold(checks.number("threshold", threshold)))
 
+    @property
+    def purity(self) -> float | None:
+        """`copy_number` only: the share of tumour cells; None if it is not known."""
+        return self._findings.details.get("purity")
+
+    @property
+    def ploidy(self) -> float | None:
+        """`copy_number` only: the tumour's mean copy number; None if it is not known."""
+        return self._findings.details.get("ploidy")
+
     def plot(
         self,
         ax: "Axes | None" = None,
@@ -279,10 +289,15 @@ class Result:
         """
         self._findings.data("plot()")
         profile = self.method == "sliding_window" if profile is None else profile
-        height = series_plot.height(self._findings, columns)
+        is_genome = self._findings.details.get("copy_number") and columns is None
+        height = (
+            genome.height(self._findings)
+            if is_genome
+            else series_plot.height(self._findings, columns)
+        )
         ax = plots.axes(ax, height + 1.5 * profile)
         below = plots.stacked(ax, [height, 1.8])[1] if profile else None
-        if self._findings.details.get("copy_number") and columns is None:
+        if is_genome:
             last = genome.draw_genome(ax, self._findings)
         else:
             last = series_plot.draw_series(ax, self._findings, columns, intervals)[-1]

@@ -68,6 +68,11 @@ def noise(ratios: Floats) -> float:
     return float(np.median(np.abs(np.diff(ratios))) / 0.9539) if len(ratios) > 1 else 0.0
 
 
+def height(findings: Findings) -> float:
+    """In inches."""
+    return 3.6 + 1.8 * ("minor_fraction" in findings.details.get("segments", ()))
+
+
 def draw_genome(ax: "Axes", findings: Findings, region: Region | None = None) -> "Axes":
     """The first column of a result of `copy_number`."""
     series, table = findings.data("plot()"), tables.segments(findings)
