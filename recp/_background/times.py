@@ -6,6 +6,7 @@ import numpy as np
 
 from recp._base.types import Floats
 from recp._input.series import Series
+from recp._input.time_labels import stamps_of, time_level
 
 _DAY = 86_400.0
 _YEAR = 365.25 * _DAY
@@ -27,12 +28,10 @@ class Times(NamedTuple):
 def times_of(series: Series) -> Times:
     rows = series.original(np.arange(len(series.values)))
     by_row = Times(rows.astype(float) if not series.groups else _within_groups(series))
-    labels = series.index
-    if getattr(labels, "nlevels", 1) > 1:
-        labels = labels.get_level_values(-1)
-    if hasattr(labels, "to_timestamp"):
-        labels = labels.to_timestamp()
-    if labels is not None and labels.dtype.kind == "f" and len(rows) > 2:
+    if series.index is None or len(rows) < 3:
+        return by_row
+    labels = time_level(series.index)
+    if labels.dtype.kind == "f":
         # R's ts counts in cycles, so a row is one over its frequency.
         moves = np.abs(np.diff(np.asarray(labels, float)))
         if 0 < moves[0] <= 0.5 and np.allclose(moves, moves[0], rtol=1e-3):
@@ -40,9 +39,9 @@ def times_of(series: Series) -> Times:
             return by_row._replace(
                 periods=(int(frequency) if frequency.is_integer() else frequency,)
             )
-    if labels is None or labels.dtype.kind != "M" or labels.hasnans or len(rows) < 3:
+    if (stamps := stamps_of(labels)) is None:
         return by_row
-    stamps = np.asarray(labels.tz_localize(None), "datetime64[us]")[rows]
+    stamps = stamps[rows]
     seconds = (stamps - stamps.min()) / np.timedelta64(1, "s")
     gaps = np.delete(np.diff(seconds), np.array(series.starts[1:], int) - 1)
     if not len(gaps) or not ((gaps >= 0).all() or (gaps <= 0).all()) or not gaps.any():
@@ -58,7 +57,7 @@ def times_of(series: Series) -> Times:
     if np.abs(times - times.round()).max() < _WOBBLE:
         times = times.round()
     if (gaps == 0).any():  # Several rows to a date: a period in rows would mean nothing.
-        return Times(times)
+        return by_row if labels.dtype.kind in "iuf" else Times(times)
     periods = [round(length / step, 2) for length in (_DAY, 7 * _DAY, _YEAR)]
     periods = [int(p) if p.is_integer() else p for p in periods if p >= 2]
     beats = _TRADING_DAYS if periods == [12] else ()

@@ -18,11 +18,13 @@ def _places(series: Series) -> np.ndarray | None:
         return None
     if index.nlevels > 1:  # A date and a name; or a group, a position and perhaps its end.
         index = index.get_level_values(1 if series.groups else 0)
-    if index.dtype.kind == "M" and not index.hasnans:
+    if index.hasnans:  # Rows without a label share none.
+        return None
+    if index.dtype.kind == "M":
         places = as_array(index)
     elif hasattr(index, "asi8") and index.asi8 is not None and index.dtype.kind not in "iuf":
         places = index.asi8
-    elif index.dtype.kind in "iuf" and not index.hasnans:
+    elif index.dtype.kind in "iuf":
         places = np.asarray(index, float if index.dtype.kind == "f" else np.int64)
     elif index.inferred_type == "date":
         places = np.asarray(index, "datetime64[D]")

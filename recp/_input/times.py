@@ -7,7 +7,7 @@ import numpy as np
 from recp._base.types import Floats
 
 _DAY = 86_400.0
-_YEAR = 365.25 * _DAY
+YEAR = 365.25 * _DAY
 #: Where clocks start: those of .NET, Windows, spreadsheets, Unix, DOS and GPS, and clock chips.
 _EPOCHS = np.array(
     ["0001-01-01", "1601-01-01", "1899-12-31", "1900-01-01", "1904-01-01", "1970-01-01",
@@ -21,7 +21,7 @@ _APART = 100
 #: One that is so many times their whole span away is wrong, whatever its date.
 _ABSURD = 1000
 _MOST_UNSET = 0.1  # Of the rows.
-_YEARS = 1500, 2200  # Numbers between these are taken for years, which no timer counts.
+YEARS = 1500, 2200  # Numbers between these are taken for years, which no timer counts.
 
 
 def as_array(index: Any) -> np.ndarray:
@@ -62,7 +62,7 @@ def starts_again(times: np.ndarray) -> bool:
         # Midnight passed and the date stayed.
         if usual < _DAY / 4 and (np.abs(steps[falls] + _DAY - usual) <= usual).all():
             return True
-    elif not _YEARS[0] <= values.min() <= values.max() <= _YEARS[1]:
+    elif not YEARS[0] <= values.min() <= values.max() <= YEARS[1]:
         spans = values[falls] - values[np.r_[0, falls[:-1] + 1]]
         if np.mean(-steps[falls] > np.maximum(spans / 2, 1.5 * usual)) >= 0.5:
             return True
@@ -88,11 +88,11 @@ def few(is_odd: np.ndarray) -> bool:
 def unset(stamps: np.ndarray) -> np.ndarray:
     """Which stamps are from a clock that was never set, or had lost its time."""
     values, found = seconds(stamps), np.zeros(len(stamps), bool)
-    if len(values) < 4 or np.ptp(values) < _YEAR:
+    if len(values) < 4 or np.ptp(values) < YEAR:
         return found
     gaps = np.diff(ordered := np.sort(values))
     usual = np.median(gaps[gaps > 0])
-    edges = np.flatnonzero(gaps > max(_YEAR, _APART * usual))
+    edges = np.flatnonzero(gaps > max(YEAR, _APART * usual))
     if not len(edges):
         return found
     firsts, lasts = ordered[np.r_[0, edges + 1]], ordered[np.r_[edges, -1]]
