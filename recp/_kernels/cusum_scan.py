@@ -8,7 +8,7 @@ import numpy as np
 
 from recp._base.types import Floats, Floats32, Ints, Ints32
 from recp._kernels import lanes
-from recp._kernels.jit import kernel, truncated
+from recp._kernels.jit import kernel
 from recp._kernels.lanes import WIDTH
 
 #: An outlier lies this many σ beyond every run of three rows that holds it. Less would trim the
@@ -22,7 +22,7 @@ _ROWS_IN_CACHE = 256
 _MASKS = np.repeat(np.array([1, 0, 1], np.float32), WIDTH)
 
 
-@kernel(inner=True)
+@kernel
 def winsorise(work: Floats32, n: int, clip: float, floor: float) -> None:
     """Replace the outliers among rows 1..n of ``work`` by the level of their neighbours.
 
@@ -58,7 +58,7 @@ def winsorise(work: Floats32, n: int, clip: float, floor: float) -> None:
     lanes.store(work, (n + 3) * WIDTH, lost)
 
 
-@kernel(inner=True)
+@kernel(inline=True)
 def _accumulate(work: Floats32, n: int) -> None:
     """Rows 0..n become the centred cumulative sums.
 
@@ -92,7 +92,7 @@ def _accumulate(work: Floats32, n: int) -> None:
     lanes.store(work, (n + 2) * WIDTH, lanes.add(steps, lanes.add(lost, lost)))
 
 
-@kernel(inner=True)
+@kernel(inline=True)
 def _gather(cells: Floats32, orders: Ints32, first: int, used: int, work: Floats32) -> None:
     """Rows 1..n of ``work`` get ``used`` pairs of an order and a stream, from the ``first`` on."""
     n, count = orders.shape[1], cells.shape[1]
@@ -102,7 +102,7 @@ def _gather(cells: Floats32, orders: Ints32, first: int, used: int, work: Floats
             order, stream = orders[(first + lane) // count], (first + lane) % count
             if count == 1:
                 for row in range(np.uintp(start), np.uintp(stop)):
-                    work[row + np.uintp(1), lane] = cells[np.uintp(WIDTH + order[row]), 0]
+                    work[row + np.uintp(1), np.uintp(lane)] = cells[np.uintp(WIDTH + order[row]), 0]
                 lane += 1
                 continue
             # One load takes this lane and those after it; masks keep the earlier ones.
@@ -116,7 +116,7 @@ def _gather(cells: Floats32, orders: Ints32, first: int, used: int, work: Floats
             lane += count - stream
 
 
-@kernel(inner=True)
+@kernel(inline=True)
 def _extremes(sums: Floats32, n: int, ladder: Ints, out: Floats32) -> None:
     """Rows 4·rung to 4·rung + 3: the highest and lowest sum at an end, and then inside."""
     zero = lanes.repeat(0)
@@ -203,14 +203,14 @@ def scan_cusums(
         for lane in range(used):
             scores[first + lane] = work[n + 1, lane]
         for lane in range(used if len(spans) else 0):
-            span, place = spans[first + lane], truncated(work[n + 2, lane])
+            span, place = spans[first + lane], int(work[n + 2, lane])
             length, stride = ladder[place // 4, 0], ladder[place // 4, 1]
             begin, end, jump = (
                 (stride, n - length, stride) if place % 4 > 1 else (0, n - length + 1, n - length)
             )
             largest, sign = -np.inf, 1 - 2 * (place % 2)
             for start in range(begin, end, jump):
-                cusum = sign * (work[start + length, lane] - work[start, lane])
+                cusum = sign * (work[np.uintp(start + length), lane] - work[np.uintp(start), lane])
                 if cusum > largest:
                     largest, span[0], span[1] = cusum, start, start + length
 
@@ -225,11 +225,12 @@ def winsorise_columns(
         used = min(WIDTH, d - first)
         for row in range(n):
             for lane in range(used):
-                work[row + 1, lane] = min(max(values[first + lane, row], -1e30), 1e30)
+                value = values[np.uintp(first + lane), row]
+                work[row + 1, lane] = min(max(value, -1e30), 1e30)
         lanes.store(work, 0, lanes.repeat(OUTLIER))
         winsorise(work, n, clip, floor)
         for row in range(n):
             for lane in range(used):
-                value, kept = values[first + lane, row], work[row + 1, lane]
+                value, kept = values[np.uintp(first + lane), row], work[row + 1, lane]
                 # A row that is kept keeps all its digits.
-                out[first + lane, row] = value if np.float32(value) == kept else kept
+                out[np.uintp(first + lane), row] = value if np.float32(value) == kept else kept

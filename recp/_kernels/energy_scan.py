@@ -11,7 +11,7 @@ from recp._kernels.jit import kernel
 from recp._kernels.lanes import WIDTH
 
 
-@kernel(inner=True)
+@kernel
 def _farthest(
     sums: Floats32, first: int, last: int, reach: int, start: int, end: int, stride: int
 ) -> tuple[np.float32, int]:

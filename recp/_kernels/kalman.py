@@ -10,7 +10,7 @@ import numpy as np
 
 from recp._base.types import Floats, Ints
 from recp._kernels.doubles import first, get, put, repeat
-from recp._kernels.jit import kernel, truncated
+from recp._kernels.jit import kernel
 
 #: The parameters of one series. Variances: of the white noise; of the disturbances of the level,
 #: the slope, the curvature and the coefficients; of the autoregression's shocks; and of counting.
@@ -35,7 +35,7 @@ INITIAL, DRIFTING = range(2)
 RING, WINDOW, ORDER = range(3)
 
 
-@kernel(inner=True)
+@kernel
 def _next_value(
     state: Floats, m: int, target: int, start: int, count: int, weights: Floats, offset: int
 ) -> None:
@@ -57,7 +57,7 @@ def _next_value(
     put(state, target * m + target, variance)
 
 
-@kernel(inner=True)
+@kernel
 def _next_trend(state: Floats, m: int, level: int, elapsed: float) -> None:
     """Move the level on by its slope, and both by the curvature if the state has one."""
     half, own = elapsed * elapsed / 2, level * (m + 1)
@@ -88,7 +88,7 @@ def _next_trend(state: Floats, m: int, level: int, elapsed: float) -> None:
     put(state, own, ll + next_ls * elapsed)
 
 
-@kernel(inner=True)
+@kernel
 def autoregression(parameters: Floats, lags: int, weights: Floats) -> None:
     """Durbin and Levinson's recursion. ``weights`` gets the coefficients twice over, and from
     2·MOST_LAGS on the autocovariances.
@@ -171,7 +171,7 @@ def run_filter(
                 added = get(parameters, WALK + i) * elapsed
                 at = (level + i) * (m + 1)
                 put(state, at, get(state, at) + (added * volatility if i == 0 else added))
-            for _ in range(truncated(timing[STRIDE, t]) * (lags > 0)):
+            for _ in range(int(timing[STRIDE, t]) * (lags > 0)):
                 oldest = (head or lags) - 1
                 _next_value(state, m, count + oldest, count, lags, weights, lags - head)
                 head, at = oldest, (count + oldest) * (m + 1)
@@ -180,7 +180,7 @@ def run_filter(
                 added = get(parameters, EVOLUTION) * (priors[DRIFTING, i] * elapsed)
                 put(state, i * (m + 1), get(state, i * (m + 1)) + added)
         while jumps[jump, 0] == t:
-            i = truncated(jumps[jump, 1])
+            i = int(jumps[jump, 1])
             at = (i + lags * (i >= count)) * (m + 1)
             put(state, at, get(state, at) + get(present, jump) * jumps[jump, 2])
             jump += 1
@@ -229,7 +229,7 @@ def run_filter(
             clustering = 1.0 - persistence + clustering * growth
 
 
-@kernel(reorder=True, inner=True)
+@kernel(reorder=True)
 def _uncombine(
     information: Floats, target: int, start: int, count: int, weights: Floats, offset: int
 ) -> None:
@@ -276,7 +276,7 @@ def run_smoother(
                     information[i, j] = 0.0
             row, turns = t, 0
             while timing[ELAPSED, row] >= 0:
-                row, turns = row - 1, turns + truncated(timing[STRIDE, row])
+                row, turns = row - 1, turns + int(timing[STRIDE, row])
             head = -turns % max(lags, 1)
         if trusted[t]:
             for i in range(m):
@@ -303,7 +303,7 @@ def run_smoother(
             curvatures[k, t] = information[watched[k], watched[k]]
         elapsed = timing[ELAPSED, t]
         if elapsed >= 0:
-            for _ in range(truncated(timing[STRIDE, t]) * (lags > 0)):
+            for _ in range(int(timing[STRIDE, t]) * (lags > 0)):
                 later, head = head, (head + 1) % lags
                 _uncombine(information, count + later, count, lags, weights, lags - head)
             weights[trend + 1, 0], weights[trend + 2, 0] = elapsed, elapsed * elapsed / 2

@@ -12,7 +12,7 @@ from recp._kernels.pairwise import pairwise
 SPARE_ROWS = 4
 
 
-@kernel(inner=True)
+@kernel
 def _decayed(x: float) -> float:
     """exp(−x) to twelve digits, from Padé's approximant at x/32. Unlike exp, it runs in SIMD."""
     t = min(x, 40.0) * (1 / 32)
@@ -27,7 +27,7 @@ def _decayed(x: float) -> float:
     return root * root
 
 
-@kernel(inner=True)
+@kernel
 def _distances_from(pool: Floats, row: int, alpha: float, bandwidth: float, into: Floats) -> None:
     pairwise(pool, row, pool, np.bool_(False), into)  # A literal would compile it once more.
     out, power = into[0], alpha if bandwidth else alpha / 2

@@ -53,15 +53,16 @@ def _squared_length(row: Floats32) -> float:
     return total
 
 
-@kernel(reorder=True)
+@kernel(reorder=True, inline=True)
 def _within(tables: Floats, view: int, exact: bool, edges: Ints, start: int, stop: int) -> float:
+    first, last = np.uintp(start), np.uintp(stop)
     if exact:
-        return tables[view, stop, start]
-    width, total = tables.shape[2] - 1, 0.0
+        return tables[view, last, first]
+    width, total = np.uintp(tables.shape[2] - 1), 0.0
     for column in range(width):
-        total += (tables[view, stop, column] - tables[view, start, column]) ** 2
-    squares = tables[view, stop, width] - tables[view, start, width]
-    return ((edges[stop] - edges[start]) * squares - total) / 2
+        total += (tables[view, last, column] - tables[view, first, column]) ** 2
+    squares = tables[view, last, width] - tables[view, first, width]
+    return ((edges[last] - edges[first]) * squares - total) / 2
 
 
 @kernel

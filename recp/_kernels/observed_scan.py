@@ -49,9 +49,10 @@ def best_interval(
     for kappa in range(2, len(sums) + 1):
         row, suffix = matrix[kappa - 1], 0
         for tau in range(kappa - 2, min_size - 1, -1):
-            suffix += row[tau]
-            sums[tau] += suffix
-            q = -sums[tau] * weights[kappa - tau]
+            at = np.uintp(tau)
+            suffix += row[at]
+            sums[at] += suffix
+            q = -sums[at] * weights[np.uintp(kappa - tau)]
             if q > best and kappa >= first_kappa:
                 best, best_tau, best_kappa = q, tau, kappa
     return best, best_tau, best_kappa

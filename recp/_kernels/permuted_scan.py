@@ -90,17 +90,19 @@ def _scan_orders(
         for first in range(0, n, WIDTH):  # Lane l is κ = first + l + 1.
             count = min(WIDTH, n - first)
             for lane in range(WIDTH):
-                offsets[lane] = stride * (order[first + lane] if lane < count else n)
+                offsets[lane] = stride * (order[np.uintp(first + lane)] if lane < count else n)
             for column in range(0, n, WIDTH):
                 lanes.accumulate_transposed(matrix, offsets, column, tile)
 
             added = lanes.repeat(0)
             for own in range(count - 1, -1, -1):  # These rows pair only with later lanes.
-                row = order[first + own]
-                later = lanes.add(lanes.load(tile, row * WIDTH), lanes.repeat(-tile[row, own]))
+                row = order[np.uintp(first + own)]
+                later = lanes.add(
+                    lanes.load(tile, row * WIDTH), lanes.repeat(-tile[np.uintp(row), own])
+                )
                 added = lanes.add(added, lanes.multiply(later, lanes.load(_AFTER, own * WIDTH)))
                 lanes.store(small, own * WIDTH, added)
-                right_sums[first + own] = lanes.last(added)
+                right_sums[np.uintp(first + own)] = lanes.last(added)
 
             least = lanes.repeat(np.inf)
             right = added
@@ -118,15 +120,15 @@ def _scan_orders(
             # A τ inside the tile needs W(0, τ), which is known only now.
             lanes.store(totals, 0, right)
             for own in range(count):
-                tau_inside = first + own
-                left_terms[tau_inside + 1] = totals[own] * left_weights[WIDTH + tau_inside + 1]
+                tau, kappa = np.uintp(first + own), np.uintp(first + own + 1)
+                left_terms[kappa] = totals[own] * left_weights[np.uintp(WIDTH) + kappa]
                 right = lanes.load(small, own * WIDTH)
                 term = lanes.multiply(right, lanes.load(weights, WIDTH + 1 - own))
-                least = lanes.lesser(lanes.add(term, lanes.repeat(left_terms[tau_inside])), least)
+                least = lanes.lesser(lanes.add(term, lanes.repeat(left_terms[tau])), least)
 
             lanes.store(minima, 0, least)
             for lane in range(count):
-                kappa = first + lane + 1
+                kappa = np.uintp(first + lane + 1)
                 q = factors[kappa] * (left_terms[kappa] - minima[lane])
                 if q > best:
                     best = q

@@ -8,6 +8,8 @@ import numpy as np
 from recp._base.types import Floats, Ints
 from recp._kernels.jit import kernel
 
+Index = int | np.uintp
+
 
 @kernel
 def distance_sums(rows: Floats, others: Floats, edges: Ints, alpha: float, sums: Floats) -> None:
@@ -23,8 +25,8 @@ def distance_sums(rows: Floats, others: Floats, edges: Ints, alpha: float, sums:
         sums[k] = total
 
 
-@kernel
-def _ward(gaps: Floats, lengths: Floats, i: int, j: int, k: int) -> float:
+@kernel(inline=True)
+def _ward(gaps: Floats, lengths: Floats, i: Index, j: Index, k: Index) -> float:
     """The gap from the union of clusters i and j to cluster k."""
     a, b, c = lengths[i], lengths[j], lengths[k]
     return ((a + c) * gaps[i, k] + (b + c) * gaps[j, k] - c * gaps[i, j]) / (a + b + c)
@@ -46,20 +48,21 @@ def merge_ring(gaps: Floats, lengths: Floats, state: Ints, fit: Floats, pairs: I
     for step in range(count - 1):
         alive, best, left = count - step, -np.inf, by_age[0]
         for place in range(alive):
-            i = by_age[place]
-            j = after[i]
-            value = fit[step] - 2 * (gaps[i, j] + gaps[i, before[i]] + gaps[j, after[j]])
-            value = value + 2 * _ward(gaps, lengths, i, j, before[i])
-            value = value + 2 * _ward(gaps, lengths, i, j, after[j])
+            a = np.uintp(by_age[place])
+            b, previous = np.uintp(after[a]), np.uintp(before[a])
+            following = np.uintp(after[b])
+            value = fit[step] - 2 * (gaps[a, b] + gaps[a, previous] + gaps[b, following])
+            value = value + 2 * _ward(gaps, lengths, a, b, previous)
+            value = value + 2 * _ward(gaps, lengths, a, b, following)
             if value > best:
-                best, left = value, i
+                best, left = value, by_age[place]
         right, kept = after[left], 0
         fit[step + 1], pairs[step, 0], pairs[step, 1] = best, left, right
         for place in range(alive):
-            k = by_age[place]
-            if k != left and k != right:
+            k = np.uintp(by_age[place])
+            if by_age[place] != left and by_age[place] != right:
                 gaps[left, k] = gaps[k, left] = _ward(gaps, lengths, left, right, k)
-                by_age[kept] = k
+                by_age[np.uintp(kept)] = k
                 kept += 1
         by_age[kept], gaps[left, left] = left, 0.0
         lengths[left] += lengths[right]

@@ -19,14 +19,14 @@ _MOST_PASSES, _SWEEPS = 16, 40
 FURTHEST_SQUARE = 900.0
 
 
-@kernel(inner=True)
+@kernel
 def student_constant(tails: float) -> float:
     """The logarithm of Student's density at 0, for ν = 1/tails."""
     half = 0.5 / tails
     return math.lgamma(half + 0.5) - math.lgamma(half) + 0.5 * math.log(tails / math.pi)
 
 
-@kernel(inner=True)
+@kernel
 def _derivatives(
     series: Floats, errors: Floats, blocks: int, tails: float, free: int, room: Floats
 ) -> float:
@@ -87,7 +87,7 @@ def _derivatives(
     return rows * constant - 0.5 * log_scales - (1 + tails) / (2 * tails) * log_excesses
 
 
-@kernel(inner=True)
+@kernel
 def _bounded_step(
     parameters: Floats, bounds: Floats, chosen: Ints, free: int, room: Floats
 ) -> float:
@@ -110,7 +110,7 @@ def _bounded_step(
     return gain
 
 
-@kernel(inner=True)
+@kernel
 def _choose(bounds: Floats, chosen: Ints) -> int:
     """The tails, and then the other free parameters, whose number this is."""
     chosen[0], free = TAILS, 0

@@ -3,18 +3,18 @@
 import numpy as np
 
 from recp._base.types import Ints32
-from recp._kernels.jit import kernel, truncated
+from recp._kernels.jit import kernel
 
 # SplitMix64's constants.
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 
-@kernel(inner=True)
+@kernel
 def _below(state: np.uint64, count: int) -> int:
     mixed = (state ^ (state >> np.uint64(30))) * _MIXERS[0]
     mixed = (mixed ^ (mixed >> np.uint64(27))) * _MIXERS[1]
-    return truncated(np.int64(mixed >> np.uint64(11)) * (count / 2.0**53.0))
+    return int(np.int64(mixed >> np.uint64(11)) * (count / 2.0**53.0))
 
 
 @kernel

@@ -148,7 +148,7 @@ def test_it_works_after_fork(rng):
 
 
 def test_it_works_where_no_cache_can_be_written():
-    # Permissions do not bind root, so refuse at the place where numba tries each folder.
+    # Permissions do not bind root, so refuse at the place where each folder is tried.
     script = """
 import tempfile
 def refuse(*args, **options):
@@ -192,6 +192,15 @@ def test_help_imports_nothing_heavy():
 def test_a_job_that_cannot_fit_is_refused():
     with pytest.raises(MemoryError, match=r"1,000,000 rows needs about .* GB"):
         recp.rank_transform(np.zeros((10**6, 2)))
+
+
+def test_too_many_projections_are_refused(rng, monkeypatch):
+    monkeypatch.setattr(memory, "available_bytes", lambda: 2**33)
+    x, many = rng.normal(size=(60, 2)), {"statistic": "swqt", "projections": 10**9}
+    with pytest.raises(ValueError, match=r"1,000,000,000 directions .* Lower projections"):
+        recp.sliding_window(x, window=10, **many)
+    with pytest.raises(ValueError, match="Lower projections"):
+        recp.two_sample_test(x, x, **many)
 
 
 def test_the_memory_check_covers_the_scan(rng, monkeypatch):

@@ -1,10 +1,12 @@
-"""No fault in numba's cache stops a kernel, or gives it the wrong code."""
+"""No fault in the cache stops a kernel, or gives it the wrong code."""
 
 import os
 import shutil
 
+import numpy as np
 import pytest
 
+from recp._kernels.jit import kernel
 from tests.support import ROOT, run_python
 
 SCRIPT = "{}\nfrom recp._kernels.tiny import tiny\nprint(tiny(), len(tiny.stats.cache_hits))"
@@ -48,11 +50,10 @@ def warm(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("ending", "damage"),
-    [("nbi", lambda data: b""), ("nbc", lambda data: data[:200] + bytes(999) + data[1199:])],
+    "damage", [lambda data: b"", lambda data: data[:200] + bytes(999) + data[1199:]]
 )
-def test_a_damaged_file_is_compiled_again_and_mended(warm, ending, damage):
-    (file,) = warm.folder.rglob(f"tiny*.{ending}")
+def test_a_damaged_file_is_compiled_again_and_mended(warm, damage):
+    (file,) = warm.folder.rglob("*.tiny-*.nbc")
     file.write_bytes(damage(file.read_bytes()))
     assert [warm.run(), warm.run()] == [(1, 0, False), (1, 1, False)]
 
@@ -72,58 +73,36 @@ def test_the_wait_for_the_compiler_is_explained_to_those_who_ask(tmp_path):
     assert ["compiling" in each for each in said] == [True, False]
 
 
-@pytest.mark.parametrize("is_changed", [False, True])
-def test_numbas_own_compiler_stands_in_only_if_the_lean_one_fails(tmp_path, is_changed):
-    prelude = "from recp._kernels import pipeline; pipeline._Lower.lower_inst = None\n" * is_changed
-    prelude += "import numba\nown = numba.core.compiler.Compiler.define_pipelines\n"
-    prelude += "numba.core.compiler.Compiler.define_pipelines = lambda s: print(7) or own(s)"
-    assert Package(tmp_path).run(prelude) == (7,) * is_changed + (1, 0, False)
+def test_a_kernel_counts_negative_indices_from_the_end():
+    @kernel
+    def ends(row, table, back):
+        row[back] = row[-2]
+        return row[-1], table[-1, back], table[0, -2]
+
+    row, table = np.arange(9.0)[3:6], np.arange(12).reshape(4, 3)[1:3]
+    assert ends(row, table, -1) == (4.0, 8, 4)
 
 
-HELPED = """
-import os, time
-from pathlib import Path
-from recp._kernels.helper import helped_by
-from recp._kernels.tiny import tiny
-from rehearsal import rehearse
-with helped_by(rehearse):
-    tiny()
-    for _ in range(0 if tiny.stats.cache_hits else 600):
-        if Path("helper").exists():
-            break
-        time.sleep(0.1)
-    try:
-        print(os.waitpid(-1, os.WNOHANG) == (0, 0))
-    except ChildProcessError:
-        print(False)
-os.waitpid(-1, os.WNOHANG)
-"""
+@pytest.mark.parametrize(
+    ("change", "warns"),
+    [
+        ("del numba.core.compiler.CompileResult._reduce", True),
+        ("del numba.core.compiler.CompileResult._rebuild", False),
+    ],
+)
+def test_a_change_in_numbas_private_parts_only_costs_a_compilation(tmp_path, change, warns):
+    package = Package(tmp_path)
+    assert [package.run(f"import numba; {change}") for _ in range(2)] == [(1, 0, warns)] * 2
 
 
-@pytest.mark.skipif(os.name != "posix", reason="It waits for child processes by number.")
-def test_a_helper_runs_only_while_there_is_compiling_and_ends_with_the_call(tmp_path):
-    Package(tmp_path)
-    rehearsal = (
-        "import time\ndef rehearse():\n    open('helper', 'w').close()\n    time.sleep(99)\n"
-    )
-    (tmp_path / "rehearsal.py").write_text(rehearsal)
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    runs = [run_python("-c", HELPED, cwd=tmp_path, env=env) for _ in range(2)]
-    assert [each.stdout.strip() for each in runs] == ["True", "False"]
-    assert all("ChildProcessError" in each.stderr for each in runs)
-
-
-def test_the_rehearsal_compiles_what_a_search_calls_and_in_no_other_form():
-    script = """
-import recp
-from recp._kernels import cusum_scan, energy_scan, landmarks, shuffle
-from recp._scans.multiscale.segment import rehearse
-kernels = cusum_scan.scan_cusums, energy_scan.scan_energies, landmarks.project, shuffle.shuffle
-for call in rehearse, lambda: recp.divisive(recp.datasets.make_changes([99, 99], n_columns=3)[0]):
-    call()
-    print(*(len(each.signatures) for each in kernels))
-"""
-    assert run_python("-c", script).stdout.split() == ["1"] * 8
+def test_each_signature_and_processor_has_its_own_code(warm):
+    assert warm.run(NUMBA_CPU_NAME="generic") == (1, 0, False)
+    assert warm.run() == (1, 1, False)
+    script = "from recp._kernels.tiny import twice; print(twice({}))"
+    with (warm.folder / "recp" / "_kernels" / "tiny.py").open("a") as file:
+        file.write("@kernel\ndef twice(x):\n    return 2 * x\n")
+    runs = [run_python("-c", script.format(x), cwd=warm.folder) for x in (1, 0.25)]
+    assert [run.stdout for run in runs] == ["2\n", "0.5\n"]
 
 
 def test_a_read_only_cache_is_used(warm):

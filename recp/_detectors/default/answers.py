@@ -15,9 +15,7 @@ from recp._detectors.default.changes import Manner, Searched, check_memory, sear
 from recp._detectors.default.regimes import volatility_regimes, wandering_regimes
 from recp._detectors.finishing import warn_of_min_size
 from recp._input.series import Series
-from recp._kernels.helper import helped_by
 from recp._results.findings import Findings
-from recp._scans.multiscale.segment import rehearse
 from recp._scans.sharing import is_small
 
 SHORTEST_SEGMENT = 3
@@ -31,11 +29,6 @@ _INDEPENDENT = "no serial dependence found in level or in volatility"
 def answers(background: Background, asked: Asked, job: Job, manner: Manner) -> Findings:
     """Given the settings that "auto" came to, both answers come out the same again."""
     _prepare(background.series, asked, job)
-    with helped_by(rehearse if job.threads > 1 and not manner.focal else None):
-        return _answers(background, asked, job, manner)
-
-
-def _answers(background: Background, asked: Asked, job: Job, manner: Manner) -> Findings:
     background, early = _with_known_steps(background, asked, manner, job)
     decided, reason = job.run(_decided, background, asked, background.min_size)
     tested, regimes = _as_if_steady(background, decided, early, manner, job), None

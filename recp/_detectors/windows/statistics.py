@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recp._base.options import Asked
+from recp._base.runtime.memory import require_memory
 from recp._base.types import Floats
 from recp._detectors.windows import samples, slides
 from recp._detectors.windows.prepared import Prepared
@@ -56,6 +57,8 @@ def prepare(values: Floats, asked: Asked) -> Prepared:
     directions = bandwidth = None
     if asked.statistic == "swqt":
         size = asked.projections, values.shape[1]
+        what = f"Drawing {asked.projections:,} directions"
+        require_memory(8 * size[0] * size[1], what, "Lower projections: 100 is usually enough.")
         directions = generator(asked.seed, 0).normal(size=size)
         values = to_unit_range(values)[0]
     if asked.statistic == "mmd":

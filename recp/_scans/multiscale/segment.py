@@ -9,7 +9,7 @@ import numpy as np
 
 from recp._base.lazy import cached_property
 from recp._base.types import Floats
-from recp._ranks.views import AUTO_VIEWS, View, auto_views
+from recp._ranks.views import AUTO_VIEWS, auto_views
 from recp._scans.multiscale.base import Best, Frame, Scan
 from recp._scans.multiscale.cusums import mean_scan, spread_scan
 from recp._scans.multiscale.energies import EnergyScan, ExactEnergyScan
@@ -109,11 +109,3 @@ class Segment:
         ends = sorted((self.best.start, self.best.stop), key=lambda row: -min(row, n - row))
         inside = [row for row in ends if least <= row <= n - least]
         return [self.start + row for row in inside or [min(max(ends[0], least), n - least)]]
-
-
-def rehearse() -> None:
-    """Call the kernels of a scan. Those that a search needs first come last."""
-    values, frame = np.arange(32.0)[:, None], Frame(32, 3)
-    keyed_orders(order_keys(0, count=1), len(values), 1)
-    EnergyScan([View(values, 1.0)], frame, generator(0)).peak()
-    mean_scan(values, frame).peak()
