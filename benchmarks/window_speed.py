@@ -34,6 +34,25 @@ def windows() -> None:
         )
 
 
+def epsilons() -> None:
+    """Processor milliseconds for one position of soft rank energy."""
+    rng, positions, each = np.random.default_rng(100), 100, (1, 0.1, 0.01, 0.001)
+    n = 2 * WINDOW + positions - 1
+    samples = {
+        "1 normal column": rng.normal(size=(n, 1)),
+        "3 normal columns": rng.normal(size=(n, 3)),
+        "10 normal columns": rng.normal(size=(n, 10)),
+        "2 Cauchy columns": rng.standard_cauchy((n, 2)),
+        "3 Poisson counts": rng.poisson(2, (n, 3)),
+    }
+    slide = partial(recp.sliding_window, statistic="soft_rank_energy", threshold=1e9, n_jobs=1)
+    slide(rng.normal(size=(30, 2)), 5)
+    print_header("data", *(f"ε = {epsilon}" for epsilon in each))
+    for name, X in samples.items():
+        times = [processor_seconds(partial(slide, epsilon=e), X, WINDOW, repeats=1) for e in each]
+        print_row(name, [1000 * time / positions for time in times], ".1f")
+
+
 def transport() -> None:
     """In processor time, with POT already imported."""
     import ot
@@ -63,4 +82,4 @@ def transport() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(windows, transport)
+    run_parts(windows, epsilons, transport)

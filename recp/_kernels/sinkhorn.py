@@ -2,7 +2,8 @@
 
 Row i's plan is the softmax of (scores[i] + potentials)/ε, and the potentials must make every
 column sum to 1. Sinkhorn's step does that quickly if ε is large; once it slows, damped Newton
-steps by conjugate gradients take over.
+steps by conjugate gradients take over. If ε is small, `elimination` preconditions them in
+``graph`` and ``neighbours``.
 
 ``plan`` holds the softmax terms for the potentials of the last rebuild, and ``scaling`` what
 has changed since, as factors. A row with few terms that matter keeps only those, with their
@@ -11,37 +12,43 @@ columns in ``support``, whose last column counts them.
 
 import numpy as np
 
-from recp._base.types import Floats, Ints
+from recp._base.types import Floats, Floats32, Ints32
+from recp._kernels.elimination import factorise, join, solve
 from recp._kernels.jit import kernel
 
 _NEGLIGIBLE = -36.0
 #: Beyond this change of the potentials, in units of ε, neglected terms might matter.
 _STALE = 7.0
+#: Steps of a solve that the Hessian's diagonal preconditions, beyond which a factor would pay.
+_STIFF = 40
+_FAINT = 0.1  # Of the damping: the factor leaves out smaller terms.
 _LONGEST_SOLVE = 400  # Steps of one Newton solve: time against its accuracy.
 
 
 @kernel(reorder=True)
 def build_row(
-    scores: Floats, potentials: Floats, epsilon: float, plan: Floats, support: Ints, i: int
+    scores: Floats, potentials: Floats, epsilon: float, plan: Floats, support: Ints32, i: int
 ) -> None:
     n, own, terms, top = len(scores), scores[i], plan[i], -1e308
     for j in range(n):
         terms[j] = own[j] + potentials[j]
         top = terms[j] if terms[j] > top else top
-    floor, count = top + _NEGLIGIBLE * epsilon, 0
+    floor, columns, count = top + _NEGLIGIBLE * epsilon, support[i], 0
     for j in range(n):
-        count += terms[j] >= floor
-    support[i, n] = n if 4 * count > n else count
-    count = 0
-    for j in range(n):
-        if support[i, n] == n or terms[j] >= floor:
-            support[i, count] = j
-            terms[count] = np.exp((terms[j] - top) / epsilon) if terms[j] >= floor else 0.0
+        if terms[j] >= floor:
+            columns[count] = j
             count += 1
+    columns[n] = n if 4 * count > n else count
+    if columns[n] == n:
+        for j in range(n):
+            columns[j] = j
+    for k in range(columns[n]):
+        term = terms[np.uintp(columns[k])]
+        terms[k] = np.exp((term - top) / epsilon) if term >= floor else 0.0
 
 
 @kernel(reorder=True)
-def row_dot(plan: Floats, support: Ints, i: int, vector: Floats) -> float:
+def row_dot(plan: Floats, support: Ints32, i: int, vector: Floats) -> float:
     n, terms, total = len(plan), plan[i], 0.0
     if support[i, n] == n:
         for j in range(n):
@@ -53,7 +60,7 @@ def row_dot(plan: Floats, support: Ints, i: int, vector: Floats) -> float:
 
 
 @kernel(reorder=True)
-def _add_row(plan: Floats, support: Ints, i: int, weight: float, sums: Floats) -> None:
+def _add_row(plan: Floats, support: Ints32, i: int, weight: float, sums: Floats) -> None:
     n, terms = len(plan), plan[i]
     if support[i, n] == n:
         for j in range(n):
@@ -64,7 +71,7 @@ def _add_row(plan: Floats, support: Ints, i: int, weight: float, sums: Floats) -
 
 
 @kernel(reorder=True)
-def _column_error(plan: Floats, support: Ints, work: Floats) -> float:
+def _column_error(plan: Floats, support: Ints32, work: Floats) -> float:
     """Fill in the rows' normalisers and the column sums; the largest error of those."""
     scaling, normalisers, sums = work[0], work[1], work[2]
     for j in range(len(plan)):
@@ -81,7 +88,12 @@ def _column_error(plan: Floats, support: Ints, work: Floats) -> float:
 
 @kernel(reorder=True)
 def rebuild(
-    scores: Floats, potentials: Floats, epsilon: float, plan: Floats, support: Ints, scaling: Floats
+    scores: Floats,
+    potentials: Floats,
+    epsilon: float,
+    plan: Floats,
+    support: Ints32,
+    scaling: Floats,
 ) -> None:
     for i in range(len(plan)):
         scaling[i] = 1.0
@@ -94,7 +106,7 @@ def _move(
     potentials: Floats,
     epsilon: float,
     plan: Floats,
-    support: Ints,
+    support: Ints32,
     work: Floats,
     share: float,
 ) -> None:
@@ -113,13 +125,48 @@ def _move(
 
 
 @kernel(reorder=True)
-def _newton_step(plan: Floats, support: Ints, work: Floats, damping: float) -> None:
-    """Solve (diag(sums) − PᵀP + damping)·step = 1 − sums roughly, into ``work[3]``."""
+def _precondition(
+    plan: Floats, support: Ints32, work: Floats, damping: float, graph: Floats32, neighbours: Ints32
+) -> None:
+    """Factorise diag(sums) − PᵀP + damping, the Laplacian of columns that share rows."""
+    n, scaling, normalisers, weights, pivots = len(plan), work[0], work[1], work[7], work[8]
+    for j in range(n):
+        row, pivots[j] = graph[j], damping
+        for k in range(j):
+            row[k] = 0.0
+    columns, draw = neighbours[0], 0.0
+    for i in range(n):
+        count = 0
+        for k in range(support[i, n]):
+            column = np.uintp(support[i, k])
+            share = plan[i, k] * normalisers[i] * scaling[column]
+            columns[np.uintp(count)], weights[np.uintp(count)] = column, share
+            count += share > _FAINT * damping
+        draw = join(graph, columns, weights[:count], 1.0, draw)
+    factorise(graph, neighbours, pivots, weights)
+
+
+@kernel(reorder=True)
+def _newton_step(
+    plan: Floats,
+    support: Ints32,
+    work: Floats,
+    damping: float,
+    graph: Floats32,
+    neighbours: Ints32,
+    is_stiff: bool,
+) -> int:
+    """Solve (diag(sums) − PᵀP + damping)·step = 1 − sums roughly, into ``work[3]``.
+
+    Returns the number of iterations.
+    """
     n, scaling, normalisers, sums, step = len(plan), work[0], work[1], work[2], work[3]
     residual, direction, image, scaled, diagonal = work[4], work[5], work[6], work[7], work[8]
     for j in range(n):
         step[j], direction[j], residual[j], diagonal[j] = 0.0, 0.0, 1 - sums[j], sums[j]
-    for i in range(n):
+    if is_stiff:
+        _precondition(plan, support, work, damping, graph, neighbours)
+    for i in range(0 if is_stiff else n):
         for k in range(support[i, n]):
             column = np.uintp(support[i, k])
             diagonal[column] -= (plan[i, k] * normalisers[i] * scaling[column]) ** 2
@@ -127,11 +174,14 @@ def _newton_step(plan: Floats, support: Ints, work: Floats, damping: float) -> N
     for iteration in range(_LONGEST_SOLVE):
         norm = 0.0
         for j in range(n):
-            scaled[j] = residual[j] / (max(diagonal[j], 0.0) + damping)
+            scaled[j] = residual[j] / (1.0 if is_stiff else max(diagonal[j], 0.0) + damping)
+        if is_stiff:
+            solve(graph, neighbours, diagonal, scaled)
+        for j in range(n):
             norm += scaled[j] * residual[j]
         first = norm if iteration == 0 else first
         if norm <= 1e-3 * first:
-            return
+            return iteration
         keep, previous = norm / previous if iteration else 0.0, norm
         for j in range(n):
             direction[j] = scaled[j] + keep * direction[j]
@@ -144,10 +194,11 @@ def _newton_step(plan: Floats, support: Ints, work: Floats, damping: float) -> N
             image[j] = (sums[j] + damping) * direction[j] - scaling[j] * image[j]
             curvature += image[j] * direction[j]
         if curvature <= 0:
-            return
+            return iteration
         for j in range(n):
             step[j] += norm / curvature * direction[j]
             residual[j] -= norm / curvature * image[j]
+    return _LONGEST_SOLVE
 
 
 @kernel(reorder=True)
@@ -156,8 +207,10 @@ def balance(
     potentials: Floats,
     epsilon: float,
     plan: Floats,
-    support: Ints,
+    support: Ints32,
     work: Floats,
+    graph: Floats32,
+    neighbours: Ints32,
     tolerance: float,
     patience: int,
 ) -> bool:
@@ -167,12 +220,15 @@ def balance(
     """
     n, sums, step = len(plan), work[2], work[3]
     error, slow, caution = _column_error(plan, support, work), False, 0.1
+    is_stiff = False
     for _ in range(patience):
         if error <= tolerance:
             return True
         before = error
         if slow:
-            _newton_step(plan, support, work, max(caution * error, 1e-14))
+            damping = max(caution * error, 1e-14)
+            iterations = _newton_step(plan, support, work, damping, graph, neighbours, is_stiff)
+            is_stiff = is_stiff or iterations > _STIFF
             _move(scores, potentials, epsilon, plan, support, work, 1.0)
             error, slope = _column_error(plan, support, work), 0.0
             for j in range(n):

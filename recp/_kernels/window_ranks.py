@@ -6,7 +6,7 @@ The N = 2w rows of both windows sit in a ring: row t of the series is in slot t 
 
 import numpy as np
 
-from recp._base.types import Floats, Ints
+from recp._base.types import Floats, Floats32, Ints, Ints32
 from recp._kernels.jit import kernel
 from recp._kernels.repair import repair, set_row
 from recp._kernels.sinkhorn import balance, build_row, rebuild, row_dot
@@ -90,7 +90,9 @@ def soft_energy_trace(
     tolerance: float,
     scores: Floats,
     plan: Floats,
-    support: Ints,
+    support: Ints32,
+    graph: Floats32,
+    neighbours: Ints32,
     links: Ints,
     work: Floats,
     weighted: Floats,
@@ -104,20 +106,41 @@ def soft_energy_trace(
     n, d = len(scores), points.shape[1]
     scaling, potentials, prices = work[0], work[9], work[10]
     failures = cold_until = 0
+    cold_run = _COLD_RUN
     for t in range(len(out)):
         for row in range(t + n - 1 if t else 0, t + n):
             set_row(scores, links, row % n, points[row], grid)
             build_row(scores, potentials, epsilon, plan, support, row % n)
         if t < cold_until or not balance(
-            scores, potentials, epsilon, plan, support, work, tolerance, _WARM_STEPS
+            scores,
+            potentials,
+            epsilon,
+            plan,
+            support,
+            work,
+            graph,
+            neighbours,
+            tolerance,
+            _WARM_STEPS,
         ):
-            cold_until = cold_until if t < cold_until else t + _COLD_RUN
+            if t >= cold_until:  # The longer that warm starts have failed, the later the next try.
+                cold_run = 2 * cold_run if 0 < t == cold_until else _COLD_RUN
+                cold_until = t + cold_run
             repair(scores, prices, links, work[1:])
             for j in range(n):
                 potentials[j] = prices[j]
             rebuild(scores, potentials, epsilon, plan, support, scaling)
             if not balance(
-                scores, potentials, epsilon, plan, support, work, tolerance, _COLD_STEPS
+                scores,
+                potentials,
+                epsilon,
+                plan,
+                support,
+                work,
+                graph,
+                neighbours,
+                tolerance,
+                _COLD_STEPS,
             ):
                 failures += 1
         for axis in range(d):

@@ -11,7 +11,7 @@ from recp._kernels.window_ranks import rank_energy_trace, soft_energy_trace
 from recp._ranks.grids import halton_grid
 from recp._ranks.scaling import normalised
 
-BYTES_PER_PAIR = 24  # The scores, the plan and its support.
+BYTES_PER_PAIR = 28  # The scores; the plan and a factor of its Hessian, each with its columns.
 
 #: Of the plan's column sums, each of which should be 1.
 _ROUGH_TOLERANCE, _TRACE_TOLERANCE, _SAMPLE_TOLERANCE = 1e-3, 1e-6, 1e-9
@@ -68,9 +68,18 @@ def _soft(values: Floats, n: int, epsilon: float, tolerance: float) -> tuple[Flo
     scores, links, ranks, out = _room(values, n)
     grid, work = _grid(n, values.shape[1]), np.zeros((11, n))
     work[0] = 1
-    plan, support = np.empty((n, n)), np.empty((n, n + 1), np.intp)
-    state = links, work, np.zeros_like(grid), ranks, out
-    failures = soft_energy_trace(points, grid, relative, tolerance, scores, plan, support, *state)
+    plan, (support, neighbours) = np.empty((n, n)), np.empty((2, n, n + 1), np.int32)
+    state = (
+        support,
+        np.empty((n, n), np.float32),
+        neighbours,
+        links,
+        work,
+        np.zeros_like(grid),
+        ranks,
+        out,
+    )
+    failures = soft_energy_trace(points, grid, relative, tolerance, scores, plan, *state)
     return ranks[: len(grid)].T, out, failures
 
 
