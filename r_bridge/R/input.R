@@ -35,10 +35,16 @@ times_of <- function(X) {
 # The numbers with their names and dates, which give Python a time axis and suggest seasons.
 series_of <- function(X) labelled(numbers_of(X), times_of(X), attr(X, "tsp")[3])
 
+are_uneven_years <- function(times) {
+  is.numeric(times) && all(times %in% 1500:2200) && length(unique(diff(times))) > 1
+}
+
 labelled <- function(values, times, frequency) {
   series <- list(values = unname(values), names = enc2utf8(column_names(values)))
   if (inherits(times, c("yearmon", "yearqtr")) || isTRUE(frequency %in% c(4, 12))) {
     series[c("times", "unit")] <- list(round((as.numeric(times) - 1970) * 12), "M")
+  } else if (are_uneven_years(times)) {
+    series[c("times", "unit")] <- list(times - 1970, "Y")
   } else if (is_time(times)) {
     local <- as.POSIXlt(times)
     clock <- as.numeric(as.Date(local)) * 86400 + local$hour * 3600 + local$min * 60 + local$sec

@@ -13,7 +13,7 @@ FORMATS = ("table", "csv", "json", *TRACKS)
 #: The options of `recp.read`.
 READING = (
     "columns", "returns", "index", "by", "part", "sep", "decimal", "date_order", "header",
-    "encoding", "missing_codes", "covariates",
+    "encoding", "missing_codes", "covariates", "transpose",
 )  # fmt: skip
 
 _EXAMPLES = """examples:
@@ -101,7 +101,10 @@ def _add_input(add: Callable[..., object]) -> None:
         help="what stands for a missing value, or none; default: -999 and the like, if far out",
     )
     add(
-        "--by", metavar="NAME", help="segment each group of this column, holding the level over all"
+        "--by",
+        metavar="NAME",
+        help="segment each group of this column, holding the level over all; default: those that "
+        "tell apart rows of one date; none joins them",
     )
     add(
         "--samples",
@@ -116,6 +119,7 @@ def _add_input(add: Callable[..., object]) -> None:
     add("--decimal", choices=options.DECIMALS, metavar="CHAR", help="the decimal mark: . or ,")
     add("--date-order", choices=options.DATE_ORDERS, help="how to read a date like 01/02/03")
     add("--header", help="whether the first row names the columns", **_SWITCH)
+    add("--transpose", help="whether time runs across the columns", **_SWITCH)
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
 
 

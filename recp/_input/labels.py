@@ -6,6 +6,7 @@ import numpy as np
 
 from recp._base.types import Change, Ints
 from recp._input.series import Series
+from recp._input.time_labels import time_levels
 from recp._input.times import as_array, starts_again
 
 _LEAST_LABELS = 3  # Fewer are the names of groups, and no axis.
@@ -17,7 +18,9 @@ def _places(series: Series) -> np.ndarray | None:
     if index is None:
         return None
     if index.nlevels > 1:  # A date and a name; or a group, a position and perhaps its end.
-        index = index.get_level_values(1 if series.groups else 0)
+        if len(levels := time_levels(index)) > 1:  # A year and a month: neither places a row.
+            return None
+        index = index.get_level_values(levels[0] if levels else int(bool(series.groups)))
     if index.hasnans:  # Rows without a label share none.
         return None
     if index.dtype.kind == "M":

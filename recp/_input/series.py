@@ -14,6 +14,7 @@ from recp._base.words import counted, label_texts
 from recp._input import missing_codes
 from recp._input.containers import is_instance, to_floats, unpack
 from recp._input.covariates import as_covariates, check_identifiable, taken_from
+from recp._input.time_labels import series_names
 
 
 @dataclass(frozen=True)
@@ -89,8 +90,9 @@ class Series:
 
 
 def as_series(
-    data: Any, name: str = "X", missing: str = "error", groups: Any = None, covariates: Any = None
+    data: Any, name: str = "X", missing: str = "error", groups: Any = False, covariates: Any = None
 ) -> Series:
+    """``groups`` is False where none are taken; None looks for them in the index."""
     checks.choice("missing", missing, options.MISSING)
     if isinstance(groups, str):
         data, groups = _take_groups(data, groups, name)
@@ -119,7 +121,10 @@ def as_series(
     regressors = None if covariates is None else _regressors(series, covariates, name, missing)
     if regressors is not None:  # Without its covariates a row says nothing of the relation.
         series.values[np.isnan(regressors.values).any(axis=1)] = np.nan
-    if groups is not None:
+    if groups is None and index is not None:
+        is_told = attrs.get("groups") in index.names[:-1] and "groups" in attrs
+        groups = index.get_level_values(attrs["groups"]) if is_told else series_names(index)
+    if groups is not None and groups is not False:
         series = _gathered(series, groups, name)
     if missing != "error":
         series = _completed(series, name, missing)

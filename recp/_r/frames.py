@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def frame_of(values: Floats, names: Any, times: Any = None, unit: str = "s") -> "pandas.DataFrame":
-    """``times`` count seconds, or with the ``unit`` "M" months, from 1970."""
+    """``times`` count seconds, or with the ``unit`` "M" or "Y" months or years, from 1970."""
     import pandas
 
     index = None

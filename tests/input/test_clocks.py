@@ -140,8 +140,7 @@ def test_the_parts_alone_are_nothing_to_analyse():
 def test_stations_are_still_told_apart():
     both = pd.DataFrame({"date": HOURS.date, "hour": HOURS.hour, "x": VALUES})
     both = pd.concat([both.assign(site="a"), both.assign(site="b")])
-    with pytest.raises(ValueError, match="--by 'site'"):
-        read(both)
+    assert read(both).equals(read(both, by="site"))
     assert list(read(both, by="site").loc["b"].index) == list(HOURS)
     assert list(read(both[:N], by="hour").index[:2]) == [(h, HOURS[0]) for h in "01"]
 

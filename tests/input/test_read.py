@@ -256,11 +256,6 @@ def test_tables_without_dates(content, rows):
         (table().replace("2022-01-04", "2022-02-30"), "'2022-02-30' on line 13", None),
         (table().replace("01-04,", "01-04,1,"), "Line 13 has 3 cells", None),
         (table().replace("01-04,", '01-04,"'), "quote.* line 13", None),
-        (
-            "date,who,x\n" + table("", row="{},A,{}") + table("", row="{},B,{}"),
-            "--by 'who'",
-            {"by": "WHO"},
-        ),
         ('a,b\n1.5,2\n3.5,"4\n' + "5.5,6\n" * 30_000, "quote.* line 3 ", None),
         ("a,b\nx,y\nz,w\n", "No numbers were found", None),
         (b"%PDF-1.4", "a PDF", None),

@@ -39,6 +39,16 @@ test_that("times label the changes", {
   expect_equal(re.divisive(ts(steps(), 2000, frequency = 12), k = 2)$dates, c(2005, 2010))
 })
 
+test_that("uneven years bend no line, and missing dates move no change", {
+  need("zoo")
+  set.seed(1)
+  years <- c(seq(1800, 1980, 10), 1990:2020)
+  line <- zoo::zoo(years / 2 + rnorm(50, sd = 0.5), years)
+  expect_equal(re.divisive(line, sig.lvl = 0.01)$estimates, c(1, 51))
+  days <- replace(as.Date("2020-01-01") + 0:179, 41:180, NA)
+  expect_equal(re.divisive(data.frame(days, steps()), k = 2)$estimates, c(1, 61, 121, 181))
+})
+
 test_that("computestatistic is clue's assignment and energy's statistic", {
   need("clue", "energy")
   set.seed(2)

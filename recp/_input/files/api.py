@@ -20,6 +20,7 @@ from recp._input.files.codes import Codes
 from recp._input.files.encoding import as_utf8
 from recp._input.files.genome import samples_of
 from recp._input.files.json_tables import is_json, json_frame
+from recp._input.files.keys import groups_of, series_keys
 from recp._input.files.layout import find_table
 from recp._input.files.measurements import covariates_of, measurements, values_of
 from recp._input.files.order import (
@@ -31,11 +32,14 @@ from recp._input.files.order import (
     with_clock_set,
 )
 from recp._input.files.r_objects import r_frame
-from recp._input.files.roles import Roles, as_texts, one_named
-from recp._input.files.row_labels import row_labels, tell_of_stacked
+from recp._input.files.roles import Roles, as_index, one_named
+from recp._input.files.row_labels import is_monthly_or_slower, row_labels
 from recp._input.files.source import opened
+from recp._input.files.stata import stata_frame
 from recp._input.files.table import Column, Table
-from recp._input.files.values import Values, labels_of
+from recp._input.files.totals import without_totals
+from recp._input.files.turning import upright
+from recp._input.files.values import Values
 from recp._input.files.wiggle import is_wiggle, wiggle_table
 from recp._input.samples import Profile, side_by_side
 
@@ -54,6 +58,7 @@ def read(
     decimal: str | None = None,
     date_order: str | None = None,
     header: bool | None = None,
+    transpose: bool | str = "auto",
     encoding: str | None = None,
     missing_codes: str | float | Sequence[str | float] | None = "auto",
     quiet: bool = False,
@@ -78,12 +83,17 @@ def read(
     index
         The column that labels the rows; by default the dates.
     by
-        A column of groups. It becomes the first level of the index, as a chromosome column does
-        unasked: pass that level's name to `divisive` as ``groups``.
+        A column of groups, or several with commas between. By default those that tell apart rows
+        of the same date, as in a long table; ``"none"`` joins them. The groups become the first
+        level of the index, and `divisive` takes each for a series. Chromosomes become that level
+        too: pass its name as ``groups``.
     part
         The sheet of a workbook, or the object of an R or a JSON file, such as ``"DJIA$market"``.
     sep, decimal, date_order, header, encoding
         Found from the file by default. ``date_order`` is ``"dmy"``, ``"mdy"`` or ``"ymd"``.
+    transpose
+        Whether time runs across the columns. ``"auto"``: if they are named for years or dates.
+        Each row of the file is then a column, and a year by its months is one series.
     missing_codes
         The numbers or words that stand for a missing value, or None. ``"auto"``, alone or among
         them, takes −99.9, −999, 9999 and their like where they lie far from a column's values.
@@ -101,7 +111,7 @@ def read(
     found = load(
         source, notes, columns=columns, returns=returns, index=index, by=by, part=part, sep=sep,
         decimal=decimal, date_order=date_order, header=header, encoding=encoding,
-        missing_codes=missing_codes,
+        missing_codes=missing_codes, transpose=transpose,
     )  # fmt: skip
     frame = side_by_side(found) if isinstance(found, list) else found
     frame.attrs["notes"] = notes
@@ -122,6 +132,7 @@ def load(
     date_order: str | None = None,
     missing_codes: Any = "auto",
     covariates: Sequence[str] = (),
+    transpose: Any = "auto",
     **layout: Any,
 ) -> pandas.DataFrame | list[Profile]:
     """`read`, but copy numbers stay apart, with their weights. ``source`` may be a data frame.
@@ -135,6 +146,8 @@ def load(
     ):
         if value is not None:
             checks.choice(name, value, choices)
+    if transpose not in ("auto", None) and not isinstance(transpose, bool | np.bool_):
+        raise ValueError(f"transpose must be 'auto', True or False, not {transpose!r}.")
     wanted = [columns] if isinstance(columns, str | int) else columns
     names = [str(name) for name in (*(wanted or ()), *covariates, index, by) if name is not None]
     codes = Codes(missing_codes)
@@ -142,17 +155,20 @@ def load(
         table, codes.is_auto = typed.table_of(source, notes), False  # Its values stay as they are.
     else:
         table = _table(source, notes, names, decimal, **layout)
+        table = without_totals(upright(table, None if transpose == "auto" else transpose, names))
     codes.blank_words(table)
     roles = Roles(Values(table, decimal, date_order), wanted, codes, covariates)
-    group = None if by is None else one_named(table, by, "--by")
-    if index is None and (samples := samples_of(roles, group)) is not None:
+    is_joined = by == "none" and not table.find(by)
+    parts = [] if by is None or is_joined else [by] if table.find(by) else str(by).split(",")
+    keys = [one_named(table, part, "--by") for part in parts]
+    if index is None and (samples := samples_of(roles, next(iter(keys), None))) is not None:
         if covariates:
             raise ValueError("--covariates is not for copy number. Leave it out.")
         notes += codes.notes()
         if isinstance(source, pandas.DataFrame) and "zero_based" in source.attrs:  # From `read`.
             samples = [replace(each, zero_based=source.attrs["zero_based"]) for each in samples]
         return samples if returns is None else [_as_returns(each, returns) for each in samples]
-    frame = _frame(roles, index, group)
+    frame = _frame(roles, index, keys, is_joined=is_joined)
     notes += codes.notes()
     if not codes.is_auto:
         frame.attrs["missing_codes"] = "named"  # So the detectors warn of no other.
@@ -221,6 +237,8 @@ def _table(
             )
             return table
         with _named_if_damaged(kind):
+            if kind == "stata":
+                return typed.table_of(stata_frame(file, notes), notes)
             if kind == "JSON":
                 return typed.table_of(json_frame(file, part, notes), notes)
             if kind in typed.READERS:
@@ -247,34 +265,39 @@ def _named_if_damaged(kind: str) -> Iterator[None]:
         ) from error
 
 
-def _frame(roles: Roles, name: str | None, group: Column | None) -> pandas.DataFrame:
+def _frame(
+    roles: Roles, name: str | None, by: list[Column], *, is_joined: bool
+) -> pandas.DataFrame:
     table = roles.table
-    groups = None if group is None else as_texts(labels_of(roles.take(group))).rename(group.name)
     asked = None if name is None else one_named(table, name, "--index")
-    labels = row_labels(roles, asked, grouped=group is not None)
-    if groups is None:
-        tell_of_stacked(roles, labels)
-    elif groups.hasnans:
-        place = table.place(int(groups.isna().argmax()))
-        raise ValueError(f"Column {groups.name!r} is empty on {place}. Give every row a group.")
+    labels = row_labels(roles, asked, list(map(roles.take, by)))
+    keys = [] if is_joined else series_keys(roles, labels.index, labels.units, by)
+    groups = groups_of(roles, keys, by) if keys else None
     codes = None if groups is None else pandas.factorize(groups)[0]
     runs = by_group(np.arange(len(labels.index)), codes)
-    index, times = with_clock_set(labels, runs, table)
-    rows, notes = time_order(times, codes, table)
+    labels = with_clock_set(labels, runs, table)
+    rows, notes = time_order(labels, codes, table)
     runs = runs if rows is None else by_group(rows, codes)
-    data = values_of(roles, roles.wanted or measurements(roles, runs=runs))
+    may_count = not is_monthly_or_slower(labels, runs[0])
+    data = values_of(roles, roles.wanted or measurements(roles, runs=runs, may_count=may_count))
     regressors, indicators = covariates_of(roles)
     roles.release()
     table.notes += notes
+    kept: Any = slice(None) if rows is None else rows
+    index = labels.index[kept]
+    if index.dtype.kind == "f" and labels.index.hasnans:
+        index = as_index(np.asarray(index), index.name)
     frame = pandas.DataFrame(
-        data | regressors,
-        index if groups is None else pandas.MultiIndex.from_arrays([groups, index]),
+        {column: values[kept] for column, values in (data | regressors).items()},
+        index if groups is None else pandas.MultiIndex.from_arrays([groups[kept], index]),
     )
+    if groups is not None:
+        frame.attrs["groups"] = groups.name
     if regressors:
         if both := data.keys() & regressors.keys():
             raise ValueError(f"Two columns are named {min(both)!r}. Give them distinct names.")
         frame.attrs |= {"covariates": list(regressors), "indicators": indicators}
-    return frame if rows is None else frame.iloc[rows]
+    return frame
 
 
 def _as_returns(sample: Profile, kind: str) -> Profile:

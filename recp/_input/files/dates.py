@@ -2,9 +2,8 @@
 
 import datetime
 import re
-import unicodedata
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas
@@ -13,15 +12,11 @@ from pyarrow import compute
 
 from recp._base.options import DATE_ORDERS
 from recp._base.types import Floats, Ints
+from recp._input import periods
 from recp._input.files.cells import Text
 from recp._input.files.numbers import is_missing
 from recp._input.times import few
 
-# The first letters of each month in English, German, French, Spanish, Italian, Portuguese, Dutch.
-_MONTHS = (
-    "jan|ene|gen", "feb|fev", "mar|mrz|mrt|maer", "apr|avr|abr", "may|mai|mag|mei", "jun|juin|giu",
-    "jul|juil|lug", "aug|aou|ago", "sep|set", "oct|okt|ott|out", "nov", "dec|dez|dic",
-)  # fmt: skip
 _WEEKDAY = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? *|^[a-z]+\.?, *(?=\d\d?\.? ?[a-z.\d])"
 )
@@ -61,15 +56,6 @@ def time_of_day(cell: str) -> float | None:
     return _stamp(cell).seconds if is_clock(cell) else None
 
 
-def month_number(word: str) -> int | None:
-    day = _day(f"{word} 2000", "dmy") if word.rstrip(".").isalpha() else None
-    return day.month if day else None
-
-
-def full_year(two_digits: Any) -> Any:
-    return 1950 + (two_digits - 50) % 100
-
-
 def lengths(seconds: Floats) -> np.ndarray:
     """In microseconds: pandas 2 would count nanoseconds, which reach only from 1677 to 2262."""
     is_known = np.abs(seconds) < 9e12
@@ -83,13 +69,18 @@ def instants(seconds: Floats) -> np.ndarray:
     return np.asarray(np.datetime64(0, "us") + lengths(seconds))
 
 
-def is_date(cell: str) -> bool:
+def is_day(cell: str) -> bool:
+    """With its year."""
     day = _stamp(cell).day
     return any(_day(day, order) for order in DATE_ORDERS) and not (day == cell and cell.isdigit())
 
 
+def is_date(cell: str) -> bool:
+    return is_day(cell) or periods.is_period(_stamp(cell).day)
+
+
 def _stamp(cell: str) -> _Stamp:
-    cell = unicodedata.normalize("NFKC", cell).removeprefix("=").strip("\"'")
+    cell = periods.unmarked(cell)
     cell = re.sub(r"^(\d{8})T(\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4", cell)
     if ":" not in cell or (clock := _CLOCK.search(cell)) is None:
         return _Stamp(cell, 0, np.nan)
@@ -105,29 +96,17 @@ def _stamp(cell: str) -> _Stamp:
 @lru_cache(maxsize=4096)
 def _day(text: str, order: str) -> datetime.date | None:
     """``order`` settles only what the text leaves open."""
-    text = "".join(
-        c for c in unicodedata.normalize("NFD", text.lower()) if not unicodedata.combining(c)
-    )
-    text = re.sub(r"(?<=\d)(st|nd|rd|th|er)\b| (de|of)(?= )", "", _WEEKDAY.sub("", text))
-    if quarter := re.fullmatch(r"(\d{4})[- ]?q([1-4])|q([1-4])[- /]?(\d{4})", text):
-        text = f"{quarter[1] or quarter[4]}-{3 * int(quarter[2] or quarter[3]) - 2}-1"
-    text = re.sub(
-        r"^(\d{4})m(\d\d?)$", r"\1-\2", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
-    )
+    text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", _WEEKDAY.sub("", periods.plain(text)))
+    text = re.sub(r"^(\d{4})m(\d\d)d(\d\d)$", r"\1-\2-\3", text)
     parts = re.findall(r"\d+|[a-z]+", text)
     words, numbers = [p for p in parts if p.isalpha()], [p for p in parts if p.isdigit()]
     if len(words) > 1 or re.search(r"[^\w ./,'-]|^-", text):
         return None
     if words:
-        months = [str(m + 1) for m, starts in enumerate(_MONTHS) if re.match(starts, words[0])]
-        if not months or len(words[0]) > 10 or len(numbers) not in (1, 2):
+        if words[0] not in periods.MONTHS or len(numbers) != 2:
             return None
-        year_first = len(numbers[0]) == 4 or len(numbers) == 1
-        year, day = (*numbers, "1")[:2] if year_first else numbers[::-1]
-        return _calendar(year, months[0], day)
-    if len(numbers) == 2 and re.fullmatch(r"\d{4}[-/年]\d\d?月?|\d\d?[-/]\d{4}", text):
-        year, month = sorted(numbers, key=len, reverse=True)
-        return _calendar(year, month, "1")
+        year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+        return _calendar(year, str(periods.MONTHS[words[0]]), day)
     if len(numbers) != 3 or not re.fullmatch(r"\d+([-/. ]+|年)\d+(\1|月)\d+[.日]?", text):
         return None
     fields = dict(zip("ymd" if len(numbers[0]) == 4 else order, numbers, strict=True))
@@ -139,7 +118,7 @@ def _calendar(year: str, month: str, day: str) -> datetime.date | None:
         return None
     if not int(month) and not int(day):  # As databases and loggers write an unset clock.
         return datetime.date.min if not int(year) % 2000 and len(month + day) == 4 else None
-    full = int(year) if len(year) == 4 else full_year(int(year))
+    full = int(year) if len(year) == 4 else periods.full_year(int(year))
     try:
         return datetime.date(full, int(month), int(day))
     except ValueError:
@@ -167,11 +146,8 @@ def to_dates(cells: Text, order: str | None) -> pandas.DatetimeIndex:
     """The clock times as written, unless a change of zone would put them out of order."""
     if (quick := _from_iso(cells)) is not None:
         return quick
-    hours, past = _on_the_hour(cells)
-    codes, distinct = hours.coded()
-    stamps = [_Stamp("", 0, np.nan) if is_missing(cell) else _stamp(cell) for cell in distinct]
-    texts, seconds, offsets = map(np.array, zip(*stamps, strict=True))
-    known, seconds, offsets = np.unique(offsets[texts != ""]), seconds[codes] + past, offsets[codes]
+    texts, codes, seconds, offsets = _split(cells)
+    known, offsets = np.unique(offsets[texts != ""]), offsets[codes]
     clock = _days(texts, codes, order) + lengths(seconds)
     dates = pandas.DatetimeIndex(clock)
     if np.isnan(known).any() or not seconds.any():
@@ -180,6 +156,26 @@ def to_dates(cells: Text, order: str | None) -> pandas.DatetimeIndex:
         return dates.tz_localize(datetime.timezone(datetime.timedelta(hours=float(known[0]))))
     universal = pandas.DatetimeIndex(clock - lengths(3600 * offsets), tz="UTC")
     return dates if _disorder(clock) == 0 and dates.nunique() == universal.nunique() else universal
+
+
+def to_periods(cells: Text, name: str) -> tuple[list[periods.Period | None], Ints, np.ndarray]:
+    """The distinct ones; each row's place among them; and its start, with any time of day."""
+    texts, codes, seconds, _ = _split(cells)
+    places, distinct = pandas.factorize(texts)
+    found, codes = periods.read(distinct.tolist(), name), places[codes]
+    starts = np.array([each and each.start for each in found], "M8[D]")
+    if (is_unread := np.isnat(starts) & (distinct != "")).any():
+        raise UnreadError(int(is_unread[codes].argmax()))
+    return found, codes, starts[codes] + lengths(seconds)
+
+
+def _split(cells: Text) -> tuple[np.ndarray, Ints, Floats, Floats]:
+    """Texts of days; each row's place among them, and its time of day; and their offsets."""
+    hours, past = _on_the_hour(cells)
+    codes, distinct = hours.coded()
+    stamps = [_Stamp("", 0, np.nan) if is_missing(cell) else _stamp(cell) for cell in distinct]
+    texts, seconds, offsets = map(np.array, zip(*stamps, strict=True))
+    return texts, codes, seconds[codes] + past, offsets
 
 
 def _on_the_hour(cells: Text) -> tuple[Text, Floats]:
@@ -198,7 +194,7 @@ def _days(texts: np.ndarray, codes: Ints, order: str | None) -> np.ndarray:
     distinct, places = np.unique(texts, return_inverse=True)
     places, written = places[codes], (texts != "")[codes]
     readings = {
-        each: np.array([_day(text, each) for text in distinct.tolist()], "M8[D]")[places]
+        each: _in_order(distinct.tolist(), each)[places]
         for each in ([order] if order else DATE_ORDERS)
     }
     unread = {each: np.isnat(days) & written for each, days in readings.items()}
@@ -217,6 +213,16 @@ def _days(texts: np.ndarray, codes: Ints, order: str | None) -> np.ndarray:
                 f"{different[rows[0]]}, and no other row settles it. "
                 f"Give --date-order {first} or --date-order {other}."
             )
+    return days
+
+
+def _in_order(texts: list[str], order: str) -> np.ndarray:
+    days = np.array([_day(text, order) for text in texts], "M8[D]")
+    if not re.search(r"\d{4}", texts[-1]):
+        known = np.flatnonzero(~np.isnat(days))
+        months = days[known].astype("M8[M]")
+        back = 1200 * periods.centuries(months.astype(int) // 12)
+        days[known] = (months - back).astype("M8[D]") + (days[known] - months)
     return days
 
 

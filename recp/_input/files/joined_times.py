@@ -1,13 +1,16 @@
 """The parts of a time as one label."""
 
+import re
+
 import numpy as np
 import pandas
 
 from recp._base.types import Floats
 from recp._base.words import counted, label_texts, listed
+from recp._input import periods
 from recp._input.files import dates
 from recp._input.files.table import Table
-from recp._input.files.time_parts import UNITS, Part
+from recp._input.files.time_parts import UNITS, Part, first_of_year
 
 _SECONDS = {"hour": 3600, "minute": 60, "second": 1, "clock": 1}
 _FIRST_SHORT_YEAR = 50  # Unless the name says "yy", lower ones may count the years of a study.
@@ -18,6 +21,8 @@ def as_stamps(parts: list[Part], table: Table) -> np.ndarray | None:
     is_known = ~np.isnan([part.values for part in parts]).any(axis=0)
     known = {part.unit: part.values[is_known] for part in parts}
     if not is_known.any() or not _is_calendar(known, parts[0].column.key):
+        return None
+    if _is_fiscal(parts[0]) or first_of_year(parts) > 1:
         return None
     days, is_wrong = _days(known)
     for unit in known.keys() & UNITS.keys():
@@ -37,6 +42,13 @@ def as_stamps(parts: list[Part], table: Table) -> np.ndarray | None:
     return stamps
 
 
+def _is_fiscal(part: Part) -> bool:
+    if part.unit != "year":
+        return False
+    is_spelt = part.column.is_text and periods.is_period(part.column.cells[0])
+    return is_spelt or re.match("fy|fi", part.column.key) is not None
+
+
 def _is_calendar(parts: dict[str, Floats], first_name: str) -> bool:
     if parts.keys() & {"week", "time"} or not parts.keys() & {"date", "year"}:
         return False
@@ -50,8 +62,8 @@ def _days(parts: dict[str, Floats]) -> tuple[np.ndarray, np.ndarray]:
     whole = {unit: values.astype(np.int64) for unit, values in parts.items()}
     if "date" in whole:
         return whole["date"].astype("M8[D]"), np.zeros(len(whole["date"]), bool)
-    years = dates.full_year(whole["year"]) if whole["year"].max() < 100 else whole["year"]
-    month = whole.get("month", 3 * whole.get("quarter", 1) - 2)
+    years = periods.full_year(whole["year"]) if whole["year"].max() < 100 else whole["year"]
+    month = whole.get("month", 3 * whole.get("quarter", 2 * whole.get("half", 1) - 1) - 2)
     months = (12 * (years - 1970) + month - 1).astype("M8[M]")
     days = months.astype("M8[D]") + (whole.get("day_of_year", whole.get("day", 1)) - 1)
     within = "M8[M]" if "month" in whole else "M8[Y]"
@@ -66,9 +78,11 @@ def as_written(parts: list[Part]) -> list[str]:
     """Such as "day 346 08:40"."""
     has_clock = parts[-1].unit in _SECONDS
     pieces = []
-    for unit, column, values, _ in parts:
+    for unit, column, values, *_ in parts:
         if unit == "date":
             pieces.append(np.datetime_as_string(dates.instants(86400 * values), "D").tolist())
+        elif unit == "year" and column.is_text and periods.is_period(column.cells[0]):
+            pieces.append(pandas.Series(column.cells[:]).replace("", None).ffill().tolist())
         elif not (has_clock and unit in _SECONDS):
             codes, distinct = pandas.factorize(values, use_na_sentinel=False)
             name = column.name if unit == "time" else unit.partition("_")[0]

@@ -8,20 +8,24 @@ import numpy as np
 
 from recp._base.arrays import thinned
 from recp._base.types import Ints
+from recp._input import periods
 from recp._input.categories import is_answer
 from recp._input.files import limits
+from recp._input.files.across import header_across
 from recp._input.files.body import Body
 from recp._input.files.dates import is_clock, is_date
 from recp._input.files.numbers import is_missing, is_number
 from recp._input.files.source import EMPTY
 from recp._input.files.table import Block, Column, Rows, Table
-from recp._input.files.values import is_duration
+from recp._input.files.values import is_duration, is_flagged
 
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 40, 60  # Time against a wrong guess at the header.
 _SAMPLE_BLOCKS = 4  # Besides the first: time against a long title or a late column.
 _LEAST_ROWS_SEEN = 30  # Under a header, before it is believed.
 _SUMMARY = re.compile(r"(grand )?total|sum(me)?\b|mean\b|average|avg\b|gesamt", re.IGNORECASE)
 _DATE_NAME = re.compile(r"date|time|day|datum|fecha", re.IGNORECASE)
+#: The row that names the series, among those that describe it.
+_TITLE = re.compile(r"title|libell[ée]|label|series (name|description)", re.IGNORECASE)
 
 
 def _kind(cell: str, expected: str = "") -> str:
@@ -30,11 +34,18 @@ def _kind(cell: str, expected: str = "") -> str:
         return "missing"
     if is_number(cell):
         return "number"
-    if is_date(cell):
+    if is_date(cell) and expected != "number":
         return "date"
     if is_clock(cell) or (expected in ("any", "time") and is_duration(cell)):
         return "time"
+    if expected in ("any", "number") and is_flagged(cell):
+        return "number"
     return "answer" if expected in ("any", "answer") and is_answer(cell) else "text"
+
+
+def _are_years(cells: list[str]) -> bool:
+    numbers = list(filter(is_number, cells))
+    return len(numbers) > 2 and all(map(periods.is_year, numbers))
 
 
 class _Shape:
@@ -58,17 +69,33 @@ class _Shape:
                 self.kinds[i] = kind
         if others := {i: kind for i, kind in self.kinds.items() if kind != "answer"}:
             self.kinds = others  # A row is no footer for saying "maybe".
+        #: Names repeat down the first column, and Total may be one of them.
+        self.has_keys = 0 not in self.kinds and len({row[0] for row in spread}) < len(spread) * 0.7
+        dates = [i for i, kind in self.kinds.items() if kind == "date"]
+        years = [i for i in self.kinds if _are_years([row[i] for row in spread if i < len(row)])]
+        #: The column of dates or years, by which a row is known.
+        self.time = next(iter(dates + years), None)
+        #: Unless dates are written only where they change.
+        self.needs_date = (
+            bool(dates)
+            and sum(row[dates[0] : dates[0] + 1] == ["missing"] for row in kinds) < len(kinds) / 3
+        )
 
     def holds_data(self, cells: list[str]) -> bool:
         found = {
             i: _kind(cells[i], kind) if i < len(cells) else "missing"
             for i, kind in self.kinds.items()
         }
-        if _SUMMARY.match(cells[0]) or (cells[0].startswith("#") and not is_missing(cells[0])):
+        if cells[0].startswith("#") and not is_missing(cells[0]):
             return False
-        if dates := [i for i, kind in self.kinds.items() if kind == "date"]:
-            first = cells[dates[0]] if dates[0] < len(cells) else ""
-            return found[dates[0]] == "date" or bool(re.fullmatch(r"\d+[-/.]\d+[-/.]\d+", first))
+        if self.time is not None:
+            cell = cells[self.time] if self.time < len(cells) else ""
+            if is_date(cell) or periods.is_year(cell) or re.fullmatch(r"\d+([-/.]\d+){1,2}", cell):
+                return True
+            if found[self.time] == "text" or self.needs_date:
+                return False
+        if _SUMMARY.match(cells[0]) and not (self.has_keys and "missing" not in found.values()):
+            return False
         counts = Counter(found.values())
         if values := counts.total() - counts["text"] - counts["missing"]:
             return counts["text"] < values and len(cells) > min(self.kinds)
@@ -97,14 +124,20 @@ def find_table(
         raise ValueError(EMPTY)
     others = thinned(list(middle), _SAMPLE_BLOCKS) if middle else []
     later = [row for block in others for row in block.rows(_SAMPLE_ROWS) if any(row[1])]
-    shape = _Shape([*thinned(head, _SAMPLE_ROWS), *later] if later else head)
-    while (start := _first_data_row(head, shape, header)) + _LEAST_ROWS_SEEN > len(head) and middle:
-        for _ in range(min(len(middle), len(blocks) - len(middle))):  # Doubling keeps it linear.
-            head += filled(middle.popleft())
+    across = None if header is False else header_across([cells for _, cells in head])
+    if across:
+        start, holds_data = across.start, across.holds_data
+    else:
+        shape = _Shape([*thinned(head, _SAMPLE_ROWS), *later] if later else head)
+        start, holds_data = _first_data_row(head, shape, header), shape.holds_data
+        while start + _LEAST_ROWS_SEEN > len(head) and middle:
+            for _ in range(min(len(middle), len(blocks) - len(middle))):  # Doubling is linear.
+                head += filled(middle.popleft())
+            start = _first_data_row(head, shape, header)
     top, head = head[:start], head[start:]
     tail: Rows = []
     below: list[int] = []
-    while not (tail and shape.holds_data(tail[-1][1])):
+    while not (tail and holds_data(tail[-1][1])):
         if tail:
             below.append(tail.pop()[0])
         elif middle:
@@ -117,7 +150,8 @@ def find_table(
             )
     (first, first_cells), last = (head or tail)[0], tail[-1][0]
     width = Counter(len(cells) for _, cells in head + tail).most_common(1)[0][0]
-    heads = [] if header is False else _header_rows(top, first_cells, width)
+    above = [(first, across.names)] if across else top
+    heads = [] if header is False else _header_rows(above, first_cells, width)
     body = Body(width, max([width, *map(len, heads)]), [c for _, c in top[len(top) - len(heads) :]])
     limits.check_shape(len(head) + sum(len(each.numbers) for each in middle) + len(tail), body.full)
     body.add_rows(head)
@@ -127,6 +161,7 @@ def find_table(
     body.add_rows(tail)
     left_out = {
         "above the table": passed + len(top) - len(heads),
+        "more of the header": max(len(heads) - 1, 0),
         "empty": sum(((first < lines) & (lines < last)).sum() for lines in empty),
         "of comments or repeated headers": body.skipped,
         f"below the table, from line {min(below, default=0)}": len(below),
@@ -173,6 +208,7 @@ def _numbers_as_names(rows: list[list[str]]) -> bool:
 def _header_rows(top: Rows, first: list[str], width: int) -> list[list[str]]:
     """The rows just above the body that are as wide as it, from the top one down."""
     heads: list[list[str]] = []
+    is_described = any(len(cells) >= width and _TITLE.fullmatch(cells[0]) for _, cells in top[:-2])
     for place, (line, cells) in reversed(list(enumerate(top))):
         if heads and line + 1 != top[place + 1][0] and any(heads[0][1:]):
             break
@@ -185,7 +221,7 @@ def _header_rows(top: Rows, first: list[str], width: int) -> list[list[str]]:
             # R writes no name above its row names; blanks part a date from its time.
             at = int(is_date(first[0]) and is_clock(first[1]))
             cells = [*cells[:at], "", *cells[at:]]
-        is_title = bool(heads) and (width == 1 or not any(cells[1:]))
+        is_title = bool(heads) and not is_described and (width == 1 or not any(cells[1:]))
         if len(cells) < width - 1 or (is_title and any(heads[0])):
             if heads or len(top) == 1 or not place:
                 break
@@ -211,7 +247,16 @@ def _names(heads: list[list[str]], parts: list[tuple[str, ...]]) -> list[str]:
     if not complete:
         return [" ".join(filter(None, each)) for each in parts]
     best = max(
-        complete, key=lambda head: (bool(_DATE_NAME.search(head[0])), not any(map(is_number, head)))
+        complete,
+        key=lambda head: (
+            not any(map(is_date, head[1:])),
+            bool(_DATE_NAME.search(head[0])) and head is heads[-1],
+            bool(_TITLE.fullmatch(head[0])),
+            bool(_DATE_NAME.search(head[0])),
+            not any(map(is_number, head)),
+        ),
     )
+    if _TITLE.fullmatch(best[0]) and best is not heads[-1]:
+        return ["period", *best[1:]]
     corner = heads[-1][0] if len(heads) > 1 and not any(heads[-1][1:]) else ""
     return [corner or best[0], *best[1:]]

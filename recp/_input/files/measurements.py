@@ -10,13 +10,13 @@ from recp._base.types import Floats, Ints
 from recp._base.words import listed
 from recp._input import categories
 from recp._input.files.numbers import is_missing, is_whole, only_rises, without_gaps
-from recp._input.files.roles import DATE_NAME, MEASURED, Roles, unique_names
-from recp._input.files.table import Column
+from recp._input.files.roles import MEASURED, Roles, unique_names
+from recp._input.files.table import DATE_NAME, Column
 from recp._input.files.values import labels_of
 
-_ID_NAME = re.compile(
-    r"(.* )?(id|idx|index|key|code|no|nr|number|zip|row|rowid|obs|probe|clone|permno|gvkey|"
-    r"cusip|account)"
+ID_NAME = re.compile(
+    r"(?!(total|index) )(.* )?(id|idx|key|code|no|nr|zip|row|rowid|obs|probe|clone|permno|gvkey|"
+    r"cusip|account|(?<= )number)"
     r"|(id|unnamed:) .*|"
 )
 _PARTS_OF_TIME = ("year", "yr", "yyyy", "mnth", "weekday", "hour", "minute")
@@ -24,9 +24,16 @@ _LEAST_COUNTS = 10  # A column that rises fewer times could be steps in a level.
 
 
 def measurements(
-    roles: Roles, only: Container[Column] | None = None, runs: Sequence[Ints] = ()
+    roles: Roles,
+    only: Container[Column] | None = None,
+    runs: Sequence[Ints] = (),
+    *,
+    may_count: bool = True,
 ) -> list[Column]:
-    """The free columns that hold some. ``runs`` has each series' rows, in order of time."""
+    """The free columns that hold some. ``runs`` has each series' rows, in order of time.
+
+    Unless they ``may_count`` the rows, whole numbers that only rise are data, as a population is.
+    """
     free = roles.free()
     is_alone = sum(roles.kinds[column] in MEASURED for column in free) == 1
     reasons = {
@@ -36,10 +43,15 @@ def measurements(
         for column in free
     }
     chosen = [column for column in free if not reasons[column]]
-    counters = {column for column in chosen if _is_counter(roles, column, runs)}
-    if len(counters) < len(chosen):
-        chosen = [column for column in chosen if column not in counters]
-        reasons |= dict.fromkeys(counters, "counters")
+    is_sdmx = any(column.key == "obs value" for column in chosen)
+    for why, is_so in (
+        ("attributes", lambda each: is_sdmx and each.key != "obs value"),
+        ("constant in each series", lambda each: len(runs) > 1 and _is_constant(roles, each, runs)),
+        ("counters", lambda each: may_count and _is_counter(roles, each, runs)),
+    ):
+        if len(found := set(filter(is_so, chosen))) < len(chosen):
+            chosen = [column for column in chosen if column not in found]
+            reasons |= dict.fromkeys(found, why)
     named: dict[str, list[str]] = {}
     for column, reason in reasons.items():
         if reason:
@@ -55,8 +67,15 @@ def measurements(
     return chosen
 
 
+def _is_constant(roles: Roles, column: Column, runs: Sequence[Ints]) -> bool:
+    values = roles.numbers(column)
+    return not any(np.diff(without_gaps(values[rows])).any() for rows in runs)
+
+
 def _is_counter(roles: Roles, column: Column, runs: Sequence[Ints]) -> bool:
     """Such as a build or an invoice number."""
+    if re.fullmatch(r".+ index", column.key):
+        return False
     if not runs or roles.kinds[column] != "number" or not is_whole(values := roles.numbers(column)):
         return False
     if (np.diff(values[runs[0][:1000]]) < 0).sum() > 100:  # No need to look further.
@@ -85,7 +104,7 @@ def _why_not_data(roles: Roles, column: Column, *, is_alone: bool) -> str | None
     if DATE_NAME.fullmatch(column.key) or column.key in _PARTS_OF_TIME:
         return "dates"
     padded = column.is_text and any(re.match(r"0\d", cell) for cell in column.cells[:200])
-    is_named_id = _ID_NAME.fullmatch(column.key) or re.search(r"[a-z]I[dD]$", column.name)
+    is_named_id = ID_NAME.fullmatch(column.key) or re.search(r"[a-z]I[dD]$", column.name)
     # A stock index or a count may have such a name, but it is then all there is to analyse.
     return "identifiers" if padded or (is_named_id and not is_alone) else None
 
@@ -94,6 +113,7 @@ def values_of(roles: Roles, columns: list[Column]) -> dict[str, Floats]:
     parts = [part for column in columns for part in _measured(roles, column).items()]
     if timed := [column.name for column in columns if roles.kinds[column] == "duration"]:
         roles.table.notes.append(f"Read {listed(timed, 5)} as durations, in seconds.")
+    roles.table.notes += roles.values.notes(columns)
     names = unique_names(str(name) for name, _ in parts)
     return dict(zip(names, (values for _, values in parts), strict=True))
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
@@ -16,7 +17,8 @@ from recp._input.files.cells import Text, strings, translated
 _MISSING = frozenset({
     "", ".", "..", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "nan", "-nan", "nat", "<na>",
     "null", "none", "nd", "missing", "#n/a", "#n/a n/a", "#na", "#nv", "#value!", "#div/0!",
-    "#num!", "\\n",
+    "#num!", "\\n", ":", "...", "…", "#ref!", "#name?", "#null!", "#spill!", "#calc!", "#bezug!",
+    "#wert!", "#zahl!", "#valeur!", "#nom?", "#¡ref!", "#¡valor!", "#n/d", "n.d.",
 })  # fmt: skip
 _CODES = (
     "USD|EUR|GBP|GBX|JPY|CHF|CAD|AUD|NZD|CNY|RMB|HKD|SGD|INR|"
@@ -28,6 +30,16 @@ _NUMBER = re.compile(
     r"(?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d*)?|\d+(?:[.,]\d+)*\.?|[.,]\d+)"
     r"(?:[eEdD](?P<exponent>[-+]?\d{1,3}))?"
     rf" ?(?P<unit>[%‰kKMB]?)(?P<closed>\)?) ?{_CURRENCY}?(?P<after>[-)]?)"
+)
+#: A flag that may follow a number: Eurostat's letters, signs, or a footnote in brackets.
+_FLAG = (
+    r"(?:[*†‡#]{1,5}|\[\w[\w ,]{0,12}]|\([^\W\d][\w ,]{0,12}\)|(?<= )\(?\d\)|[⁰¹²³⁴-⁹ᵉᵖʳᴱ]+[⁾)]?"
+    r"|(?<=[ :])(?!bn)[bcdefinprsuvz]{1,3}|(?<=[ \d])[eprEPR])"
+)
+_FLAGGED = re.compile(rf"(.*?[\d%)]) ?({_FLAG}(?: ?{_FLAG})?)")
+#: Among numbers, these say that one is withheld. Elsewhere they may be names.
+_WITHHELD = re.compile(
+    rf"(?:: ?|\.\.\.? ?)?{_FLAG}|: ?@?[A-Za-z]{{1,2}}|[xXFcs/]|n[cs]|\.[a-z]|Err:\d+"
 )
 _UNITS = {"": 0, "%": -2, "‰": -3, "k": 3, "K": 3, "M": 6, "B": 9}
 _TIDY = str.maketrans(
@@ -45,8 +57,21 @@ def is_missing(cell: str) -> bool:
     return cell.casefold() in _MISSING
 
 
+def is_gap(cell: str) -> bool:
+    """In a column of numbers."""
+    return is_missing(cell) or (_WITHHELD.fullmatch(cell) is not None and not is_number(cell))
+
+
+def flagged(cell: str) -> tuple[str, str]:
+    """The number and its flag, if it has one."""
+    found = _FLAGGED.fullmatch(cell.replace("\xa0", " "))
+    return (found[1], found[2]) if found and is_number(found[1]) else (cell, "")
+
+
 def _match(cell: str) -> re.Match[str] | None:
     if not cell.isascii():
+        if re.search("[⁰¹²³⁴-⁹]", cell):  # They would become digits.
+            return None
         cell = unicodedata.normalize("NFKC", cell).translate(_TIDY)
     found = _NUMBER.fullmatch(cell.removeprefix("=").strip("\"'"))  # Spreadsheets guard text so.
     if found is None:
@@ -79,17 +104,21 @@ def _value(cell: str, decimal: str) -> float | None:
     return float(f"{sign}{whole.replace(grouping, '')}.{fraction}e{exponent}")
 
 
+def value_of(cell: str, decimal: str) -> float | None:
+    return _value(flagged(cell)[0], decimal)
+
+
 def decimal_votes(cells: Iterable[str]) -> dict[str, int]:
     """How many cells can be read with only a point, and with only a comma, as decimal mark."""
     votes = {".": 0, ",": 0}
-    for cell in cells:
+    for cell, _ in map(flagged, cells):
         fitting = [mark for mark in ".," if _value(cell, mark) is not None]
         if len(fitting) == 1:
             votes[fitting[0]] += 1
     return votes
 
 
-def to_numbers(cells: Text, decimal: str) -> tuple[Floats, int | None]:
+def to_numbers(cells: Text, decimal: str, flags: Counter[str]) -> tuple[Floats, int | None]:
     """The values, NaN where missing; and the first row that holds something else, if any."""
     values, gaps = np.full(len(cells), np.nan), set[str]()
     for start, batch in cells.batches():
@@ -105,6 +134,11 @@ def to_numbers(cells: Text, decimal: str) -> tuple[Floats, int | None]:
         rows = np.flatnonzero(~np.asarray(plain))
         codes, distinct = Text(batch.take(rows)).coded()
         read = [np.nan if is_missing(cell) else _value(cell, decimal) for cell in distinct]
+        for place, count in enumerate(np.bincount(codes).tolist()):
+            if read[place] is None:
+                bare, flag = flagged(distinct[place])
+                read[place] = np.nan if is_gap(bare) else _value(bare, decimal)
+                flags.update({flag: count} if flag else {})
         if None in read:
             return values, start + int(rows[np.argmax(codes == read.index(None))])
         part[rows] = np.array(read, float)[codes]

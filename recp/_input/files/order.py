@@ -1,5 +1,6 @@
 """Put rows in the order of time, and turn prices into returns."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,7 +12,10 @@ from recp._base.words import counted, label_texts
 from recp._input.files import dates
 from recp._input.files.row_labels import Labels
 from recp._input.files.table import Table
-from recp._input.times import few, mostly_rises, seconds, starts_again, unset
+from recp._input.periods import UNITS
+from recp._input.times import YEAR, few, mostly_rises, seconds, starts_again, unset
+
+_TURNED_ROUND = "The rows were newest first, and have been turned round ({:,} rows)."
 
 
 class Order(NamedTuple):
@@ -34,7 +38,7 @@ def by_group(rows: Ints, groups: Ints | None) -> list[Ints]:
 
 def with_clock_set(labels: Labels, runs: Sequence[Ints], table: Table) -> Labels:
     """A few stamps from an unset clock get the times that their places in the file suggest."""
-    if labels.times is None or labels.times.dtype.kind != "M":
+    if labels.times is None or labels.index.dtype.kind != "M":
         return labels
     times, odd = labels.times.copy(), list[int]()
     for rows in runs:
@@ -57,7 +61,7 @@ def with_clock_set(labels: Labels, runs: Sequence[Ints], table: Table) -> Labels
         table.notes.append(
             note + f"got the time of {'its' if len(odd) == 1 else 'their'} neighbours."
         )
-    return Labels(index, times)
+    return labels._replace(index=index, times=times)
 
 
 def _estimated(stamps: np.ndarray, is_unset: np.ndarray) -> np.ndarray:
@@ -70,20 +74,25 @@ def _estimated(stamps: np.ndarray, is_unset: np.ndarray) -> np.ndarray:
     return dates.instants(np.rint(times / tick) * tick)
 
 
-def time_order(times: np.ndarray | None, groups: Ints | None, table: Table) -> Order:
+def time_order(labels: Labels, groups: Ints | None, table: Table) -> Order:
     """Within each group. Rows are never sorted by a time that wraps round or starts again."""
-    if times is None or (times[1:] >= times[:-1]).all():
+    times = labels.times
+    if times is None or (labels.units is None and (times[1:] >= times[:-1]).all()):
         return Order(None, [])
     rows, notes = np.flatnonzero(~np.isnan(times)), []
     if undated := len(times) - len(rows):
         notes.append(f"Left out {counted(undated, 'row')} with no date.")
+    if labels.units is not None:
+        rows = _of_one_unit(rows, labels.units, groups, notes)
+    if not labels.has_year:
+        return _round_the_year(rows, times, groups, notes)
     runs = by_group(rows, groups)
     rises, falls = (
         sum(int(step(times[run[1:]], times[run[:-1]]).sum()) for run in runs)
         for step in (np.greater, np.less)
     )
     if falls > rises and all(_is_in_order(times[run[::-1]]) for run in runs):
-        notes.append("The rows were newest first, and have been turned round.")
+        notes.append(_TURNED_ROUND.format(len(rows)))
         rows, runs = rows[::-1], [run[::-1] for run in runs]
     is_kept = [_is_in_order(times[run]) for run in runs]
     restarts = np.concatenate(
@@ -101,13 +110,38 @@ def time_order(times: np.ndarray | None, groups: Ints | None, table: Table) -> O
             "the rows were not sorted by it."
         )
     if not all(is_kept):
-        notes.append("The rows were not in order of time, and have been sorted.")
+        count = sum(len(run) for run, kept in zip(runs, is_kept, strict=True) if not kept)
+        notes.append(f"The rows were not in order of time, and have been sorted ({count:,} rows).")
         rows = np.concatenate(
             [
                 run if kept else run[np.argsort(times[run], kind="stable")]
                 for run, kept in zip(runs, is_kept, strict=True)
             ]
         )
+    return Order(rows, notes)
+
+
+def _of_one_unit(rows: Ints, units: np.ndarray, groups: Ints | None, notes: list[str]) -> Ints:
+    """Each series keeps its finest unit that has many rows: a year's total is no quarter."""
+    is_kept = np.zeros(len(units), bool)
+    for run in by_group(rows, groups):
+        sizes = Counter(units[run].tolist())
+        many = [unit for unit, size in sizes.items() if 4 * size > max(sizes.values())]
+        is_kept[run] = units[run] == max(many, key=lambda unit: UNITS[unit].in_a_year)
+    if others := Counter(units[rows[~is_kept[rows]]].tolist()):
+        counts = " and ".join(f"{counted(n, 'row')} of a {unit}" for unit, n in others.items())
+        notes.append(f"Left out {counts}, among those of a {units[is_kept][0]}.")
+    return rows[is_kept[rows]]
+
+
+def _round_the_year(rows: Ints, times: np.ndarray, groups: Ints | None, notes: list[str]) -> Order:
+    """Without a year, a step goes the shorter way round."""
+    steps = np.concatenate([np.diff(seconds(times[run])) for run in by_group(rows, groups)])
+    steps = (steps + YEAR / 2) % YEAR - YEAR / 2
+    if (steps < 0).any() and not (steps > 0).any():
+        return Order(rows[::-1], [*notes, _TURNED_ROUND.format(len(rows))])
+    if (steps < 0).any():
+        notes.append("The dates have no year, so the rows keep the file's order.")
     return Order(rows, notes)
 
 

@@ -18,7 +18,6 @@ from recp._input.files.numbers import is_missing, is_whole, only_rises
 from recp._input.files.table import Column, Table
 from recp._input.files.values import Values, kind_of, sample_of
 
-DATE_NAME = re.compile(r"(.* )?(date|datetime|timestamp|datum|fecha|day|month|period|yyyymm(dd)?)")
 _DURATION_NAME = re.compile(
     r"(.* )?(elapsed|duration|dauer|dur[ée]e|took|latency|delay|pace|lap|"
     r"(run|wall|cpu|build|wait|response|up|down|moving) ?time)( .*)?"

@@ -128,6 +128,8 @@ def _only_member(file: File) -> File | None:
         raise _unread(_UNREAD_MEMBERS[name])
     if any(name.startswith("xl/") for name in names):
         return None
+    if len(names) > 1:  # As the World Bank and Statistics Canada pack a table.
+        names = [name for name in names if "metadata" not in name.lower()] or names
     if len(names) != 1:
         raise BadZipFile(f"the archive holds {len(names)} files, and is no xlsx workbook")
     return archive.open(names[0])

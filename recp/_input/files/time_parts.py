@@ -8,9 +8,12 @@ import numpy as np
 import pandas
 
 from recp._base.types import Floats
+from recp._input import periods
 from recp._input.files import dates
+from recp._input.files.numbers import without_gaps
 from recp._input.files.roles import Roles
 from recp._input.files.table import Column, folded
+from recp._input.files.values import holds_years, labels_of, sample_of
 from recp._input.times import is_evenly_spaced
 
 
@@ -22,12 +25,14 @@ class Unit(NamedTuple):
     most: int
 
 
+_OF_CALENDAR = "(?:iso|epi|mmwr|calendar|fiscal|financial|ref|reference|report(?:ing)?) ?|melde"
 #: By pandas' names for them.
 UNITS = {
-    "year": Unit("year|yr|yy(yy)?|jahr|a[nñ]o|ann[ée]e|anno|jaar", "y", 0, 9999),
-    "quarter": Unit("quarter|qtr|quartal|trimestre", "q", 1, 4),
-    "month": Unit("month|mn?th|mon?|monat|mois|m[eê]se?|maand", "mm?|mn", 1, 12),
-    "week": Unit("(iso ?|epi ?)?week|wk|woche|semaine|semana", "w", 0, 53),
+    "year": Unit(f"({_OF_CALENDAR})?({periods.UNITS['year'].words}|yy)", "y", 0, 9999),
+    "half": Unit(periods.UNITS["half"].words, "(?!)", 1, 2),
+    "quarter": Unit(f"({_OF_CALENDAR})?({periods.UNITS['quarter'].words})", "q", 1, 4),
+    "month": Unit(f"({_OF_CALENDAR})?({periods.UNITS['month'].words}|mon?)", "mm?|mn", 1, 12),
+    "week": Unit(f"({_OF_CALENDAR})?({periods.UNITS['week'].words})", "w", 0, 53),
     "day": Unit("day( of month)?|dd|tag|jour|d[ií]a|giorno|dag", "d[ay]?|dom", 0, 10_000),
     "day_of_year": Unit("day of year", "doy|[yj]day|jul(ian)?( day)?|ddd", 1, 366),
     # Where the clocks go back, a day has 25 hours.
@@ -45,7 +50,7 @@ _PLAIN_IN_A_ROW = re.compile("d[ay]?|dom|m[min]|min|ss|sec")
 #: The finest first.
 _CALENDARS = (
     "year month day", "year day_of_year", "year week day", "year day", "year week", "year month",
-    "year quarter", "month day", "week day", "day_of_year", "day",
+    "year quarter", "year half", "month day", "week day", "day_of_year", "day",
 )  # fmt: skip
 _CLOCKS = ("hour minute second", "hour minute", "clock", "hour", "time")
 _WITHOUT_HEADER = ["year", "month", "day", "hour", "minute", "second"]
@@ -60,6 +65,8 @@ class Part(NamedTuple):
     column: Column
     values: Floats
     is_doubtful: bool = False
+    #: The rows that took their value from above.
+    filled: int = 0
 
 
 def time_parts(roles: Roles, date: Part | None) -> list[Part]:
@@ -75,19 +82,45 @@ def time_parts(roles: Roles, date: Part | None) -> list[Part]:
 
 def repeating(roles: Roles, stamps: pandas.DatetimeIndex) -> Iterator[Column]:
     """The free columns that only say again what the stamps say."""
-    for unit, column, values, _ in _readings(roles):
-        if roles.is_free(column) and unit in UNITS and unit != "week":
+    for unit, column, values, *_ in _readings(roles):
+        if roles.is_free(column) and unit in UNITS and unit not in ("week", "half"):
             field = np.asarray(getattr(stamps, unit), float)
             if np.mean((field == values) | (field % 100 == values)) >= _LEAST_FITTING:
                 yield column
 
 
+def first_of_year(parts: Sequence[Part]) -> int:
+    """The month, quarter or week with which the years begin, as the file's order shows it."""
+    if (
+        len(parts) < 2
+        or parts[0].unit != "year"
+        or parts[1].unit not in periods.UNITS.keys() - {"day"}
+    ):
+        return 1
+    years, steps, within = np.diff(parts[0].values), np.diff(parts[1].values), parts[1].values
+    last = periods.UNITS[parts[1].unit].in_a_year
+    way = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
+    wraps = way * steps <= 1 - last
+    if (
+        last < 4
+        or not wraps.any()
+        or years[wraps].any()
+        or (way * steps == 1).sum() < (np.abs(steps) > 0).sum() / 2
+    ):
+        return 1
+    borders = np.flatnonzero(np.abs(years) == 1)
+    return int(
+        np.nan_to_num(within[borders[0] + (way > 0)] if len(borders) else within[::way][0], nan=1)
+    )
+
+
 def ordinals(parts: Sequence[Part]) -> Floats:
     """Numbers in the order of the times."""
-    total = np.zeros(len(parts[0].values))
-    for part in parts:
+    total, first = np.zeros(len(parts[0].values)), first_of_year(parts)
+    for place, part in enumerate(parts):
         low, high = np.fmin.reduce(part.values), np.fmax.reduce(part.values)
-        total = total * (high - low + 1) + (part.values - low)
+        start = first if place == 1 and first > 1 else low
+        total = total * (high - low + 1) + (part.values - start) % (high - low + 1)
     return total
 
 
@@ -98,23 +131,78 @@ def _readings(roles: Roles) -> Iterator[Part]:
     if roles.kinds[columns[0]] == "date":
         by_place = by_place and ["date", *by_place[3:]]
     for place, column in enumerate(columns):
-        placed = by_place[place] if place < len(by_place) else None
-        if (
-            (placed or _is_named(column, _ANY))
-            and roles.kinds[column] in ("number", "text")
-            and column not in (roles.wanted or ())
-        ):
+        placed, kind = by_place[place] if place < len(by_place) else None, roles.kinds[column]
+        if column in (roles.wanted or ()):
+            continue
+        if kind == "text" and (part := spelt_part(column)):
+            yield part
+        elif (placed or is_part(column)) and kind in ("number", "text"):
             parts = [part for unit in UNITS if (part := _as_unit(roles, column, unit, placed))]
             yield from parts
             is_hour = any(part.unit == "hour" for part in parts)
-            if roles.kinds[column] == "number" and not is_hour and _is_named(column, _WITHIN_DAY):
+            if kind == "number" and not is_hour and _is_named(column, _WITHIN_DAY):
                 yield _within_day(column, roles.numbers(column))
+    others = (each for each in roles.table.describing if each not in (roles.wanted or ()))
+    yield from filter(None, (_years(roles, each) for each in others))
+
+
+def is_part(column: Column) -> bool:
+    """By its name."""
+    return _is_named(column, _ANY)
+
+
+def spelt_part(column: Column) -> Part | None:
+    """Months, quarters and weeks in words need no name above them."""
+    if not any(periods.read(sample_of(column, 3))):
+        return None
+    codes, distinct = column.cells.coded()
+    found = periods.parts_of_year(
+        distinct, column.name, is_named=column.says_time or column.unnamed or is_part(column)
+    )
+    if found is None or not _fits(values := found[1][codes], np.isfinite(values)):
+        return None
+    return Part(found[0], column, values)
+
+
+def _years(roles: Roles, column: Column) -> Part | None:
+    """Whatever its name, if they follow one another; or fiscal years."""
+    if roles.kinds[column] == "number":
+        if not holds_years(column):
+            return None
+        values = roles.numbers(column)
+        is_orderly = np.mean(np.abs(np.diff(without_gaps(values), prepend=0)) <= 1) > 0.5
+        return (
+            _filled_down(Part("year", column, values)) if is_orderly or column.says_time else None
+        )
+    if roles.kinds[column] != "date" or not column.is_text or dates.is_day(sample_of(column)[0]):
+        return None
+    found = periods.read(list((labels := labels_of(column)).categories), column.name)
+    if not all(each and each.unit == "year" for each in found):
+        return None
+    years = np.array([*(each.start.year for each in found if each), np.nan])
+    return _filled_down(Part("year", column, years[labels.codes]))
+
+
+def _filled_down(years: Part) -> Part:
+    """Where each is written only beside its first month."""
+    is_blank = np.isnan(years.values)
+    if is_blank[0] or is_blank.mean() < _LEAST_REPEATS:
+        return years
+    values = pandas.Series(years.values).ffill().to_numpy()
+    return years._replace(values=values, filled=int(is_blank.sum()))
+
+
+def _fits(values: Floats, fits: np.ndarray) -> bool:
+    """A year's own row may stand among its quarters, and name none."""
+    is_blank = np.isnan(values)
+    return bool(is_blank.mean() < _LEAST_REPEATS and fits[~is_blank].mean() >= _LEAST_FITTING)
 
 
 def _is_named(column: Column, names: str) -> bool:
     """Also like "Hour (PST)" and "LOCAL_YEAR"."""
     pattern = rf"(({_ZONE}|obs) )?({names})( ?[(\[].*| ({_ZONE}))?"
-    return any(re.fullmatch(pattern, key) for key in {column.key, *map(folded, column.aliases)})
+    keys = {column.key, *map(folded, column.aliases)}
+    return any(re.fullmatch(pattern, key if key.isascii() else periods.plain(key)) for key in keys)
 
 
 def _as_unit(roles: Roles, column: Column, unit: str, placed: str | None) -> Part | None:
@@ -122,19 +210,18 @@ def _as_unit(roles: Roles, column: Column, unit: str, placed: str | None) -> Par
     is_doubtful = not _is_named(column, names)
     if is_doubtful and unit != placed and not _is_named(column, doubtful):
         return None
-    if roles.kinds[column] == "number":
-        values = roles.numbers(column)
-    else:
-        values = _read(column, dates.month_number if unit == "month" else _lettered)
+    values = roles.numbers(column) if roles.kinds[column] == "number" else _read(column, _lettered)
     if unit == "year" and is_doubtful:
         least, most = 1500, 2200
+    part = Part(unit, column, values, is_doubtful)
+    values = (part := _filled_down(part) if unit == "year" else part).values
     fits = (least <= values) & (values <= most) & ((values == np.rint(values)) | (unit == "second"))
-    return Part(unit, column, values, is_doubtful) if fits.mean() >= _LEAST_FITTING else None
+    return part if _fits(values, fits) else None
 
 
 def _lettered(cell: str) -> float | None:
-    """Of Q1, W07 and HE 24."""
-    found = re.fullmatch(r"(?:q|w|he) ?(\d\d?)", cell.lower())
+    """Of HE 24."""
+    found = re.fullmatch(r"he ?(\d\d?)", cell.lower())
     return float(found[1]) if found else None
 
 

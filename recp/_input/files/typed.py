@@ -1,9 +1,6 @@
-"""Tables whose columns have types: Parquet, Feather, Stata, NumPy, and data frames."""
+"""Tables whose columns have types: Parquet, Feather, NumPy, and data frames."""
 
 import datetime
-import re
-import struct
-import warnings
 from typing import Any
 
 import numpy as np
@@ -38,26 +35,6 @@ def _feather(file: File) -> pandas.DataFrame:
     return pyarrow.Table.from_batches(batches, reader.schema).to_pandas()
 
 
-def _stata_shape(start: bytes) -> tuple[int, int]:
-    """From the file's header, which pandas keeps to itself."""
-    tagged = rb"<byteorder>([ML])SF</byteorder><K>(.{2}|.{4})</K><N>(.{4}|.{8})</N>"
-    if found := re.search(tagged, start, re.DOTALL):  # Since Stata 13.
-        columns, rows = (
-            int.from_bytes(found[i], "big" if found[1] == b"M" else "little") for i in (2, 3)
-        )
-    elif start.startswith(b"<"):
-        raise struct.error("its header is damaged")
-    else:
-        columns, rows = struct.unpack_from(">HI" if start[1] == 1 else "<HI", start, 4)
-    return rows, columns
-
-
-def _stata(file: File) -> pandas.DataFrame:
-    limits.check_shape(*_stata_shape(peek(file)))
-    with warnings.catch_warnings(action="ignore"):  # About old code pages in its labels.
-        return pandas.read_stata(file, order_categoricals=False)
-
-
 def _npy(file: File) -> pandas.DataFrame:
     array = np.load(file, allow_pickle=False)
     if array.ndim not in (1, 2) or array.dtype.kind == "c":
@@ -70,7 +47,7 @@ def _npy(file: File) -> pandas.DataFrame:
     return frame if array.dtype.names else frame.rename(columns=lambda i: f"V{i + 1}")
 
 
-READERS = {"parquet": _parquet, "feather": _feather, "stata": _stata, "npy": _npy}
+READERS = {"parquet": _parquet, "feather": _feather, "npy": _npy}
 
 
 def table_of(frame: pandas.DataFrame, notes: list[str]) -> Table:

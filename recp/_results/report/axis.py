@@ -9,6 +9,7 @@ import numpy as np
 from recp._base.types import Floats
 from recp._base.words import label_texts
 from recp._input.series import Series
+from recp._input.time_labels import time_level
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -89,8 +90,8 @@ class Axis:
 
 
 def _coordinates(labels: Any) -> np.ndarray:
-    if getattr(labels, "nlevels", 1) > 1:  # Chromosome, position and perhaps its end.
-        labels = labels.get_level_values(1)
+    if getattr(labels, "nlevels", 1) > 1:
+        labels = time_level(labels)
     if hasattr(labels, "to_timestamp"):
         labels = labels.to_timestamp()
     return np.asarray(labels.tz_localize(None) if hasattr(labels, "tz") else labels)

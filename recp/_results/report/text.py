@@ -12,6 +12,7 @@ import recp
 from recp._base.options import DECLARED
 from recp._base.types import Change
 from recp._base.words import counted, for_terminal, label_texts
+from recp._input.time_labels import time_level
 from recp._results.findings import Findings
 from recp._results.phrases import covariate_name
 from recp._results.report import calls
@@ -148,8 +149,8 @@ def _table(
 
 def _intervals(findings: Findings, places: list[int]) -> list[str]:
     index = findings.series.index
-    if index is not None and index.nlevels > 1:
-        index = index.get_level_values(1)
+    if index is not None:
+        index = time_level(index)
     ends = findings.callers_intervals()[places].T
     firsts, lasts = (label_texts(rows if index is None else index[rows]) for rows in ends)
     return [f"{first} to {last}" for first, last in zip(firsts, lasts, strict=True)]

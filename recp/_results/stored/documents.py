@@ -157,8 +157,8 @@ def _coefficients(document: dict[str, Any]) -> list[np.ndarray] | None:
 
 
 def _attached(data: Any, covariates: Any, stored: Series, asked: Asked) -> Series:
-    groups: Any = asked.groups
-    if groups is None and stored.groups:
+    groups: Any = asked.groups or False
+    if groups is False and stored.groups:
         each_rows = np.array(stored.group_names(range(len(stored.values))), object)
         groups = stored.spread(each_rows, each_rows[0])
     names = list(stored.covariate_names)
