@@ -12,6 +12,8 @@ if _TYPE_CHECKING:
     from recp._detectors.copy_number.cohort import cohort
     from recp._detectors.divisive.api import divisive
     from recp._detectors.many import detect_many
+    from recp._detectors.refit import cut as _cut  # noqa: F401
+    from recp._detectors.refit import refit as _refit  # noqa: F401
     from recp._detectors.windows.api import sliding_window
     from recp._detectors.windows.two_sample import two_sample_test
     from recp._input.files.api import read
@@ -55,6 +57,9 @@ _HOMES = {
     "read": "_input.files.api",
     "sliding_window": "_detectors.windows.api",
     "two_sample_test": "_detectors.windows.two_sample",
+    # What a result asks of the detectors, which lie above it.
+    "_cut": "_detectors.refit",
+    "_refit": "_detectors.refit",
 }
 
 _keep_old_names()
@@ -64,7 +69,7 @@ def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'recp' has no attribute {name!r}")
     module = _import_module(f"recp.{_HOMES[name]}")
-    return module if _HOMES[name] == name else getattr(module, name)
+    return module if _HOMES[name] == name else getattr(module, name.removeprefix("_"))
 
 
 def __dir__() -> list[str]:

@@ -58,6 +58,11 @@ def test_every_folder_says_what_it_holds_and_is_in_the_manual():
     assert [room for room in rooms if f"`{room}/`" not in manual] == []
 
 
+def test_results_import_no_model():
+    needed = {n for m in MODULES if m.startswith("_results") for n in imported(m)}
+    assert [n for n in needed if n.startswith(("_model", "_background"))] == []
+
+
 def test_detectors_have_the_declared_options_and_defaults():
     for detector in (recp.divisive, recp.agglomerative, recp.sliding_window):
         for name, parameter in list(inspect.signature(detector).parameters.items())[1:]:

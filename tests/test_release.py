@@ -92,4 +92,5 @@ def test_json_of_format_1_opens(method):
 def test_a_pickle_of_format_1_opens():
     result = pickle.loads((REFERENCE / "result-1.pickle").read_bytes())
     assert list(result.change_points) == [8]
-    assert list(result.explain()["kind"]) == ["location"]
+    with pytest.warns(UserWarning, match="older recp"):
+        assert list(result.explain()["kind"]) == ["location"]

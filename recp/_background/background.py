@@ -7,11 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from recp._background import volatility
-from recp._background.amounts import with_amounts
 from recp._background.breaks import Break, links_of, with_breaks
 from recp._background.names import TREND_PARTS, periods_of, trend_of
 from recp._background.noise import without_outliers
-from recp._background.recording import carried_cells, fresh_rows, usual_ranges
+from recp._background.recording import carried_cells, fresh_rows
 from recp._background.scales import Choices
 from recp._background.shapes import Shapes, shapes_of
 from recp._background.stretch import Stretch
@@ -27,12 +26,12 @@ from recp._model.sample import Sample
 from recp._model.seasons import LEAST_CYCLES
 from recp._model.shifts import bounds_of, profiles
 from recp._model.significance import Test
-from recp._ranks.scaling import columns_to_unit_range, median
+from recp._ranks.scaling import columns_to_unit_range, median, tamed, varying
+from recp._scans.amounts import with_amounts
 from recp._scans.location import Evidence
 from recp._scans.rows import Rows
 
 _LEAST_ROWS = 10  # Fewer can ask for nothing but a level.
-_ABSURD = 1e4  # Times the usual range.
 _SAMPLE_ROWS = 8000  # Time against the faintest autocorrelation that is seen, about 0.04.
 
 
@@ -85,21 +84,12 @@ class Background:
     @cached_property
     def varying(self) -> np.ndarray:
         """The columns that are analysed: those that vary, or else the first."""
-        varies: np.ndarray = np.ptp(np.asfortranarray(self.series.values) / 2, axis=0) > 0
-        varies[0] |= not varies.any()
-        return varies
+        return varying(self.series.values)
 
     @cached_property
     def scaled(self) -> tuple[Floats, Ints]:
         """Those columns within ±1, and the powers of two that they were divided by."""
-        # NumPy reduces a few long columns many times sooner if each is contiguous.
-        values, exponents = columns_to_unit_range(
-            np.asfortranarray(self.readings.values[:, self.varying])
-        )
-        # An absurd value must not take the others' digits.
-        middle, reach = median(thinned(values, _SAMPLE_ROWS)), _ABSURD * usual_ranges(values)
-        values, more = columns_to_unit_range(values.clip(middle - reach, middle + reach))
-        return values, exponents + more
+        return tamed(self.readings.values[:, self.varying])
 
     @cached_property
     def carried(self) -> np.ndarray | None:
@@ -281,12 +271,6 @@ class Background:
     @property
     def may_cluster(self) -> bool:
         return bool(self.sampled.model.parts[:, CLUSTERED].any())
-
-    def release(self) -> None:
-        """Forget the working arrays, which are large, if a level can do without."""
-        if self.is_level and "sampled" in vars(self) and not self.sampled.model.parts.any():
-            for name in ("_chosen", "sampled", "frame", "_innovations"):
-                vars(self).pop(name, None)
 
     @cached_property
     def _innovations(self) -> Floats:

@@ -10,15 +10,12 @@ from recp._background.noise import noise_scales
 from recp._background.pieces import straight
 from recp._background.recording import Transform, jitter_widths
 from recp._base.lazy import cached_property
-from recp._base.types import Change, Floats
+from recp._base.types import VIEWS_OF_SPREAD, Change, Floats
 from recp._model import smoothing
 from recp._model.model import COEFFICIENT, DIFFUSE, KINK, LAGS, SMOOTH, STEP, WALK, Model, Shift
 from recp._model.parts import Allowed, with_parts
 from recp._model.shifts import Scan, profiles
 from recp._scans.location import Evidence
-
-#: The views that see no change of level.
-VIEWS_OF_SPREAD = frozenset({"radial", "spread", "spherical", "volatility", "dynamics"})
 
 
 @dataclass

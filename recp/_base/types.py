@@ -11,6 +11,9 @@ Ints: TypeAlias = NDArray[np.intp]
 Ints32: TypeAlias = NDArray[np.int32]
 Shorts: TypeAlias = NDArray[np.int16]
 
+#: The views that see no change of level.
+VIEWS_OF_SPREAD = frozenset({"radial", "spread", "spherical", "volatility", "dynamics"})
+
 
 # Pickles name this class by its path, so a move needs an entry in `_base/moved.py`.
 class Change(NamedTuple):

@@ -5,6 +5,8 @@ from typing import Any
 
 #: Control codes, ends of lines, marks that turn the direction of writing, and undecoded bytes.
 CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+#: The reason for a block size that nothing uses.
+NOT_PERMUTED = "nothing is permuted"
 
 
 def for_terminal(text: object) -> str:

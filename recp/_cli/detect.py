@@ -5,7 +5,6 @@ import sys
 import warnings
 from argparse import Namespace
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,7 @@ from recp._cli.paths import allele_tables, expanded
 from recp._cli.tasks import Found, Task, reading, run, tasks_of, tuning
 from recp._detectors.many import outcomes
 from recp._results.report.genome import Region
-from recp._results.result import Result, findings_of
+from recp._results.result import findings_of
 
 _CONNECT_SECONDS = 10  # A slow cluster against the wait on a wrong address.
 
@@ -165,7 +164,8 @@ def _run_all(
             say(kind, message)
         if outcome.error is None:
             # It ran on one thread; its intervals may use all that were given.
-            found.append((task, Result(replace(findings_of(outcome.result), running=running))))
+            findings_of(outcome.result).running = running
+            found.append((task, outcome.result))
         else:
             errors[task.name] = explained(outcome.error)
     return found

@@ -27,6 +27,7 @@ def published(findings: Findings) -> Result:
                 f"The index is out of order, first at {findings.series.named(row)}. The rows were "
                 "analysed as given. To follow the index, sort them first with sort_index()."
             )
+    findings.fit("A result")
     return Result(findings)
 
 
@@ -40,7 +41,8 @@ def _large_only(findings: Findings) -> Findings:
         weakest, row = min(effects, default=(np.inf, 0))
         if weakest >= findings.decided.asked.min_effect:
             kept = set(bounds)
-            return replace(findings, found=[each for each in findings.found if each.row in kept])
+            large = [each for each in findings.found if each.row in kept]
+            return replace(findings, found=large, background=None)
         bounds.remove(row)
 
 

@@ -66,6 +66,10 @@ class Series:
         rows = np.asarray(rows, np.intp)
         return rows if self.rows is None else self.rows[rows]
 
+    def analysed(self, rows: Any) -> Ints:
+        """The inverse of `original`."""
+        return self.spread(np.arange(len(self.values)), -1)[np.asarray(rows, np.intp)]
+
     def labels(self, rows: Any) -> Any:
         return self.original(rows) if self.index is None else self.index[self.original(rows)]
 

@@ -34,6 +34,8 @@ def described(result: Result) -> Fields:
         "upper": last,
     } | {name: largest[name] for name in ("column", "kind", "effect")}
     changes["what.changed"] = findings.phrases()
+    # Where its p-value is below the level, that needs a reason.
+    share = {"needed": findings.details["share"]} if text.why_rejected(findings) else {}
     notes = {
         "background": "background",
         "drift": "drift",
@@ -45,7 +47,7 @@ def described(result: Result) -> Fields:
             "changes": changes,
             "moves": {"row": np.repeat(rows, [len(each) for each in moves])}
             | _table([move for each in moves for move in each]),
-            "rejected": rejected and {"row": rejected.row + 1, "p.value": rejected.p_value},
+            "rejected": rejected and {"row": rejected.row + 1, "p.value": rejected.p_value} | share,
             "segments": _segments(result),
             "fitted.values": np.asarray(result.fitted(), float),
             "innovations": np.asarray(result.innovations(), float),
@@ -73,7 +75,7 @@ def _regression(result: Result) -> Fields:
     findings = findings_of(result)
     if not findings.series.covariate_names:
         return {}
-    estimates, errors = (each.reshape(len(each), -1) for each in findings.coefficients)
+    estimates, errors = (each.reshape(len(each), -1) for each in findings.coefficients())
     return {"coefficients": estimates, "std.errors": errors}
 
 

@@ -4,7 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from recp._base.arrays import thinned
 from recp._base.types import Floats, Ints
+
+_ABSURD = 1e4  # Times the usual range.
+_SAMPLE_ROWS = 8000  # Spread over the whole series: time against the error of a quantile.
 
 
 def to_unit_range(values: Floats) -> tuple[Floats, int]:
@@ -17,6 +21,26 @@ def columns_to_unit_range(values: Floats) -> tuple[Floats, Ints]:
     """`to_unit_range` of each column alone."""
     exponents = np.frexp(np.fmax.reduce(np.abs(values)))[1]
     return np.ldexp(values, -exponents), exponents
+
+
+def tamed(values: Floats) -> tuple[Floats, Ints]:
+    """`columns_to_unit_range`, in which no absurd value takes the others' digits. NaN stays."""
+    # NumPy reduces a few long columns many times sooner if each is contiguous.
+    values, exponents = columns_to_unit_range(np.asfortranarray(values))
+    sample, shares = thinned(values, _SAMPLE_ROWS), (0.05, 0.5, 0.95)
+    has_gaps = np.isnan(sample).any()
+    low, middle, high = np.nanquantile(values, shares, 0) if has_gaps else quantiles(sample, shares)
+    reach = np.where(high > low, _ABSURD * (high - low), 2)
+    values, more = columns_to_unit_range(values.clip(middle - reach, middle + reach))
+    return values, exponents + more
+
+
+def varying(values: Floats) -> np.ndarray:
+    """Whether each column does, but for NaN; the first counts if none does."""
+    columns = np.asfortranarray(values)
+    varies: np.ndarray = np.fmax.reduce(columns) > np.fmin.reduce(columns)
+    varies[0] |= not varies.any()
+    return varies
 
 
 def normalised(values: Floats) -> tuple[Floats, int]:

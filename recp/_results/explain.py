@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recp._background.coefficients import Regressions
-from recp._background.course import Course
+from recp._base.fit import Fit
 from recp._base.lazy import cached_property
-from recp._base.types import Floats
-from recp._model.model import KINK, STEP
+from recp._base.types import Change, Floats
+from recp._input.series import Series
 from recp._ranks.maps import normal_scores
 from recp._ranks.scaling import columns_to_unit_range, median, standardised
 from recp._results.fitted import mean_slopes
@@ -36,23 +35,23 @@ class Move(NamedTuple):
 
 @dataclass(frozen=True)
 class Explainer:
-    course: Course
+    series: Series
+    fit: Fit
+    changes: Sequence[Change]
     columns: Sequence[Hashable]
-    regressions: Regressions
-
-    @cached_property
-    def _has_trend(self) -> bool:
-        return self.course.background.trend != "none"
 
     @cached_property
     def values(self) -> Floats:
         """Without the season, or with a trend the innovations; NaN for a missing cell."""
-        course = self.course
-        if self._has_trend:
-            return np.ldexp(course.innovations, course.exponents * (course.transform.powers == 1))
-        if course.background.is_level:
-            return course.background.series.observed
-        return course.in_callers_units(course.values - course.season)
+        fit, transform = self.fit, self.fit.transform
+        if fit.trend is not None and fit.innovations is not None:
+            return np.ldexp(fit.innovations, transform.exponents * (transform.powers == 1))
+        if fit.season is None:
+            return self.series.observed
+        return transform.backward(transform.forward(self.series.observed) - fit.season)
+
+    def view_at(self, row: int) -> str | None:
+        return next((each.view for each in self.changes if each.row == row), None)
 
     def moves(self, start: int, row: int, stop: int, significance: float | None) -> list[Move]:
         """Largest first: those that pass Bonferroni's test, or else the top one."""
@@ -86,8 +85,8 @@ class Explainer:
             if not (len(chosen) and 0 < (cut := int(np.searchsorted(rows, row))) < len(rows)):
                 continue
             found = _of_levels(self.values[np.ix_(rows, chosen)], cut)
-            if self._has_trend:
-                of_trend = _of_trend(self.course, start, row, stop)
+            if self.fit.trend is not None:
+                of_trend = _of_trend(self.fit, start, row, stop)
                 found[:1] = [(kind, d[chosen], a[chosen], b[chosen]) for kind, d, a, b in of_trend]
             for kind, effects, *summaries in found:
                 for column, *numbers in zip(chosen, effects, *summaries, strict=True):
@@ -95,15 +94,14 @@ class Explainer:
 
     def coefficient_moves(self, start: int, row: int, stop: int) -> Iterator[Move]:
         """The effect is the Cohen's d that would have the same z in these rows."""
-        background = self.course.background
-        if not (names := background.series.covariate_names):
+        if self.fit.coefficients is None:
             return
-        others = [each.row for each in self.course.changes if not start < each.row < stop]
-        bounds = background.series.bounds([*others, start, row, stop])
-        place = int(np.searchsorted(bounds, start))
-        (before, after), errors = (
-            each[place : place + 2, :, 1:] for each in self.regressions.between(bounds)
-        )
+        names = self.series.covariate_names
+        bounds = self.series.bounds([c.row for c in self.changes])
+        first, middle, last = np.searchsorted(bounds, [start, row, stop]).tolist()
+        estimates, errors = (each[..., 1:] for each in self.fit.coefficients)
+        sides = [_pooled(estimates[a:b], errors[a:b]) for a, b in [(first, middle), (middle, last)]]
+        (before, after), errors = np.swapaxes(sides, 0, 1)
         # The floor keeps a break in an exact relation finite.
         error = np.maximum(np.hypot(*errors), 1e-4 * np.abs(after - before) + 1e-300)
         effects = (after - before) / error * np.sqrt(1 / (row - start) + 1 / (stop - row))
@@ -146,6 +144,16 @@ class Explainer:
         return result
 
 
+def _pooled(estimates: Floats, errors: Floats) -> tuple[Floats, Floats]:
+    """Over segments that have been merged, each by its precision."""
+    if len(estimates) == 1:
+        return estimates[0], errors[0]
+    with np.errstate(all="ignore"):
+        weights = np.nan_to_num(1 / np.square(errors / np.fmax.reduce(errors) + 1e-12))
+        totals = weights.sum(axis=0)
+        return np.nansum(weights * estimates, axis=0) / totals, np.fmax.reduce(errors) / totals**0.5
+
+
 def _correlations(scores: Floats, block: slice) -> Floats:
     """Each pair over the rows in which neither score is 0, if missing cells make many so."""
     products: Floats = scores[:, block].T @ scores
@@ -175,20 +183,22 @@ def _of_levels(values: Floats, cut: int) -> list[Found]:
     return [("location", effects, before, after), _of_scales(centred, sides, cut)]
 
 
-def _of_trend(course: Course, start: int, row: int, stop: int) -> list[Found]:
+def _of_trend(fit: Fit, start: int, row: int, stop: int) -> list[Found]:
     """The model's own step and kink, in standard deviations of the noise."""
-    step, kink = course.sizes(row, STEP), course.sizes(row, KINK)
-    after = course.trend[row : row + 1]
-    levels = course.in_callers_units(np.r_[after - step, after])
-    if course.background.trend == "smooth" and not course.is_straight:  # Its slope never rests.
-        reach = round(course.background.spacing)
+    assert fit.trend is not None
+    assert fit.noise_scales is not None
+    shift, after = fit.shift_at(row), fit.trend[row : row + 1]
+    levels = fit.transform.backward(np.r_[after - shift.step, after])
+    if fit.trend_name == "smooth":  # Its slope never rests.
+        reach = round(fit.spacing)
         start, stop = max(start, row - 2 * reach), min(stop, row + 2 * reach)
-    slopes = mean_slopes(course, np.array([start, row]), np.array([row - 1, stop - 1]))
+    slopes = mean_slopes(fit, np.array([start, row]), np.array([row - 1, stop - 1]))
+    span = (len(fit.trend) - 1 if fit.times is None else np.ptp(fit.times)) / fit.spacing
     # As far as the new line strays from the old over the shorter side, on average.
-    lever = max(min(row - start, stop - row) / 4, course.background.frame.span / 40)
+    lever = max(min(row - start, stop - row) / 4, span / 40)
     return [
-        ("location", step / course.noise_scales, levels[0], levels[1]),
-        ("slope", kink * lever / course.noise_scales, slopes[0], slopes[1]),
+        ("location", shift.step / fit.noise_scales, levels[0], levels[1]),
+        ("slope", shift.kink * lever / fit.noise_scales, slopes[0], slopes[1]),
     ]
 
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recp._background.course import Course
+from recp._base.fit import Fit
 from recp._base.types import Floats, Ints
+from recp._input.series import Series
 from recp._kernels.columns import robust_scales
 from recp._kernels.cusum_scan import CLIP
 
@@ -21,23 +22,24 @@ class Fitted(NamedTuple):
     slopes: Floats
 
 
-def fitted(course: Course, bounds: Ints) -> Fitted:
-    is_level = course.background.trend == "none"
-    pieces = _levels(course.values - course.season, bounds) if is_level else course.trend
-    slopes = np.zeros((len(bounds) - 1, pieces.shape[1]))
-    if not is_level:
-        slopes = mean_slopes(course, bounds[:-1], bounds[1:] - 1)
-        slopes = np.where(course.transform.powers == 0, np.expm1(slopes.clip(max=700)), slopes)
-    whole = course.in_callers_units(pieces + course.season)
-    return Fitted(whole, course.in_callers_units(pieces), slopes)
+def fitted(series: Series, fit: Fit, bounds: Ints) -> Fitted:
+    transform, season = fit.transform, 0 if fit.season is None else fit.season
+    if fit.trend is None:
+        pieces = _levels(transform.forward(series.observed) - season, bounds)
+        slopes = np.zeros((len(bounds) - 1, pieces.shape[1]))
+    else:
+        pieces, slopes = fit.trend, mean_slopes(fit, bounds[:-1], bounds[1:] - 1)
+        slopes = np.where(transform.powers == 0, np.expm1(slopes.clip(max=700)), slopes)
+    return Fitted(transform.backward(pieces + season), transform.backward(pieces), slopes)
 
 
-def mean_slopes(course: Course, firsts: Ints, lasts: Ints) -> Floats:
+def mean_slopes(fit: Fit, firsts: Ints, lasts: Ints) -> Floats:
     """Of the trend between these rows, in the caller's units or in their logarithms."""
-    times, ends = course.background.times.values, (course.trend[firsts], course.trend[lasts])
-    rises = course.in_callers_units(ends[1]) - course.in_callers_units(ends[0])
-    rises = np.where(course.transform.powers == 0, ends[1] - ends[0], rises)
-    durations = times[lasts] - times[firsts]
+    assert fit.trend is not None
+    transform, ends = fit.transform, (fit.trend[firsts], fit.trend[lasts])
+    rises = transform.backward(ends[1]) - transform.backward(ends[0])
+    rises = np.where(transform.powers == 0, ends[1] - ends[0], rises)
+    durations = lasts - firsts if fit.times is None else fit.times[lasts] - fit.times[firsts]
     slopes: Floats = rises / np.where(durations, durations, 1)[:, None]
     return slopes
 

@@ -4,8 +4,6 @@ import math
 
 import numpy as np
 
-from recp._background import shapes
-from recp._background.breaks import described
 from recp._base.types import Floats
 from recp._results.explain import LEAST_ROWS_OF_SHAPE, USUAL_LEVEL, Explainer, Move
 
@@ -20,7 +18,7 @@ _MOVED_BY: dict[str | None, str] = {"step": "location", "kink": "slope"}
 
 def what_changed(explainer: Explainer, start: int, row: int, stop: int) -> str:
     error, rows = np.sqrt(1 / (row - start) + 1 / (stop - row)), (start, row, stop)
-    if known := _ramp(explainer, *rows) or _dynamics(explainer, start, row, stop):
+    if known := _ramp(explainer, *rows) or explainer.fit.shift_at(row).words:
         return known
     moves = list(explainer.marginal_moves(start, row, stop))
     clear = [
@@ -29,8 +27,7 @@ def what_changed(explainer: Explainer, start: int, row: int, stop: int) -> str:
     ]
     if slopes := _coefficients(explainer, rows, error):
         return "; ".join([slopes, *(_phrase(g, explainer, rows) for g in clear if g)][:2])
-    view = next((each.view for each in explainer.course.changes if each.row == row), None)
-    tested = [move for move in moves if move.kind == _MOVED_BY.get(view)]
+    tested = [move for move in moves if move.kind == _MOVED_BY.get(explainer.view_at(row))]
     if tested and not any(move in tested for group in clear for move in group):
         groups = [[max(tested, key=lambda move: abs(move.effect))], *filter(None, clear)]
         return "; ".join(_phrase(group, explainer, rows) for group in groups[:2])
@@ -63,7 +60,7 @@ def _coefficients(explainer: Explainer, rows: tuple[int, int, int], error: float
     """Those that clearly moved; at least one, if a break in a coefficient is what was found."""
     moves = list(explainer.coefficient_moves(*rows))
     clear = _clear(moves, error)
-    if any(each.row == rows[1] and each.view == "coefficient" for each in explainer.course.changes):
+    if explainer.view_at(rows[1]) == "coefficient":
         clear = clear or sorted(moves, key=lambda move: -abs(move.effect))[:1]
     named = [
         f"slope{f' of {_names([move])}' * (len(explainer.columns) > 1)} on "
@@ -113,13 +110,13 @@ def _phrase(moves: list[Move], explainer: Explainer, rows: tuple[int, int, int])
         amount = f"volatility ×{_rounded(ratio)}" if np.isfinite(ratio) else "volatility up from 0"
     elif kind == "slope":
         # Rates of growth and slopes have no common median, so the commoner kind speaks.
-        are_rates = explainer.course.transform.powers[[places[m.column] for m in same]] == 0
+        are_rates = explainer.fit.transform.powers[[places[m.column] for m in same]] == 0
         logged = are_rates.mean() > 0.5
         slopes = np.median([before[are_rates == logged], after[are_rates == logged]], axis=1)
         shown = [f"{np.expm1(s):+.2%}" if logged else _rounded(s, "+") for s in slopes]
         amount = f"{'growth' if logged else 'slope'} {shown[0]} to {shown[1]} a row"
     else:
-        if _recorded_as(explainer, column) and explainer.course.background.trend == "none":
+        if _recorded_as(explainer, column) and explainer.fit.trend is None:
             # Counts can move and keep their median.
             sides = np.split(explainer.values[rows[0] : rows[2], column], [rows[1] - rows[0]])
             before, after = (np.nanmean(side, keepdims=True) for side in sides)
@@ -136,14 +133,13 @@ def _phrase(moves: list[Move], explainer: Explainer, rows: tuple[int, int, int])
 
 def _recorded_as(explainer: Explainer, column: int) -> str:
     """ "flags", "amounts" whose changes are ratios, or nothing."""
-    course = explainer.course
-    values = course.background.series.observed[:, column]
+    values = explainer.series.observed[:, column]
     values = values[~np.isnan(values)]
     if values.min() < 0:
         return ""
     if np.isin(values, (0, 1)).all():
         return "flags"
-    return "amounts" if course.transform.powers[column] < 1 or not (values % 1).any() else ""
+    return "amounts" if explainer.fit.transform.powers[column] < 1 or not (values % 1).any() else ""
 
 
 def _level(explainer: Explainer, column: int, before: Floats, after: Floats) -> str:
@@ -162,36 +158,20 @@ def _level(explainer: Explainer, column: int, before: Floats, after: Floats) -> 
 
 def _ramp(explainer: Explainer, start: int, row: int, stop: int) -> str:
     """For either end of one."""
-    course = explainer.course
-    ends = [change.row for change in course.changes if change.view == "ramp"]
+    fit, ends = explainer.fit, [each.row for each in explainer.changes if each.view == "ramp"]
+    if fit.trend is None:
+        return ""
     if row not in ends or (not (opens := ends.index(row) % 2 == 0) and start not in ends):
         return ""
     if opens and stop not in ends:  # The other end was merged away.
         return ""
     first, last = (row, stop) if opens else (start, row)
-    column = int((np.abs(course.trend[last] - course.trend[first]) / course.noise_scales).argmax())
-    before, after = course.in_callers_units(course.trend[[first, last]])[:, column, None]
+    column = int((np.abs(fit.trend[last] - fit.trend[first]) / fit.noise_scales).argmax())
+    before, after = fit.transform.backward(fit.trend[[first, last]])[:, column, None]
     amount = f"{_level(explainer, column, before, after)} over {last - first:,} rows"
     if len(explainer.columns) > 1:
         amount += f" in {_names([Move(explainer.columns[column], '', None, 0, 0, 0)])}"
     return f"gradual change begins: {amount}" if opens else "gradual change ends"
-
-
-def _dynamics(explainer: Explainer, start: int, row: int, stop: int) -> str:
-    background = explainer.course.background
-    if any(each.row == row and each.view == "shape" for each in explainer.course.changes):
-        sides = np.split(background.scaled[0], np.searchsorted(background.kept, [start, row, stop]))
-        return shapes.described(*sides[1:3])
-    if not any(each.row == row and each.view == "dynamics" for each in explainer.course.changes):
-        return ""
-    found = min(
-        background.breaks,
-        key=lambda each: abs(background.kept[each.regression.row] - row),
-        default=None,
-    )
-    columns = np.flatnonzero(background.varying).tolist()
-    names = [_names([Move(explainer.columns[each], "", None, 0, 0, 0)]) for each in columns]
-    return "dynamics" if found is None else described(found, names)
 
 
 def _names(moves: list[Move]) -> str:

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from recp._background.dependence.blocks import NOT_PERMUTED
 from recp._base import checks
 from recp._base.types import Change, Floats, Ints
+from recp._base.words import NOT_PERMUTED
 from recp._results.findings import Findings
 from recp._results.report import diagnostics, genome, plots, series_plot, tables, text
 from recp._results.stored import documents, pickles

@@ -4,13 +4,13 @@ Taking the witnesses of the views as Gaussian, with a mean for each side, makes 
 of the views' Q a log-likelihood for the cut. The method is recp's own.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from recp._base.fit import Profile
 from recp._base.types import Floats, Ints
 from recp._ranks.features import features
 from recp._ranks.views import build_views, view_names
@@ -54,12 +54,10 @@ class Evidence:
         mass = np.exp(part - part.max()).cumsum()
         return lowest + int(np.searchsorted(mass, mass[-1] / 2))
 
-    def interval(self, confidence: float) -> tuple[int, int]:
-        """The first and last row that a likelihood ratio test does not reject."""
-        # The peak of a two-sided random walk.
-        critical = -math.log(1 - math.sqrt(confidence)) / self.shrinkage
-        rows = np.flatnonzero(self.log_likelihood >= self.log_likelihood.max() - critical)
-        return self.first + int(rows[0]), self.first + int(rows[-1])
+    @property
+    def profile(self) -> Profile:
+        shortfalls = (self.support - self.log_likelihood) * self.shrinkage
+        return Profile.of(self.first + np.arange(len(shortfalls)), shortfalls)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from recp._base.types import Floats
+from recp._ranks.scaling import tamed, varying
+from recp._scans.amounts import with_amounts
 from recp._scans.gaps import filled
 from recp._scans.permutations import generator
 
@@ -18,6 +20,22 @@ class Rows:
     seed: int = 0
     #: Each cell's local σ, if volatility clusters.
     volatility: Floats | None = None
+
+    @classmethod
+    def of(cls, cells: Floats, seed: int) -> "Rows":
+        """They have NaN where one is missing."""
+        gaps = np.isnan(cells)
+        return cls(np.where(gaps, 0, cells), gaps, seed) if gaps.any() else cls(cells, None, seed)
+
+    @classmethod
+    def of_data(cls, cells: Floats, seed: int) -> "Rows":
+        """The same for the caller's values."""
+        values, gaps = tamed(cells[:, varying(cells)])[0], None
+        if (missing := np.isnan(values)).any():
+            values, gaps = np.where(missing, np.nanmedian(values, axis=0), values), missing
+        d, values = values.shape[1], with_amounts(values, gaps)
+        gaps = None if gaps is None else np.pad(gaps, [(0, 0), (0, values.shape[1] - d)])
+        return cls(values, gaps, seed)
 
     def piece(self, start: int, stop: int) -> Floats:
         """One segment. Its rows are exchangeable if nothing changes in it."""

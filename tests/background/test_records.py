@@ -15,6 +15,9 @@ from benchmarks.everyday import ar1, season, steps
 from benchmarks.long_series import twenty_changes
 from benchmarks.more_scenarios import short_segments
 from recp._background import factors, volatility
+from recp._background.background import Background
+from recp._base.options import Asked
+from recp._input.series import as_series
 from tests.support import at_least, at_most, generators, near, shared
 
 N, COUNT = 300, 10
@@ -24,6 +27,10 @@ CURVE = 20 * np.sin(T / 45)
 
 def found(X, **options):
     return recp.divisive(X, n_jobs=1, **options).change_points.tolist()
+
+
+def background(X):
+    return Background(as_series(X), Asked(), 3)
 
 
 def walk(rng):
@@ -136,9 +143,7 @@ def test_a_curve_is_called_smooth_and_is_fitted():
 
 def test_counts_have_noise_of_counting_and_amounts_have_none():
     def share_counted(draw):
-        stretches = (
-            recp.divisive(draw(rng))._findings.backdrop.stretch for rng in generators(COUNT)
-        )
+        stretches = (background(draw(rng)).stretch for rng in generators(COUNT))
         return sum(each.scaled.scale.scarcities is not None for each in stretches)
 
     assert share_counted(STEADY["counts that grow"]) >= at_least(0.95, COUNT)
@@ -228,7 +233,7 @@ def test_clustering_in_a_common_factor_alone_is_seen():
 
 def test_a_faint_factor_is_found_under_strong_ones():
     for rng in generators(3):
-        streams = recp.divisive(yield_curve(rng))._findings.backdrop.stretch.scaled.streams
+        streams = background(yield_curve(rng)).stretch.scaled.streams
         assert streams.sample.variances[len(streams.loadings) :].max() < 4  # AR(1) has 2.5.
 
 
@@ -242,7 +247,7 @@ def test_the_steps_beside_a_factor_are_found(rng):
 
 def test_columns_that_move_together_share_a_scale():
     curves = (yield_curve(rng) for rng in generators(COUNT))
-    stretches = (recp.divisive(X - X.min() + 2)._findings.backdrop.stretch for X in curves)
+    stretches = (background(X - X.min() + 2).stretch for X in curves)
     assert all(np.ptp(each.scaled.transform.powers) == 0 for each in stretches)
 
 
@@ -294,7 +299,7 @@ def test_a_long_series_of_plain_steps_is_judged_by_a_sample():
     X, truth = twenty_changes(50_000)
     result = recp.divisive(X)
     assert result.change_points == pytest.approx(truth, abs=5)
-    assert result._findings.backdrop.sampled.frame.n < len(X)
+    assert background(X).sampled.frame.n < len(X)
 
 
 def test_no_change_lies_among_equal_values():

@@ -1,4 +1,4 @@
-"""The series behind ``reference/backgrounds-2.*``, which hold what release 6dffbd8 made of them.
+"""The series behind ``reference/backgrounds-N.*``, which hold what format N kept of them.
 
 The values come from the legacy generator, whose stream NumPy has frozen. They are arrays, as
 pandas' own pickles do not open in its older versions.
@@ -29,4 +29,17 @@ def cases():
         "several columns": (several, {}),
         "gaps": (gappy, {"missing": "keep"}),
         "dropped rows": (gappy, {"missing": "drop"}),
+    }
+
+
+def later_cases():
+    """From format 3 on. By name, the detector, the data and the options."""
+    normal, t = np.random.RandomState(1).standard_normal, np.arange(160)
+    step, market = 1.0 * (t >= 90), normal(160)
+    kept = ("level", "kink", "walk", "logarithms", "clustering", "gaps")
+    return {name: ("divisive", *cases()[name]) for name in kept} | {
+        "regression": ("divisive", (1 + 2 * step) * market + normal(160), {"covariates": market}),
+        "papers": ("divisive", 3 * step + normal(160), {"ranks": "halton"}),
+        "merges": ("agglomerative", 0.1 * t + 6 * step + normal(160), {"trend": "linear"}),
+        "windows": ("sliding_window", 3 * step + normal(160), {"window": 20, "statistic": "ks"}),
     }

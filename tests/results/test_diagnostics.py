@@ -19,7 +19,8 @@ from recp._results.result import findings_of
 def with_changes(result, *changes, **fields):
     """Whatever the search would find."""
     found = [Change(row, 0.005, 1.0, view) for row, view in changes]
-    return recp.Result(replace(findings_of(result), found=found, **{"regimes": None} | fields))
+    fields = {"regimes": None, "background": None} | fields
+    return recp.Result(replace(findings_of(result), found=found, **fields))
 
 
 def test_innovations_of_independent_rows_are_the_rows_less_their_level(rng):

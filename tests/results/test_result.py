@@ -55,7 +55,7 @@ def test_it_pickles_without_naming_private_modules(frame, rows):
     [
         ("a,b", "not JSON"),
         ("[1]", "not a recp result"),
-        ('{"format": "recp", "format_version": 4}', "newer recp"),
+        ('{"format": "recp", "format_version": 5}', "newer recp"),
         ('{"format": "recp", "format_version": 1}', "damaged"),
     ],
 )
@@ -101,7 +101,7 @@ def test_load_refuses_other_data(frame, tmp_path):
 def test_a_newer_pickle_is_refused(frame):
     result = recp.divisive(frame)
     with pytest.raises(ValueError, match="newer recp"):
-        result.__setstate__(result.__getstate__() | {"format": 4})
+        result.__setstate__(result.__getstate__() | {"format": 5})
 
 
 def test_a_long_table_is_shown_by_its_ends(rng):

@@ -11,9 +11,9 @@ from recp._background.dependence.volatility import volatility_clusters
 from recp._base.runtime.job import Job
 from recp._base.runtime.notices import warn
 from recp._base.types import Floats
+from recp._base.words import NOT_PERMUTED
 from recp._ranks.scaling import standardised
 
-NOT_PERMUTED = "nothing is permuted"
 USE_TREND = "Use recp.divisive with ranks='auto' and trend='auto', which allows for that."
 
 _LEAST_ROWS = 20  # Fewer say nothing of dependence.

@@ -163,7 +163,8 @@ def _merge_for_fit(
         each = _calibrate(merger, n, decided, job) if calibrated else float(asked.penalty)
         wanted, details["penalty"] = _best_step(merges.fit, each * np.arange(most + 1.0)), each
     findings = Findings("agglomerative", series, decided, [], None, details, job.running)
-    return replace(findings, found=findings.cut(min(wanted, most)).found)
+    cut = findings.cut(min(wanted, most))
+    return replace(findings, found=cut.found, background=cut.background)
 
 
 def _merger(series: Series, edges: Ints, asked: Asked, job: Job) -> Merger:

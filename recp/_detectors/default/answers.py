@@ -6,11 +6,12 @@ import numpy as np
 
 from recp._background import words
 from recp._background.background import Background
-from recp._background.course import VIEWS_OF_SPREAD
 from recp._background.crowded import is_crowded, may_be_crowded
 from recp._background.dependence.blocks import check_room
+from recp._background.frozen import frozen
 from recp._base.options import FILTERED_BLOCK, Asked, Decided
 from recp._base.runtime.job import Job
+from recp._base.types import VIEWS_OF_SPREAD
 from recp._detectors.default.changes import Manner, Searched, check_memory, searched
 from recp._detectors.default.regimes import volatility_regimes, wandering_regimes
 from recp._detectors.finishing import warn_of_min_size
@@ -41,7 +42,7 @@ def answers(background: Background, asked: Asked, job: Job, manner: Manner) -> F
         first, tested = tested, searched(background, decided, manner, job)
         regimes = volatility_regimes(first, tested, manner, job)
     if background.detects and asked.n_changes is None:
-        regimes = job.run(wandering_regimes, tested.findings) or regimes
+        regimes = job.run(wandering_regimes, tested.findings, background) or regimes
     return _described(tested, regimes, background, reason, job)
 
 
@@ -86,13 +87,16 @@ def _described(
     tested: Searched, regimes: Findings | None, background: Background, reason: str, job: Job
 ) -> Findings:
     warn_of_min_size(background.series, tested.held_back, background.min_size)
-    findings = replace(tested.findings, background=background)
-    findings.details |= {"block_reason": reason, **job.run(_in_words, findings)}
+    findings = tested.findings
+    findings.details |= {"block_reason": reason, **job.run(_in_words, findings, background)}
     if background.cuts is not None:
         findings.details["crowded"] = True
-    background.release()
     is_same = regimes is None or np.array_equal(regimes.rows, findings.rows)
-    return replace(findings, regimes=None if is_same else regimes)
+    findings.regimes = None if is_same else regimes
+    for each in filter(None, [findings, findings.regimes]):
+        kind = each.details.get("regimes")
+        each.background = job.run(frozen, background, each.changes, each.decided, kind)
+    return findings
 
 
 def _with_known_steps(
@@ -148,8 +152,8 @@ def _clusters(first: Searched, background: Background, asked: Asked, manner: Man
     return is_suspect and background.clusters(findings.rows)
 
 
-def _in_words(findings: Findings) -> dict[str, str]:
-    decided, background = findings.decided, findings.backdrop
+def _in_words(findings: Findings, background: Background) -> dict[str, str]:
+    decided = findings.decided
     is_given = decided.asked.block_size != "auto" and decided.asked.trend == "none"
     if is_given and background.is_level and not decided.location_block_size:
         return {}

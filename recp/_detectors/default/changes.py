@@ -19,6 +19,7 @@ from recp._ranks.features import feature_count
 from recp._ranks.views import AUTO_VIEWS
 from recp._results.findings import Findings
 from recp._scans.exact import MATRIX_BYTES_PER_PAIR
+from recp._scans.location import Locator
 from recp._scans.multiscale.base import Frame
 from recp._scans.multiscale.search import Search, search
 from recp._scans.multiscale.segment import Guide, Scanning
@@ -32,6 +33,7 @@ class Searched(NamedTuple):
     #: See `Refiner.held_back`.
     held_back: list[tuple[int, int]]
     judged: Judged
+    background: Background
 
 
 def check_memory(series: Series, search: str) -> None:
@@ -62,12 +64,12 @@ def searched(
 
     An ``earlier`` search of the same rows is taken up where it stopped.
     """
-    empty = Findings(
-        manner.method, background.series, decided, [], None, {}, job.running, None, background
-    )
+    asked, filtered = decided.asked, bool(decided.location_block_size)
+    empty = Findings(manner.method, background.series, decided, [], None, {}, job.running)
     shifts, moved = _shifts_of(background, decided, job)
     spans = list(pairwise(background.readings.bounds([each.row for each in shifts]).tolist()))
-    innovations = replace(job.run(empty.locator, manner.method), likelihood_first=manner.focal)
+    rows = job.run(partial(background.rows, filtered=filtered, clustering=decided.clustering))
+    innovations = Locator(rows, "auto", asked.alpha, decided.block_size, asked.seed, manner.focal)
     left = _left_for_ranks(background, decided, len(shifts))
     begun, judged = (earlier.search, earlier.judged) if earlier else (None, {})
     found = _scanned_and_tested(spans, innovations.rows, left, manner, job, begun)
@@ -76,7 +78,9 @@ def searched(
     changes = _with_p_values(shifts, refiner.changes, background, decided.asked, job)
     is_limited = decided.asked.min_size != "auto" and not manner.guide
     held_back = [*moved, *refiner.held_back()] if is_limited else []
-    return _in_series(Searched(replace(empty, found=changes), found, held_back, judged))
+    details = {"share": left.asked.level} if left.asked.level < asked.level else {}
+    findings = replace(empty, found=changes, details=details)
+    return _in_series(Searched(findings, found, held_back, judged, background))
 
 
 def _shifts_of(
@@ -121,11 +125,11 @@ def _with_p_values(
 def _in_series(searched: Searched) -> Searched:
     """From the rows of the readings to those of the series."""
     own, found = searched.findings, searched.search
-    rows = np.r_[own.backdrop.kept, len(own.series.values)].tolist()
+    rows = np.r_[searched.background.kept, len(own.series.values)].tolist()
     changes = [each._replace(row=rows[each.row]) for each in own.found]
     rejected = found.rejected and found.rejected._replace(row=rows[found.rejected.row])
     kind = own.decided.asked.search.replace("auto", "fast")
-    details = {"scanned": [(rows[start], rows[stop], kind) for start, stop in found.scanned]}
+    details = own.details | {"scanned": [(rows[a], rows[b], kind) for a, b in found.scanned]}
     findings = finished(replace(own, found=changes, rejected=rejected, details=details))
     held_back = [(rows[row], rows[wanted]) for row, wanted in searched.held_back]
     return searched._replace(findings=findings, held_back=held_back)

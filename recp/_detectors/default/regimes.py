@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from recp._background.background import Background
 from recp._background.pieces import kinks_of, steps_of
 from recp._base.runtime.job import Job
 from recp._base.types import Change
@@ -19,21 +20,20 @@ _LENIENCE = 4
 def volatility_regimes(first: Searched, tested: Searched, manner: Manner, job: Job) -> Findings:
     """From the ``first`` search, which made no allowance for clustering."""
     if (own := first.findings).found and own.decided.block_size > 1:  # Pairs are an allowance too.
-        first = searched(own.backdrop, replace(own.decided, block_size=1), manner, job)
+        first = searched(first.background, replace(own.decided, block_size=1), manner, job)
     found = first.findings
     asked = found.decided.asked
     level = min(asked.level * _LENIENCE / max(len(found.found), 1), 0.5)
     if found.found and level > asked.level:
         lenient = replace(found.decided, asked=replace(asked, level=level))
-        found = searched(found.backdrop, lenient, manner, job, first).findings
+        found = searched(first.background, lenient, manner, job, first).findings
     reason = "regimes are a description, and make no allowance for volatility clustering"
     details = found.details | {"block_reason": reason, "regimes": "volatility"}
     return replace(found, found=_joined(found.found, tested.findings), details=details)
 
 
-def wandering_regimes(tested: Findings) -> Findings | None:
+def wandering_regimes(tested: Findings, background: Background) -> Findings | None:
     """Straight pieces for a walk or a curve, and levels for a slow autoregression; else None."""
-    background = tested.backdrop
     is_filtered = bool(tested.decided.location_block_size) and not background.shapes
     if background.trend in ("walk", "smooth"):
         kind, view, found = "trend", "kink", kinks_of(background.stretch.model, background.min_size)
@@ -60,4 +60,4 @@ def _joined(edges: list[Change], tested: Findings) -> list[Change]:
             for edge in edges
             if abs(edge.row - row) >= (reach if edge is nearest else tested.decided.min_size)
         ]
-    return [*tested.found, *edges]
+    return [*tested.found, *(edge._replace(p_value=np.nan) for edge in edges)]

@@ -7,6 +7,7 @@ import numpy as np
 
 from recp._base.types import Floats
 from recp._results.findings import Findings
+from recp._results.locations import readings_of
 from recp._results.report import series_plot
 from recp._results.report.axis import Axis
 from recp._results.report.plots import COLOURS, mark, stack
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_COLUMNS = 4  # Each takes a screen's half.
+_SCALES = {0: "\nof logarithms", 0.5: "\nof square roots"}
 _MOST_LAGS = 400  # Beyond a year of days.
 _MOST_QUANTILES = 2000  # Besides the extremes; more would only overlap.
 
@@ -27,21 +29,21 @@ def draw_diagnostics(findings: Findings, columns: Any) -> "Figure":
     chosen = series_plot.chosen_columns(series, columns)
     shown = chosen[:_MOST_COLUMNS] if columns is None else chosen
     axis, innovations = Axis.of(series), findings.innovations("plot_diagnostics()")
-    fitted, transform = findings.fitted("plot_diagnostics()").values, findings.course.transform
+    fitted, fit = findings.fitted("plot_diagnostics()").values, findings.fit("plot_diagnostics()")
+    readings = readings_of(series, fit)
     figure = pyplot.figure(figsize=(10, 4.6 * len(shown)), layout="constrained")
     panels = figure.subplots(2 * len(shown), 2, width_ratios=[2.3, 1]).reshape(-1, 4)
-    period = np.max(findings.decided.period or 0) / findings.backdrop.spacing
+    period = np.max(findings.decided.period or 0) / fit.spacing
     style = {"color": COLOURS[0], "lw": 0.6, "rasterized": len(fitted) > series_plot.RASTER_ROWS}
     for column, (top, lags, bottom, quantiles) in zip(shown, panels, strict=True):
-        own, x = innovations[findings.backdrop.kept, column], axis.positions
+        own, x = innovations[readings, column], axis.positions
         top.plot(x, series.observed[:, column], label="data", **style)
         top.plot(x, fitted[:, column], color="black", lw=0.9, label="background")
         top.set_ylabel(series_plot.column_name(series, column, wrapped=False))
         _legend(top)
-        bottom.plot(x[findings.backdrop.kept], own, **style)
+        bottom.plot(x[readings], own, **style)
         bottom.axhline(0, color="black", lw=0.6)
-        scale = {0: "\nof logarithms", 0.5: "\nof square roots"}.get(transform.powers[column], "")
-        bottom.set_ylabel("innovations" + scale)
+        bottom.set_ylabel("innovations" + _SCALES.get(fit.transform.powers[column], ""))
         for ax in (top, bottom):
             mark(ax, axis, findings.rows)
         stack(top, bottom)

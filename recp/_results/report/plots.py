@@ -9,6 +9,7 @@ from recp._base.types import Ints
 from recp._input.series import Series
 from recp._ranks.views import view_names
 from recp._results.findings import Findings
+from recp._results.locations import readings_of
 from recp._results.merges import Merges
 from recp._results.report.axis import Axis
 
@@ -60,9 +61,9 @@ def mark(ax: "Axes", axis: Axis, changes: Ints, colour: str = CHANGE) -> None:
 
 def draw_profiles(ax: "Axes", findings: Findings) -> "Axes":
     series, locator = findings.series, findings.locator("plot_profile()")
-    axis, kept = Axis.of(series), findings.backdrop.kept
+    axis, kept = Axis.of(series), readings_of(series, findings.fit("plot_profile()"))
     bounds = np.unique(np.searchsorted(kept, series.bounds(findings.rows)))
-    profiles = locator.q_profiles(findings.backdrop.readings.spans, bounds)
+    profiles = locator.q_profiles(np.searchsorted(kept, series.spans).tolist(), bounds)
     names = view_names(locator.ranks)
     for name, profile, colour in zip(names, profiles, COLOURS, strict=False):
         ax.plot(axis.positions[kept], profile, color=colour, lw=0.9, label=name)

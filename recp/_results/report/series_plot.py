@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from recp._background.course import VIEWS_OF_SPREAD
 from recp._base.arrays import thinned
-from recp._base.types import Floats, Ints
+from recp._base.types import VIEWS_OF_SPREAD, Floats, Ints
 from recp._input.series import Series
 from recp._ranks.scaling import standardised
 from recp._results.findings import Findings
@@ -52,7 +51,7 @@ def _drawn_covariates(findings: Findings) -> list[int]:
     """All; or of many, those whose coefficients move most."""
     if (count := len(findings.series.covariate_names)) <= _MOST_PANELS:
         return list(range(count))
-    estimates, errors = (each[..., 1:] for each in findings.coefficients)
+    estimates, errors = (each[..., 1:] for each in findings.coefficients())
     moves = np.abs(np.diff(estimates, axis=0)) / (np.hypot(errors[1:], errors[:-1]) + 1e-300)
     largest = np.nan_to_num(moves).max(axis=(0, 1), initial=0)
     return sorted(np.argsort(-largest, kind="stable")[:_MOST_PANELS].tolist())
@@ -106,7 +105,9 @@ def _path(ax: "Axes", axis: Axis, findings: Findings, chosen: list[int], covaria
     bounds = findings.series.bounds(findings.rows)
     x = axis.positions[np.c_[bounds[:-1], bounds[1:] - 1].ravel()]
     for column, colour in zip(chosen, COLOURS, strict=False):
-        path, errors = (each[:, column, 1 + covariate].repeat(2) for each in findings.coefficients)
+        path, errors = (
+            each[:, column, 1 + covariate].repeat(2) for each in findings.coefficients()
+        )
         ax.fill_between(x, path - 2 * errors, path + 2 * errors, color=colour, alpha=0.2, lw=0)
         ax.plot(x, path, color=colour, lw=1.4)
     ax.set_ylabel("slope on\n" + plain(covariate_name(findings.series.covariate_names[covariate])))

@@ -50,8 +50,8 @@ def merge_table(findings: Findings) -> "pandas.DataFrame":
 def segments(findings: Findings) -> "pandas.DataFrame":
     import pandas
 
-    if "segments" in findings.details:
-        return findings.details["segments"].copy()
+    if (stored := findings.details.get("segments", findings.held.get("segments"))) is not None:
+        return stored.copy()
     series = findings.series
     bounds = series.bounds(findings.rows)
     firsts, lasts, lengths = bounds[:-1], bounds[1:] - 1, np.diff(bounds)
@@ -75,7 +75,7 @@ def segments(findings: Findings) -> "pandas.DataFrame":
         names = [f"slope_{column}" for column in series.columns]
         summaries.append(pandas.DataFrame(findings.fitted("segments()").slopes, columns=names))
     if series.covariate_names:
-        cells = np.stack(findings.coefficients, axis=3).reshape(len(firsts), -1)
+        cells = np.stack(findings.coefficients(), axis=3).reshape(len(firsts), -1)
         names = [f"{kind}_{term}" for term in terms(series) for kind in ("coef", "se")]
         summaries.append(pandas.DataFrame(cells, columns=names))
     return pandas.concat([pandas.DataFrame(table), *summaries], axis=1)

@@ -1,14 +1,12 @@
 """A result as plain text or HTML."""
 
 import html
-import inspect
 import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-import recp
 from recp._base.options import DECLARED
 from recp._base.types import Change
 from recp._base.words import counted, for_terminal, label_texts
@@ -74,6 +72,7 @@ def _footnotes(findings: Findings, worded: Callable[[str], str] = str) -> list[s
     notes += [details[name] for name in ("drift", "order") if name in details]
     if rejected := next_candidate(findings):
         notes.append(f"Next candidate, rejected: row {rejected.row}, p = {rejected.p_value:.3g}")
+        notes[-1] += why_rejected(findings)
     for name in ("threshold", "penalty"):
         if name in details:
             notes.append(f"{name.capitalize()}: {details[name]:.4g}")
@@ -92,6 +91,14 @@ def next_candidate(findings: Findings) -> Change | None:
     return findings.callers_rejected
 
 
+def why_rejected(findings: Findings) -> str:
+    """Nothing, if its p-value says so."""
+    if findings.rejected is None or findings.rejected.p_value > findings.decided.asked.level:
+        return ""
+    share = findings.details.get("share")
+    return f", above {'' if share is None else f'{share:.2g}, '}its test's share of the level"
+
+
 def tells_of_blocks(findings: Findings) -> bool:
     """The default's blocks follow from its background, whose sentence says more."""
     details = findings.details
@@ -103,11 +110,11 @@ def tells_of_blocks(findings: Findings) -> bool:
 def _given_settings(findings: Findings) -> dict[str, Any]:
     """Those that the caller gave, and that differ from the detector's defaults."""
     series, silent = findings.series, {*findings.automatic, "covariates"}
-    if series.gaps is None and len(series.values) == series.length:
+    if not findings.has_gaps and len(series.values) == series.length:
         silent.add("missing")  # Nothing was.
     defaults = {name: each.default for name, each in DECLARED.items()}
-    if detector := getattr(recp, findings.method, None):
-        defaults |= {n: each.default for n, each in inspect.signature(detector).parameters.items()}
+    if findings.method != "divisive":
+        defaults |= {"trend": "none", "period": None}
     settings = findings.decided.settings().items()
     return {name: v for name, v in settings if name not in silent and v != defaults[name]}
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 import recp
+from recp._base.fit import Coefficients, Profile
 from recp._base.options import Asked, Decided, column_names
 from recp._base.types import Change, Ints
 from recp._base.words import listed
@@ -18,7 +19,7 @@ from recp._results.findings import Findings
 from recp._results.report import tables
 from recp._results.stored.labels import decoded, encoded, hashable, label_kind
 
-_FORMAT_VERSION = 3
+_FORMAT_VERSION = 4
 _HEAD = {"format": "recp", "format_version": _FORMAT_VERSION}
 _ARRAYS = ("merges", "traces")
 _INTEGER_ARRAYS = ("edges", "removed")
@@ -53,10 +54,14 @@ def _to_document(findings: Findings) -> dict[str, Any]:
         "order": [places[row] for row in findings.rows],
         "what_changed": findings.phrases(),
     }
+    if series.values.size or "profiles" in findings.held:  # Formats 1 to 3 had none.
+        columns["profile"] = [
+            {"rows": series.original(rows), "shortfalls": shortfalls}
+            for rows, shortfalls in findings.profiles()
+        ]
     cells = {name: column.tolist() for name, column in tables.segments(findings).items()}
     if "first" in cells:
         cells |= {name: encoded(pandas.Index(cells[name])) for name in ("first", "last")}
-    stored_only = ("labels", "segments", "intervals", "phrases")
     document = _HEAD | {
         "recp_version": recp.__version__,
         "method": findings.method,
@@ -73,8 +78,9 @@ def _to_document(findings: Findings) -> dict[str, Any]:
             "labels": label_kind(labels),
             "rows": _runs(series.original(np.arange(len(series.values)))),
             "groups": series.groups,
+            "has_gaps": findings.has_gaps,
         },
-        "details": {k: v for k, v in findings.details.items() if k not in stored_only},
+        "details": {k: v for k, v in findings.details.items() if k != "segments"},
         "regimes": findings.regimes and _to_document(findings.regimes),
     }
     plain: dict[str, Any] = _plain(document)
@@ -105,8 +111,6 @@ def from_file(
 
 
 def _from_document(document: dict[str, Any], data: Any, covariates: Any) -> Findings:
-    import pandas
-
     about, points, details = document["series"], document["change_points"], document["details"]
     rows = np.concatenate([np.arange(*run) for run in about["rows"]])
     groups = tuple((hashable(name), start) for name, start in about["groups"])
@@ -126,34 +130,48 @@ def _from_document(document: dict[str, Any], data: Any, covariates: Any) -> Find
         details["threshold"] = math.inf
     if data is not None:
         series = _attached(data, covariates, series, decided.asked)
-    if data is None or "copy_number" in details:  # The data alone do not give the calls.
-        segments = pandas.DataFrame(document["segments"])
-        for name in segments:
-            if name in ("first", "last"):
-                segments[name] = list(decoded(segments[name].tolist(), about["labels"]))
-            elif name.startswith(("mean_", "sd_", "slope_", "coef_", "se_")):
-                segments[name] = segments[name].astype(float)
+    segments = _segments(document)
+    if "copy_number" in details:  # Its calls are no summary of the rows.
         details["segments"] = segments
-    if data is None:
-        details["intervals"] = [point["interval"] for point in points]
-        details["phrases"] = [point.get("what_changed", "") for point in points]
-        details["labels"] = decoded([point["label"] for point in points], about["labels"])
     changes = [change(p["index"], p) for p in sorted(points, key=lambda point: point["order"])]
     rejected = document["rejected"] and change(document["rejected"]["row"], document["rejected"])
     regimes = document.get("regimes") and _from_document(document["regimes"], data, covariates)
     findings = Findings(document["method"], series, decided, changes, rejected, details)
     findings.regimes, findings.left_open = regimes or None, tuple(document.get("automatic", ()))
-    return findings.with_coefficients(_coefficients(document))
+    held = findings.held
+    held["segments"], held["intervals"] = segments, [analysed[p["interval"]] for p in points]
+    held["phrases"] = {i: p["what_changed"] for i, p in enumerate(points) if "what_changed" in p}
+    if all("profile" in point for point in points):
+        profiles = (point["profile"] for point in points)
+        held["profiles"] = [
+            Profile(analysed[p["rows"]], np.array(p["shortfalls"])) for p in profiles
+        ]
+    if data is None:
+        held["has_gaps"] = about.get("has_gaps", False)
+        held["labels"] = decoded([point["label"] for point in points], about["labels"])
+    if about.get("covariates"):
+        held["coefficients"] = _coefficients(document)
+    return findings
 
 
-def _coefficients(document: dict[str, Any]) -> list[np.ndarray] | None:
-    """The estimates and their errors, which alternate in the last columns of the segments."""
-    about = document["series"]
-    if not about.get("covariates"):
-        return None
-    d, terms = len(about["columns"]), len(about["covariates"]) + 1
-    cells = [list(segment.values())[-2 * d * terms :] for segment in document["segments"]]
-    return list(np.moveaxis(np.array(cells, float).reshape(-1, d, terms, 2), 3, 0))
+def _segments(document: dict[str, Any]) -> Any:
+    import pandas
+
+    table = pandas.DataFrame(document["segments"])
+    for name in table:
+        if name in ("first", "last"):
+            table[name] = list(decoded(table[name].tolist(), document["series"]["labels"]))
+        elif name.startswith(("mean_", "sd_", "slope_", "coef_", "se_")):
+            table[name] = table[name].astype(float)
+    return table
+
+
+def _coefficients(document: dict[str, Any]) -> Coefficients:
+    """The estimates and their errors alternate in the segments' columns."""
+    about, segments = document["series"], document["segments"]
+    cells = [[v for name, v in s.items() if name.startswith(("coef_", "se_"))] for s in segments]
+    shape = -1, len(about["columns"]), len(about["covariates"]) + 1, 2
+    return Coefficients(*np.moveaxis(np.array(cells, float).reshape(shape), 3, 0))
 
 
 def _attached(data: Any, covariates: Any, stored: Series, asked: Asked) -> Series:
