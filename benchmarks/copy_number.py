@@ -26,7 +26,7 @@ DNACOPY = (
     "0)$output$num.mark))"
 )
 SEEDS = range(50)
-CALLS = np.array(["deep loss", "loss", "neutral", "gain", "amplification"])
+CODES = {"deep loss": -2, "loss": -1, "neutral": 0, "uncertain": 0, "gain": 1, "amplification": 2}
 #: The right call for each of acnr's states, from −2 to 2.
 STATES = {"(0,0)": -2, "(0,1)": -1, "(1,1)": 0, "(1,2)": 1, "(2,2)": 1}
 #: The defaults of `cnvkit.py call`, for one, two and three copies. Four are a gain too.
@@ -51,8 +51,7 @@ def ours(*profile, **options):
 def our_calls(*profile):
     """For each probe, from −2 to 2."""
     segments = result_of(*profile).segments()
-    codes = (segments["call"].to_numpy()[:, None] == CALLS).argmax(axis=1) - 2
-    return np.repeat(codes, segments["length"])
+    return np.repeat(segments["call"].map(CODES).to_numpy(), segments["length"])
 
 
 def cnvkit_calls(profiles):

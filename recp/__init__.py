@@ -10,6 +10,7 @@ if _TYPE_CHECKING:
     from recp._detectors.agglomerative.api import agglomerative
     from recp._detectors.copy_number.api import copy_number
     from recp._detectors.copy_number.cohort import cohort
+    from recp._detectors.copy_number.genes import genes
     from recp._detectors.divisive.api import divisive
     from recp._detectors.many import detect_many
     from recp._detectors.refit import cut as _cut  # noqa: F401
@@ -31,6 +32,7 @@ __all__ = [
     "detect_many",
     "divisive",
     "ecp",
+    "genes",
     "load",
     "metrics",
     "r",
@@ -50,6 +52,7 @@ _HOMES = {
     "detect_many": "_detectors.many",
     "divisive": "_detectors.divisive.api",
     "ecp": "ecp",
+    "genes": "_detectors.copy_number.genes",
     "load": "_results.load",
     "metrics": "metrics",
     "r": "r",

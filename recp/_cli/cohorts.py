@@ -1,4 +1,4 @@
-"""``--cohort``: the calls of many samples, which need not be in memory together."""
+"""``--cohort`` and ``--genes``: the calls of many samples, not all in memory together."""
 
 import io
 import json
@@ -18,11 +18,13 @@ import pandas
 from recp._base.runtime.job import Job
 from recp._base.runtime.notices import collected
 from recp._base.words import for_spreadsheet
-from recp._cli import formats, tracks, writing
+from recp._cli import formats, genomes, tracks, writing
+from recp._cli.genomes import SEPARATORS, ending
 from recp._cli.messages import UsageError, say
 from recp._cli.parser import TRACKS
 from recp._cli.tasks import Found, Task
-from recp._detectors.copy_number.cohort import calls_of, frequencies
+from recp._detectors.copy_number.cohort import frequencies
+from recp._detectors.copy_number.segment_tables import Sample, samples_of
 from recp._detectors.copy_number.summaries import called
 from recp._input.series import Series
 from recp._results.findings import Findings
@@ -31,20 +33,15 @@ from recp._results.report import cohort_plot
 from recp._results.report.calls import call_notes
 from recp._results.result import Result, findings_of
 
-_SEPARATORS = {"csv": ",", "tsv": "\t", "txt": "\t"}
 _SAMPLES_PER_THREAD = 4  # In one batch: their memory against threads that idle at its end.
 _DPI = 300  # As journals ask.
-
-
-def _ending(target: str) -> str:
-    return Path(target).suffix[1:].lower()
 
 
 def check(targets: list[str], others: list[str | None]) -> None:
     """``others`` are the command's other outputs."""
     paths = [Path(path).resolve() for path in [*targets, *others] if path]
     for target in targets:
-        if _ending(target) not in (*writing.PICTURES, *_SEPARATORS):
+        if ending(target) not in (*writing.PICTURES, *SEPARATORS):
             raise UsageError(
                 "--cohort must end in .png, .svg or .pdf for the figure, or in .csv, .tsv or .txt "
                 f"for the table, not {target!r}."
@@ -55,11 +52,11 @@ def check(targets: list[str], others: list[str | None]) -> None:
 
 def _genomes(tasks: list[Task]) -> list[list[Task]]:
     """Some methods take each chromosome as a task of its own."""
-    genomes = defaultdict(list)
+    found = defaultdict(list)
     for task in tasks:
         columns = tuple(sample.column for sample in task.samples)
-        genomes[task.path, columns or task.name].append(task)
-    return list(genomes.values())
+        found[task.path, columns or task.name].append(task)
+    return list(found.values())
 
 
 def with_calls(found: Found, several: bool, *, tell: bool) -> Found:
@@ -93,7 +90,7 @@ def detect(
     errors: dict[str, str] = {}
     parts, several = [], len(arguments.files) > 1
 
-    def genomes() -> Iterator[list[Task]]:
+    def each_genome() -> Iterator[list[Task]]:
         for path in arguments.files:
             tasks, failed = gather(arguments, kind, [path])
             errors.update(failed)
@@ -103,7 +100,7 @@ def detect(
 
     # Notes are printed above the bar.
     with closing(bar), redirect_stderr(DummyTqdmFile(sys.stderr)):
-        waiting = genomes()
+        waiting = each_genome()
         while batch := list(islice(waiting, size)):
             tasks = [task for genome in batch for task in genome]
             several |= len(tasks) > 1
@@ -113,6 +110,7 @@ def detect(
             bar.update(len(batch))
     if not found:
         return 1
+    genomes.check_names(arguments, is_early=False)
     text = tracks.render(kind, found) if kind in TRACKS else _joined(kind, parts, errors)
     if output:
         writing.write(output, text.encode())
@@ -120,7 +118,7 @@ def detect(
         encoding = sys.stdout.encoding if kind == "table" else None
         sys.stdout.buffer.write(text.encode(encoding or "utf-8", "replace"))
         sys.stdout.flush()
-    write(arguments.cohort, found)
+    write(arguments, found)
     return 1 if errors else 0
 
 
@@ -128,7 +126,7 @@ def _without_probes(task: Task, result: Result) -> tuple[Task, Result]:
     """With the names and the table of segments, which is all that tracks and the cohort need."""
     findings = findings_of(result)
     series = Series(np.empty((0, 0)), findings.series.columns)
-    details = {"segments": findings.details["segments"]}
+    details = {key: own for key, own in findings.details.items() if key in ("segments", "genes")}
     samples = [replace(sample, probes=pandas.DataFrame()) for sample in task.samples]
     return (
         task._replace(frame=pandas.DataFrame(), samples=samples),
@@ -150,35 +148,40 @@ def _joined(kind: str, parts: list[str], errors: dict[str, str]) -> str:
     return json.dumps(whole | ({"errors": errors} if "errors" in whole else {}), indent=1) + "\n"
 
 
-def write(targets: list[str], found: Found) -> None:
-    if not targets:
+def write(arguments: Namespace, found: Found) -> None:
+    if not (arguments.cohort or arguments.genes):
         return
-    names, samples = tracks.identifiers([task for task, _ in found]), defaultdict(list)
+    names, parts = tracks.identifiers([task for task, _ in found]), defaultdict(list)
     for task, result in found:
-        for sample, table in zip(task.samples, calls_of(result).values(), strict=True):
-            samples[names[task.path, sample.column]].append(table)
+        for sample, part in zip(task.samples, samples_of(result, task.name), strict=True):
+            parts[names[task.path, sample.column]].append(part)
+    samples = [
+        Sample(name, pandas.concat(p.segments for p in own), "".join(p.genes for p in own))
+        for name, own in parts.items()
+    ]
     with collected() as notices:
-        shares = frequencies([(name, pandas.concat(tables)) for name, tables in samples.items()])
-    for notice in notices:
+        shares = frequencies(samples)
+        for target in arguments.cohort:
+            kind = ending(target)
+            writing.write(target, (_table if kind in SEPARATORS else _figure)(shares, kind))
+        if arguments.genes:
+            writing.write(arguments.genes, genomes.genes_file(arguments, samples))
+    for notice in dict.fromkeys(notices):
         say("warning", notice)
-    for target in targets:
-        ending = _ending(target)
-        content = _table(shares, ending) if ending in _SEPARATORS else _figure(shares, ending)
-        writing.write(target, content)
 
 
-def _table(shares: Frequencies, ending: str) -> bytes:
+def _table(shares: Frequencies, kind: str) -> bytes:
     table = shares.round({"gain": 4, "loss": 4})
     table["chromosome"] = table["chromosome"].map(for_spreadsheet)
-    return str(table.to_csv(sep=_SEPARATORS[ending], index=False, lineterminator="\n")).encode()
+    return str(table.to_csv(sep=SEPARATORS[kind], index=False, lineterminator="\n")).encode()
 
 
-def _figure(shares: Frequencies, ending: str) -> bytes:
+def _figure(shares: Frequencies, kind: str) -> bytes:
     from matplotlib.figure import Figure
 
     picture, drawn = picture_of(shares), io.BytesIO()
     figure = Figure((10, picture.height), layout="constrained")
     cohort_plot.draw(figure.subplots(), picture)
     with warnings.catch_warnings(action="ignore"):  # Of glyphs that the font lacks.
-        figure.savefig(drawn, format=ending, dpi=_DPI)
+        figure.savefig(drawn, format=kind, dpi=_DPI)
     return drawn.getvalue()

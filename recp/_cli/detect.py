@@ -13,7 +13,7 @@ from recp._base import checks
 from recp._base.options import Asked
 from recp._base.runtime.job import Running
 from recp._base.runtime.notices import collected, explained
-from recp._cli import cohorts, formats, tracks, writing
+from recp._cli import cohorts, formats, genomes, tracks, writing
 from recp._cli.messages import UsageError, say
 from recp._cli.parser import FORMATS, METHODS, TRACKS, flag
 from recp._cli.paths import allele_tables, expanded
@@ -33,14 +33,17 @@ def detect(arguments: Namespace) -> int:
     picture = Path(arguments.plot or "").suffix[1:].lower()
     _check(arguments, picture)
     region = _region(arguments)
-    cohorts.check(arguments.cohort, [output, arguments.plot])
-    targets = [path for path in (output, arguments.plot, *arguments.cohort) if path]
-    writing.check_targets(targets, arguments.files)
+    genomes.prepare(arguments)
+    tables = [*arguments.cohort, *filter(None, [arguments.genes])]
+    cohorts.check(tables, [output, arguments.plot])
+    targets = [path for path in (output, arguments.plot, *tables) if path]
+    writing.check_targets(targets, [*arguments.files, *filter(None, [arguments.annotation])])
     arguments.fractions = allele_tables(arguments.files, reading(arguments))
     arguments.files = [path for path in arguments.files if path not in arguments.fractions.values()]
-    if arguments.cohort and not arguments.plot and kind != "cns":  # Those two need every probe.
+    if tables and not arguments.plot and kind != "cns":  # Those two need every probe.
         return cohorts.detect(arguments, kind, output, _gather, _analysed)
     tasks, errors = _gather(arguments, kind, arguments.files)
+    genomes.check_names(arguments, is_early=not errors)
     several = len(arguments.files) > 1 or len(tasks) > 1
     if kind == "cns" and (count := len(tracks.identifiers(tasks))) > 1:
         raise UsageError(
@@ -57,7 +60,7 @@ def detect(arguments: Namespace) -> int:
     if output:
         writing.write(output, rendered.encode())
     try:
-        cohorts.write(arguments.cohort, found)
+        cohorts.write(arguments, found)
         if panels := [(task, result) for task, result in found if task.name in drawn]:
             with warnings.catch_warnings(action="ignore"):  # Of glyphs that the font lacks.
                 writing.write(arguments.plot, writing.picture(panels, picture, region))
@@ -124,8 +127,8 @@ def _gather(arguments: Namespace, kind: str, paths: list[str]) -> tuple[list[Tas
                 raise ValueError(
                     f"--format {kind} needs columns named chromosome and position. Use csv."
                 )
-            if arguments.cohort and not own[0].samples:
-                raise ValueError("--cohort needs columns named chromosome and position.")
+            if not own[0].samples and (given := genomes.flags_given(arguments)):
+                raise ValueError(f"{given[0]} needs columns named chromosome and position.")
             tasks += own
         except Exception as error:  # Whatever is wrong with one file, the others are analysed.
             say("error", error, path)
@@ -144,7 +147,9 @@ def _analysed(
 def _run_all(
     tasks: list[Task], errors: dict[str, str], several: bool, arguments: Namespace
 ) -> Found:
-    running = Running(arguments.n_jobs, progress=not (arguments.quiet or arguments.cohort))
+    running = Running(
+        arguments.n_jobs, progress=not (arguments.quiet or arguments.cohort or arguments.genes)
+    )
     if not (several or arguments.scheduler):
         try:
             with collected() as notices:

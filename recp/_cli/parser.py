@@ -54,6 +54,7 @@ def build() -> argparse.ArgumentParser:
     tuning("--method", choices=METHODS, default="divisive", help="default divisive")
     for option in options.FLAGS:
         tuning(flag(option), **_declared(option))
+    _add_copy_number(detect.add_argument_group("copy number").add_argument)
     _add_output(detect.add_argument_group("output and running").add_argument)
     return parser
 
@@ -121,6 +122,23 @@ def _add_input(add: Callable[..., object]) -> None:
     add("--header", help="whether the first row names the columns", **_SWITCH)
     add("--transpose", help="whether time runs across the columns", **_SWITCH)
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
+
+
+def _add_copy_number(add: Callable[..., object]) -> None:
+    for name, text in {
+        "sex": "female or male",
+        "purity": "the share of tumour cells, such as 0.6",
+        "ploidy": "their mean copy number",
+        "neutral": "the log ratio that is neither gained nor lost",
+    }.items():
+        text += (
+            "; default: estimated" if name != "sex" else ". Repeat it, or the next three, by sample"
+        )
+        add(flag(name), action="append", default=[], metavar="[SAMPLE=]VALUE", help=text)
+    add("--centre", action="store_true", help="put the neutral level at 0, as GISTIC needs")
+    add("--genes", metavar="FILE", help="write the table of genes and samples (CSV, TSV)")
+    add("--annotation", metavar="FILE", help="BED, GTF or GFF; default: the input's column gene")
+    add("--gene-values", choices=["levels", "calls"], help="default levels")
 
 
 def _add_output(add: Callable[..., object]) -> None:

@@ -135,7 +135,9 @@ def _profiles(samples: list[Profile], path: str, arguments: Namespace) -> list[_
         (sample,) = samples
         if sample.name is None or (several_files and sample.name == sample.column):
             samples = [replace(sample, name=file_stem(path))]
+        samples = [arguments.knowledge.told(samples[0], [samples[0].name, sample.name, path])]
         return [(path, side_by_side(samples), samples)]
+    samples = [arguments.knowledge.told(each, [each.name, each.column]) for each in samples]
     if arguments.samples == "joint":
         samples = aligned(samples)
         return [(path, side_by_side(samples), samples)]

@@ -13,6 +13,7 @@ import pandas
 
 from recp._base.words import for_spreadsheet, one_line
 from recp._cli.tasks import Found, Task
+from recp._input.files.annotation import NO_GENES
 from recp._input.files.roles import unique_names
 from recp._input.samples import Profile, file_stem
 from recp._results.result import Result
@@ -33,8 +34,6 @@ _STYLES: tuple[Callable[[str], str], ...] = (
     lambda path: f"{Path(path).absolute().parent.name}_{file_stem(path)}",
     lambda path: re.sub(r"[/\\:]+", "_", path).strip("._"),
 )
-#: What CNVkit writes for a bin that lies in no gene.
-_NO_GENES = frozenset({"-", ".", "CGH", "Antitarget", "Background"})
 
 
 def identifiers(tasks: Sequence[Task]) -> dict[tuple[str, str], str]:
@@ -58,14 +57,19 @@ def render(kind: str, found: Found) -> str:
     for task, result in found:
         for sample in task.samples:
             name = names[task.path, sample.column]
-            tables.setdefault(name, []).append(_table(result, sample, kind).assign(name=name))
+            tables.setdefault(name, []).append(_table(result, sample, kind))
+    return text_of(kind, {name: pandas.concat(parts) for name, parts in tables.items()})
+
+
+def text_of(kind: str, tables: dict[str, pandas.DataFrame]) -> str:
+    """``tables`` are by sample."""
     written = io.StringIO()
     # Quotes are doubled, as R, pandas and so CNVkit expect; a bare one would swallow lines.
     writer = csv.writer(written, delimiter="\t", lineterminator="\n")
     if kind == "seg":
         writer.writerow(_SEG.values())
-    for name, parts in tables.items():
-        table = pandas.concat(parts).filter(_COLUMNS[kind])
+    for name, whole in tables.items():
+        table = whole.assign(name=name).filter(_COLUMNS[kind])
         if kind == "cns":
             writer.writerow(table.columns)
         elif kind == "bedgraph":
@@ -116,4 +120,4 @@ def _for_cnvkit(result: Result, sample: Profile) -> dict[str, Any]:
 
 def _genes(cells: pandas.Series) -> str:
     names = dict.fromkeys(name for cell in cells.dropna().unique() for name in cell.split(","))
-    return ",".join(name for name in names if name not in _NO_GENES) or "-"
+    return ",".join(name for name in names if name not in NO_GENES) or "-"

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from recp._cli.messages import UsageError
 from recp._cli.tasks import Found
+from recp._results.report import genome
 from recp._results.report.axis import plain
 from recp._results.report.genome import Region, draw_genome
 from recp._results.report.series_plot import height
@@ -67,7 +68,7 @@ def picture(found: Found, kind: str, region: Region | None) -> bytes:
     from matplotlib.figure import Figure
 
     heights = [
-        3.6
+        genome.height(findings_of(result))
         if len(task.samples) == 1
         else height(findings_of(result)) + 1.5 * (task.detector == "sliding_window")
         for task, result in found

@@ -14,6 +14,18 @@ from recp._input.files import limits
 
 _UNITS = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
 _ROMAN = ["X" * tens + units for tens in range(4) for units in _UNITS]
+_REFSEQ = re.compile(r"NC_0(?:000(\d\d)|12920)(\.\d+)?")  # The human chromosomes.
+
+
+@dataclass(frozen=True)
+class Known:
+    """What the caller says of a sample; see `recp.copy_number`."""
+
+    sex: str | None = None
+    purity: float | None = None
+    ploidy: float | None = None
+    neutral: float | None = None
+    centre: bool = False
 
 
 @dataclass(frozen=True)
@@ -22,13 +34,20 @@ class Profile:
     name: str | None
     #: What `recp.read` calls its ratios.
     column: str
-    #: ``ratio``, NaN where there is none; and, if known, ``weight``, ``baf``, ``depth`` and
-    #: ``gene``. The index is ``chromosome``, ``position`` and perhaps ``end``, in that order.
+    #: ``ratio``, NaN where there is none; and, if known, ``weight``, ``baf``, ``depth``, ``gene``
+    #: and ``call``. The index is ``chromosome``, ``position`` and perhaps ``end``, in that order.
     probes: pandas.DataFrame
     #: Whether positions count from 0, as a BED file's starts do.
     zero_based: bool
     #: How many bins have lost their ratios for want of coverage.
     uncovered: int = 0
+    #: Of windows that have only their starts.
+    width: int = 0
+    #: The table's row of each probe, if they were sorted or some were left out.
+    rows: np.ndarray | None = None
+    #: Its rows are segments that a program has found.
+    is_segmented: bool = False
+    known: Known = Known()
 
     @property
     def gaps(self) -> int:
@@ -54,7 +73,7 @@ def aligned(samples: Sequence[Profile]) -> list[Profile]:
     order = genome_order(pandas.Categorical(union["chromosome"]), union["position"].to_numpy())
     index = pandas.MultiIndex.from_frame(union.iloc[order])
     return [
-        replace(sample, probes=probes.reindex(index).droplevel("turn"))
+        replace(sample, probes=probes.reindex(index).droplevel("turn"), rows=None)
         for sample, probes in zip(samples, tables, strict=True)
     ]
 
@@ -72,6 +91,7 @@ def side_by_side(samples: Sequence[Profile]) -> pandas.DataFrame:
     ratios = {sample.column: sample.get("ratio") for sample in samples}
     frame = pandas.DataFrame(ratios, samples[0].probes.index)
     frame.attrs["zero_based"] = samples[0].zero_based
+    frame.attrs |= {"width": samples[0].width} if samples[0].width else {}
     return frame
 
 
@@ -94,7 +114,9 @@ def _natural(name: str, is_roman: bool) -> tuple[int, list[tuple[int, str]]]:
 
 
 def short_name(chromosome: object) -> str:
-    """The same for chrX, X and x."""
+    """The same for chrX, X, x and NC_000023.11."""
+    if found := _REFSEQ.fullmatch(str(chromosome)):
+        return {None: "MT", "23": "X", "24": "Y"}.get(found[1]) or str(int(found[1]))
     return re.sub(r"^chr(om(osome)?)?[_ ]?", "", str(chromosome), flags=re.IGNORECASE).upper()
 
 

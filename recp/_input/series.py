@@ -33,6 +33,8 @@ class Series:
     gaps: np.ndarray | None = None
     #: The caller gave one dimension.
     flat: bool = False
+    #: Of a genome: each probe's B-allele fraction as it was measured, for the plot.
+    baf: Floats | None = None
     #: The kind of returns that `recp.read` made of the file's prices, if any.
     returns: str | None = None
     #: What the columns are regressed on: finite, with a row for each of ``values``.

@@ -56,3 +56,25 @@ def strongest_end(
         if total > best:
             best, end = total, row + 1
     return best, end
+
+
+@kernel
+def last_starts(
+    codes: Ints, table: Floats, penalty: float, scores: Floats, begun: Ints, starts: Ints
+) -> None:
+    """The likeliest partition into runs of one state, with a ``penalty`` for each change.
+
+    ``table[codes[row], state]`` is a log-likelihood. ``starts[row]`` becomes the first row of the
+    last run, if the rows end with that one. ``scores`` and ``begun`` are room for each state.
+    """
+    for state in range(len(scores)):
+        scores[state], begun[state] = 0.0, 0
+    best = 0.0
+    for row in range(len(codes)):
+        fresh, best = best - penalty, -np.inf
+        for state in range(len(scores)):
+            if scores[state] < fresh:
+                scores[state], begun[state] = fresh, row
+            scores[state] += table[codes[row], state]
+            if scores[state] > best:
+                best, starts[row] = scores[state], begun[state]

@@ -21,6 +21,7 @@ from recp._detectors.copy_number.calls import call_segments
 from recp._detectors.copy_number.noise import BINS, Noise
 from recp._detectors.copy_number.short_events import short_events
 from recp._detectors.copy_number.states import States, measured
+from recp._input.samples import Known
 from recp._kernels.states import group_means, strongest_end
 from recp._results.report.calls import CALLS, COLOURS
 from recp._results.result import findings_of
@@ -35,12 +36,12 @@ def table(ratios, chromosomes=1, **columns):
     return pd.DataFrame({"chrom": chromosomes, "position": positions, "t": ratios} | columns)
 
 
-def called(rng, levels, lengths=200, noise=0.1, names=None, balanced=None):
+def called(rng, levels, lengths=200, noise=0.1, names=None, **known):
     """Of segments that are known, each a chromosome."""
     lengths = np.broadcast_to(lengths, len(levels))
     ratios = rng.normal(np.repeat(levels, lengths), noise)
     names = names or [f"c{number}" for number in range(len(levels))]
-    return call_segments(ratios, np.r_[0, np.cumsum(lengths)], names, balanced)
+    return call_segments(ratios, np.r_[0, np.cumsum(lengths)], names, known=Known(**known))
 
 
 def at_most(count, trials, rate):
@@ -157,9 +158,16 @@ def test_a_normal_genome_has_no_call(scatter, rng):
 def test_deep_losses_and_amplifications_are_judged_by_the_purity(purity, rng):
     copies = np.array([2, 2, 2, 2, 0, 1, 3, 4, 6])
     lengths = np.where(np.isin(copies, [0, 6]), 30, 500)
-    calls = called(rng, np.log2(1 + purity * (copies - 2) / 2), lengths, 0.05)
-    assert calls.names[3:] == ["neutral", "deep loss", "loss", "gain", "gain", "amplification"]
-    assert calls.notes == []
+    levels = np.log2(1 + purity * (copies - 2) / 2)
+    right = ["neutral", "deep loss", "loss", "gain", "gain", "amplification"]
+    told, calls = (
+        called(rng, levels, lengths, 0.05, purity=purity),
+        called(rng, levels, lengths, 0.05),
+    )
+    assert (told.names[3:], list(told.columns["copy_number"])) == (right, list(copies))
+    if purity < 0.5:  # Unless the purity is known, levels within 0.7 are not extreme.
+        right = ["neutral", "loss", "loss", "gain", "gain", "gain"]
+    assert (calls.names[3:], calls.notes, calls.columns) == (right, [], {})
 
 
 def test_two_probes_far_below_a_noisy_panel_are_a_deep_loss(rng):

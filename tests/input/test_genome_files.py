@@ -277,3 +277,32 @@ def test_positions_in_mb_keep_their_decimals(kind, place, tmp_path, capsys):
         ["0.250001", "1.040001"],
         ["1.050001", "1.640001"],
     ]
+
+
+@pytest.mark.parametrize(
+    "name", ["freec_ratio.txt", "freec_sample.cpn", "ichor.correctedDepth.txt"]
+)
+def test_windows_reach_their_ends_and_a_sample_has_its_files_name(name):
+    path = shared(f"inputs-freec/{name}")
+    ((sample, result),) = recp.copy_number(path, quiet=True, level=0.01).items()
+    (again,) = recp.copy_number(recp.read(path, quiet=True), quiet=True, level=0.01).values()
+    width = 10**6 if "ichor" in name else 50_000
+    assert sample == path.stem
+    for each in (result, again):
+        gained = each.segments().query("call == 'gain'")[["group", "loc_start", "loc_end"]]
+        assert gained.to_numpy().tolist() == [["2", 20 * width + 1, 40 * width]]
+
+
+def test_freecs_fractions_are_one_sample_and_go_into_its_windows():
+    ratios, fractions = (shared(f"inputs-freec/freec_{name}.txt") for name in ("ratio", "BAF"))
+    assert list(recp.read(fractions, quiet=True)) == ["BAF"]
+    (sample,) = load_pair([ratios, fractions], [])
+    np.testing.assert_array_equal(sample.get("baf"), pd.read_csv(fractions, sep="\t")["BAF"])
+
+
+def test_annotation_beside_counts_is_no_sample():
+    bins = BINS.assign(bases=100, gc=41.5, mappability=RNG.uniform(50, 99, N), blacklist=0.5)
+    table = bins.assign(residual=RNG.normal(0, 0.01, N), use=ROWS != 9, LGG=COUNTS)
+    for (sample,) in (samples(table)[0], load(table, [])):
+        assert sample.name == "LGG"
+        assert_ratios(sample, np.where(ROWS == 9, np.nan, CENTRED))

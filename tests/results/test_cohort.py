@@ -141,13 +141,13 @@ def test_the_figure_loses_no_focal_event_and_shows_what_is_not_covered():
     ("results", "message"),
     [
         ({}, "no sample"),
-        ("a.cnr", "not a str"),
+        ("a.cnr", "a.cnr holds no segments"),
         (["a.cnr"], "Segment the samples first"),
-        (pd.DataFrame({"a": [1.0]}), "not a DataFrame"),
+        (pd.DataFrame({"a": [1.0]}), "holds no segments"),
         (3, "not a int"),
     ],
 )
-def test_what_is_no_cohort_is_named(results, message):
+def test_what_is_no_cohort_is_named(results, message, files):
     with pytest.raises((TypeError, ValueError), match=message):
         recp.cohort(results)
 

@@ -1,26 +1,17 @@
 """`recp.cohort`."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sized
-from contextlib import closing
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas
 
-from recp._base import checks
-from recp._base.runtime.notices import warn
-from recp._base.runtime.progress import Progress
-from recp._detectors.copy_number.sex import sex_chromosomes
-from recp._input.files.roles import unique_names
-from recp._input.samples import genome_order, short_name
+from recp._detectors.copy_number.segment_tables import samples_in, stacked
 from recp._results.frequencies import Frequencies
-from recp._results.report.calls import CALLS, call_columns
-from recp._results.result import Result, findings_of
-
-_OTHER_UNIT = 500  # Kilobases against bases are 1000; the longest chromosome and the shortest, 5.
+from recp._results.report.calls import CODES
 
 
-def cohort(results: Any, *, progress: bool = True) -> Frequencies:
+def cohort(results: Any, *, threshold: float = 0.2, progress: bool = True) -> Frequencies:
     """For each stretch of the genome, the share of samples with a gain and with a loss.
 
     Samples may have different probes. Each covers a chromosome from its first probe to its last,
@@ -30,7 +21,10 @@ def cohort(results: Any, *, progress: bool = True) -> Frequencies:
     ----------
     results
         What `copy_number` returns, or `load` reads of it; or a list or generator of those, or of
-        single results. Only the calls are kept, so a generator needs the memory of one file.
+        single results. Only the segments are kept, so a generator needs the memory of one file.
+        Segments made elsewhere do too: a SEG or CNS file, or DNAcopy's output as a data frame.
+    threshold
+        Segments that come without calls are gained or lost if they lie so far from 0.
     progress
         Show a progress bar in a terminal or a notebook, if it takes long.
 
@@ -40,7 +34,7 @@ def cohort(results: Any, *, progress: bool = True) -> Frequencies:
         ``chromosome``, ``start`` and ``end`` of each stretch, as a SEG file has them; ``gain``
         and ``loss``, the shares, which include amplifications and deep losses; and ``samples``,
         how many cover it. Its ``plot(ax=None)`` draws the shares over a heat map of the samples,
-        and returns the upper axes.
+        and returns the upper axes. Its ``matrix(values="levels")`` gives regions × samples.
 
     Examples
     --------
@@ -55,108 +49,25 @@ def cohort(results: Any, *, progress: bool = True) -> Frequencies:
     1          7     41   80   0.5  0.25        4
     2          7     81  120   0.0  0.00        4
     """
-    if isinstance(results, Result | Mapping):
-        results = [results]
-    _require(results, Iterable)
-    samples: list[tuple[Hashable, pandas.DataFrame]] = []
-    with closing(Progress(checks.flag("progress", progress))) as bar:
-        for done, item in enumerate(results, 1):
-            for name, result in item.items() if isinstance(item, Mapping) else [(None, item)]:
-                samples += _samples(name, result, len(samples) + 1)
-            bar.stage = f"sample {len(samples):,}"
-            bar.show(done, len(results) if isinstance(results, Sized) else done + 1)
-    return frequencies(samples)
+    return frequencies(samples_in(results, threshold, progress))
 
 
-def _require(value: Any, kind: type) -> None:
-    if not isinstance(value, kind) or isinstance(value, str | bytes | pandas.DataFrame):
-        raise TypeError(
-            f"cohort takes results of recp.copy_number, not a {type(value).__name__}. "
-            "Segment the samples first: recp.cohort(recp.copy_number(data))."
-        )
-
-
-def _samples(
-    name: Hashable, result: Result, number: int
-) -> Iterator[tuple[Hashable, pandas.DataFrame]]:
-    _require(result, Result)
-    name = f"sample {number}" if name is None else name
-    if not (calls := calls_of(result)):
-        raise ValueError(
-            f"The result for {name!r} has no calls. Make it with recp.copy_number; one that an "
-            "earlier recp stored must be made again."
-        )
-    for sample, table in calls.items():
-        yield name if sample is None else sample, table
-
-
-def calls_of(result: Result) -> dict[str | None, pandas.DataFrame]:
-    """As `frequencies` takes them; by sample, if several were segmented jointly."""
-    table = findings_of(result).details.get("segments", ())
-    return {
-        sample: pandas.DataFrame(
-            {
-                "chromosome": [label[0] for label in table["first"]],
-                "start": table["loc_start"],
-                "end": table["loc_end"],
-                "call": table[column],
-            }
-        )
-        for sample, column in call_columns(table).items()
-    }
-
-
-def frequencies(samples: list[tuple[Hashable, pandas.DataFrame]]) -> Frequencies:
-    """Each table has a sample's segments: ``chromosome``, ``start``, ``end`` and ``call``."""
-    if not samples:
-        raise ValueError("The cohort has no sample. Give at least one result of recp.copy_number.")
-    names = unique_names(str(name) for name, _ in samples)
-    table = pandas.concat(
-        [table.assign(sample=place) for place, (_, table) in enumerate(samples)], ignore_index=True
-    )
-    table["chromosome"] = _one_spelling(table["chromosome"].astype(str), table["sample"])
-    if unknown := set(table["call"]) - set(CALLS):
-        raise ValueError(f"A call must be one of {', '.join(CALLS)}; not {unknown.pop()!r}.")
-    table["call"] = table["call"].map({call: code - 2 for code, call in enumerate(CALLS)})
-    reach = table.groupby("sample")["end"].max()
-    if reach.max() > _OTHER_UNIT * reach.min():
-        warn(
-            f"The positions of {names[reach.idxmin()]!r} end at {reach.min():,}, and those of "
-            f"{names[reach.idxmax()]!r} at {reach.max():,}. Give all samples the same unit."
-        )
-    # Whole positions include both ends. From here on a stretch leaves out its start.
-    unit = int((table[["start", "end"]] % 1 == 0).all(axis=None))
-    table["start"] -= unit
-    order = genome_order(pandas.Categorical(table["chromosome"]), table["start"].to_numpy())
-    parts = table.iloc[order].groupby("chromosome", sort=False)
-    runs = [_runs(part, unit) for _, part in parts]
+def frequencies(samples: Iterable[tuple[Any, ...]]) -> Frequencies:
+    """Of what `stacked` takes."""
+    segments, names, unit = stacked(samples)
+    runs = [_runs(part) for _, part in segments.groupby("chromosome", sort=False)]
     shares = pandas.concat(map(_shares, runs), ignore_index=True)
     shares["start"] += unit
     if unit:
         shares = shares.astype({"start": np.int64, "end": np.int64})
-    return Frequencies.of(shares, pandas.concat(runs, ignore_index=True), names)
+    return Frequencies.of(shares, pandas.concat(runs, ignore_index=True), names, segments)
 
 
-def _one_spelling(chromosomes: pandas.Series, samples: pandas.Series) -> pandas.Series:
-    """X, where some samples have chrX, some X and some 23."""
-    keys = chromosomes.map({name: short_name(name) for name in chromosomes.unique()})
-    for rows in samples.groupby(samples).indices.values():
-        sexes = sex_chromosomes(list(keys.iloc[rows]))
-        keys.iloc[rows] = np.where(sexes == "", keys.iloc[rows], sexes)
-    return chromosomes.where(chromosomes.groupby(keys).transform("nunique") == 1, keys)
-
-
-def _runs(segments: pandas.DataFrame, unit: int) -> pandas.DataFrame:
-    """Of one chromosome: for each sample, stretches of one call that leave no gaps."""
-    segments = segments.sort_values("sample", kind="stable")
-    sample, call = segments["sample"].to_numpy(), segments["call"].to_numpy()
-    start, end = (segments[name].to_numpy(float, copy=True) for name in ("start", "end"))
-    joined, middles = sample[1:] == sample[:-1], (end[:-1] + start[1:]) / 2
-    end[:-1][joined] = start[1:][joined] = (np.floor(middles) if unit else middles)[joined]
-    breaks = ~joined | (call[1:] != call[:-1])
-    return segments[np.r_[True, breaks]].assign(
-        start=start[np.r_[True, breaks]], end=end[np.r_[breaks, True]]
-    )
+def _runs(segments: pandas.DataFrame) -> pandas.DataFrame:
+    """Of one chromosome: for each sample, the stretches of one call."""
+    segments = segments.assign(call=segments["call"].map(CODES)).drop(columns="level")
+    breaks = np.diff(segments[["sample", "call"]], axis=0).any(axis=1)
+    return segments[np.r_[True, breaks]].assign(end=segments["end"].to_numpy()[np.r_[breaks, True]])
 
 
 def _shares(runs: pandas.DataFrame) -> pandas.DataFrame:

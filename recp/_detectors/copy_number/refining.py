@@ -15,21 +15,24 @@ _NEARNESS = 1 - (np.arange(-2, 3) / 3) ** 2
 _VIEW = "level"
 
 
-def revised(
-    series: Series, found: list[Change], asked: Asked, min_size: int, *, only_add: bool = False
-) -> list[Change]:
-    """By the first column. With ``only_add`` the changes that were ``found`` stay as they are."""
+def revised(series: Series, found: list[Change], asked: Asked, min_size: int) -> list[Change]:
+    """By the first column."""
     # Those that passed only as the search's significance grew must pass the sharper test.
-    kept = [each for each in found if only_add or each.p_value <= asked.level]
+    kept = [each for each in found if each.p_value <= asked.level]
     genome = _Genome(series, kept, min_size)
     # A genome that looks normal gets no second chance of a false alarm.
     if not kept and len(genome.states.values) == 1:
         return kept
     genome.add_events(asked)
-    if not only_add:
-        genome.place()
-        genome.merge()
+    genome.place()
+    genome.merge()
     return genome.changes
+
+
+def likeliest_edge(odds: Floats) -> int:
+    """How many probes come before it, given each one's log odds of lying before."""
+    logs = np.r_[0, np.cumsum(odds)]
+    return int(np.convolve(np.exp(logs - logs.max()), _NEARNESS)[2:-2].argmax())
 
 
 class _Genome:
@@ -88,7 +91,5 @@ class _Genome:
                 - np.log(spreads[side])
                 for side in (place - 1, place)
             )
-            logs = np.r_[0, np.cumsum(before - after)]
-            gains = np.convolve(np.exp(logs - logs.max()), _NEARNESS)[2:-2]
-            moved[rows[place]] = rows[place] = first + int(gains.argmax())
+            moved[rows[place]] = rows[place] = first + likeliest_edge(before - after)
         self._update([each._replace(row=moved.get(each.row, each.row)) for each in self.changes])

@@ -24,6 +24,8 @@ _SCATTER_SCORES = np.log(2) * np.linspace(-5, 1, 13)
 _RANGE, _RANGE_IN_SD = 2, 10
 #: A segment's own spread counts as much as the expected one when it has so many probes.
 _PRIOR_PROBES = 8
+#: A state or a segment with this share of the probes is broad.
+BROAD = 0.01
 _DEEPEST = -6  # Below this there are no reads left, and the noise grows no more.
 
 
@@ -37,6 +39,11 @@ class Segments(NamedTuple):
     spreads: Floats
     #: Of the mean, allowing for waves.
     variances: Floats
+
+    @property
+    def shifts(self) -> Floats:
+        """Of the means from the median probe's."""
+        return self.means - weighted_median(self.means, self.lengths)
 
     def taken(self, which: Any) -> "Segments":
         return Segments(*(column[which] for column in self))

@@ -1,26 +1,32 @@
 """The level and the call of each segment, and the stretch of the genome that it covers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas
 
 from recp._base.types import Floats, Ints
-from recp._detectors.copy_number.calls import call_segments
+from recp._detectors.copy_number.calls import Calls, call_segments
 from recp._detectors.copy_number.noise import MAD_TO_SD, OUTLIER
-from recp._detectors.copy_number.segmenting import is_balanced
+from recp._detectors.copy_number.segmenting import changed
 from recp._detectors.copy_number.states import medians
+from recp._input.files.annotation import gene_spans, in_genes
 from recp._input.samples import Profile
-from recp._results.report.calls import call_column
+from recp._results.findings import Findings
+from recp._results.report.calls import MINOR_ALLELE, sample_column
 from recp._results.report.genome import noise
 from recp._results.result import Result, findings_of
+
+_OFF_CENTRE = 0.1  # GISTIC's own threshold for a gain or a loss.
 
 
 def summarised(result: Result, samples: Sequence[Profile]) -> Result:
     """With `Result.segments` as `copy_number` describes it. Each sample is one of its columns."""
     findings, table = findings_of(result), result.segments()
     series = findings.series
-    rows, bounds = series.original(np.arange(len(series.values))), series.bounds(findings.rows)
+    rows, bounds = _rows(findings), series.bounds(findings.rows)
     for place, sample in enumerate(samples):
         weights = sample.get("weight")
         table[f"mean_{series.columns[place]}"] = levels(
@@ -28,32 +34,81 @@ def summarised(result: Result, samples: Sequence[Profile]) -> Result:
         )
     table["loc_start"], table["loc_end"] = _extents(samples[0], rows, bounds)
     details = findings.details | {"segments": table, "copy_number": len(samples) == 1}
-    # A cohort's results are kept by the hundred, and the background can be worked out again.
-    summary = Result(replace(findings, details=details, background=None))
-    return called([summary], [samples])[0]
+    details |= {"genes": spans} if (spans := gene_spans(samples[0])) else {}
+    return called([Result(changed(findings, details=details))], [samples])[0]
 
 
 def called(parts: Sequence[Result], samples: Sequence[Sequence[Profile]]) -> list[Result]:
     """With calls. The ``parts`` make up one genome, and each has its piece of the ``samples``."""
     found = [findings_of(part) for part in parts]
-    tables = [each.details["segments"].copy() for each in found]
-    rows = [each.series.original(np.arange(len(each.series.values))) for each in found]
-    bounds = np.r_[0, np.cumsum(np.concatenate([table["length"] for table in tables]))]
-    chromosomes = [label[0] for table in tables for label in table["first"]]
-    ends, notes = np.cumsum(list(map(len, tables))), []
+    table = pandas.concat([each.details["segments"] for each in found], ignore_index=True)
+    sizes = [len(each.details["segments"]) for each in found]
+    notes: list[str] = []
+    details: dict[str, Any] = {"neutral": [], "centred_by": []}
+    later: dict[str, Any] = {}
     for place, pieces in enumerate(zip(*samples, strict=True)):
-        ratios, balanced = np.concatenate([each.series.values[:, place] for each in found]), None
-        if pieces[0].get("baf") is not None:
-            baf = np.concatenate([p.get("baf")[own] for p, own in zip(pieces, rows, strict=True)])
-            balanced = np.add.reduceat(is_balanced(baf).astype(float), bounds[:-1])
-        calls = call_segments(ratios, bounds, chromosomes, balanced)
+        mean, known = f"mean_{found[0].series.columns[place]}", pieces[0].known
+        # Each part may have been centred by itself.
+        table[mean] += np.repeat([_centred_by(each, place) for each in found], sizes)
+        calls = _calls(found, pieces, place, table, table[mean].to_numpy())
+        table[mean] -= calls.neutral * known.centre
+        details["neutral"].append(calls.neutral * (not known.centre))
+        details["centred_by"].append(calls.neutral * known.centre)
         owner = None if len(samples[0]) == 1 else pieces[0].column
-        notes += [note if owner is None else f"{owner}: {note}" for note in calls.notes]
-        for table, end in zip(tables, ends, strict=True):
-            table[call_column(owner)] = calls.names[end - len(table) : end]
+        own = [*calls.notes, *_centring_notes(calls.neutral, known.centre)]
+        notes += [note if owner is None else f"{owner}: {note}" for note in own]
+        table[sample_column("call", owner)] = calls.names
+        later |= {sample_column(name, owner): cells for name, cells in calls.columns.items()}
+        if owner is None:
+            details |= {"purity": calls.purity, "ploidy": calls.ploidy}
+    table = table.assign(**later)
+    if f"mean_{MINOR_ALLELE}" in table:
+        table[f"mean_{MINOR_ALLELE}"] = table["minor_fraction"]
+    results: list[Result] = []
+    for each, end, size in zip(found, np.cumsum(sizes), sizes, strict=True):
+        own_table = table[end - size : end].reset_index(drop=True)
+        own_details = {"segments": own_table, "call_notes": [] if results else notes}
+        results.append(Result(replace(each, details=each.details | details | own_details)))
+    return results
+
+
+def _rows(findings: Findings) -> Ints:
+    return findings.series.original(np.arange(len(findings.series.values)))
+
+
+def _centred_by(findings: Findings, place: int) -> float:
+    return float(findings.details["centred_by"][place]) if "centred_by" in findings.details else 0
+
+
+def _calls(
+    found: list[Findings], pieces: Sequence[Profile], place: int, table: Any, means: Floats
+) -> Calls:
+    def joined(get: Callable[[Profile], Any]) -> Any:
+        own = list(map(get, pieces))
+        if any(cells is None for cells in own):
+            return None
+        return np.concatenate([cells[_rows(f)] for cells, f in zip(own, found, strict=True)])
+
+    baf = joined(lambda piece: piece.get("baf"))
+    return call_segments(
+        np.concatenate([each.series.values[:, place] for each in found]),
+        np.r_[0, np.cumsum(table["length"])],
+        [label[0] for label in table["first"]],
+        None if baf is None or np.isnan(baf).all() else baf,
+        known=pieces[0].known,
+        levels=means,
+        positions=joined(lambda piece: np.asarray(piece.probes.index.get_level_values(1))),
+        aimed=joined(in_genes),
+    )
+
+
+def _centring_notes(neutral: float, is_centred: bool) -> list[str]:
+    if abs(neutral) <= _OFF_CENTRE:
+        return []
+    if is_centred:
+        return [f"The levels are centred: the neutral one, {neutral:+.2f}, was taken from each."]
     return [
-        Result(replace(each, details=each.details | {"segments": table, "call_notes": own}))
-        for each, table, own in zip(found, tables, [notes, *[[]] * (len(found) - 1)], strict=True)
+        f"The neutral level is {neutral:+.2f}. The option centre moves it to 0, as GISTIC needs."
     ]
 
 
@@ -79,6 +134,7 @@ def _extents(sample: Profile, rows: Ints, bounds: Ints) -> tuple[np.ndarray, np.
         return lows, np.where(follows, np.minimum(highs, np.roll(lows, -1)), highs)
     starts = np.maximum(1, positions[firsts] + sample.zero_based).astype(np.int64)
     ends = np.maximum.reduceat(last, firsts).astype(np.int64)
+    ends += sample.width and sample.width - 1 + sample.zero_based
     for i in np.flatnonzero(np.diff(index.codes[0][firsts]) == 0):
         starts[i + 1] = max(starts[i + 1], starts[i] + 1)
         ends[i] = min(ends[i], starts[i + 1] - 1)

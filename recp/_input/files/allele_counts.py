@@ -37,6 +37,10 @@ def add_from_counts(roles: Roles, *, has_ratios: bool) -> None:
     # Control-FREEC's BAF sums up a window, and is no allele's fraction.
     if _named(roles, "estimatedbaf") and (summary := _named(roles, "baf")):
         roles.kinds[summary] = "not a sample"
+    # Its table of alleles has its own fit beside each fraction.
+    for name in ("fitteda", "fittedb", "a", "b", "uncertainty") * bool(_named(roles, "fitteda")):
+        if fitted := _named(roles, name):
+            roles.kinds[fitted] = "not a sample"
 
 
 def _named(roles: Roles, pattern: str) -> Column | None:

@@ -43,7 +43,7 @@ from recp._input.files.values import Values
 from recp._input.files.wiggle import is_wiggle, wiggle_table
 from recp._input.samples import Profile, side_by_side
 
-_BED_NAME = re.compile(r"\.(bed|bed_?graph|bg|bdg)(\.(b?gz|bz2|xz|zip))?$", re.IGNORECASE)
+_BED_NAME = re.compile(r"\.(bed|bed_?graph|bg|bdg|cpn)(\.(b?gz|bz2|xz|zip))?$", re.IGNORECASE)
 
 
 def read(
@@ -166,7 +166,11 @@ def load(
             raise ValueError("--covariates is not for copy number. Leave it out.")
         notes += codes.notes()
         if isinstance(source, pandas.DataFrame) and "zero_based" in source.attrs:  # From `read`.
-            samples = [replace(each, zero_based=source.attrs["zero_based"]) for each in samples]
+            places = {
+                "zero_based": source.attrs["zero_based"],
+                "width": source.attrs.get("width", 0),
+            }
+            samples = [replace(each, **places) for each in samples]
         return samples if returns is None else [_as_returns(each, returns) for each in samples]
     frame = _frame(roles, index, keys, is_joined=is_joined)
     notes += codes.notes()

@@ -10,7 +10,7 @@ import numpy as np
 import pandas
 
 from recp._base.arrays import thinned
-from recp._base.types import Ints
+from recp._base.types import Floats, Ints
 from recp._base.words import counted, listed
 from recp._input.files.allele_counts import add_from_counts
 from recp._input.files.measurements import measurements
@@ -28,20 +28,23 @@ def _of_a_sample(quantity: str) -> re.Pattern[str]:
 
 
 _RATIO = _of_a_sample(
-    r"log ?2|(mean ?)?log ?2? ?(copy ?|r ?)?ratio|lrr|log ?2? ?r|l2r|cnlr|seg(ment)? ?mean"
+    r"log ?2|(mean ?)?log ?2? ?(copy ?|r ?)?ratio|lrr|log ?2? ?r|l2r|cnlr|seg(ment)? ?mean|"
+    r"log ?2 ?tn ?ratio ?(corrected)?"
 )
 _DEPTH_RATIO = _of_a_sample(r"depth ?ratio")
 _BAF = _of_a_sample(r"baf|b ?allele ?(freq(uency)?|fraction)")
 _GC = r"(pct |% ?)?gc( ?(content|percent|pct|fraction|%))?"
 _NO_SAMPLE = re.compile(
     rf"depth|weight|{_GC}|rmask|spread|width|map(pability)?|bases|blacklist|probes|strand|"
-    r"(gc|gt|z) ?score|(num|n) ?(mark(ers)?|probes|points.*)|p ?value"
+    r"(gc|gt|z) ?score|(num|n) ?(mark(ers)?|probes|points.*)|p ?value|residual|use|"
+    r"rep(lication)? ?tim(e|ing)|n ?bases|(bin ?)?(size|length)|valid|ideal"
 )
 _SAMPLE_NAMES = re.compile(
     r"((tumou?r )?sample|specimen|cell line|patient|subject)(?P<id> ?(id|name|barcode|no|number))?"
 )
+_OF_SEGMENTS = re.compile(r"seg(ment)? (mean|median.*)|probes|num (mark(ers)?|probes|points.*)")
 #: Names that say what a column is, and not whose.
-_PLAIN = re.compile(r"ratio|value|reads?|(read ?)?counts?|depth|cov(erage)?")
+_PLAIN = re.compile(r"ratio|value|reads?|(read ?)?counts?|depth|cov(erage)?|baf")
 #: CNVkit's own cut-off. Tools write about −20 or less for the logarithm of no reads.
 _NO_COVERAGE = -15
 _LOG_SCALE = 5  # The median size of log ratios is far below this; other values may be anything.
@@ -65,20 +68,27 @@ def samples_of(roles: Roles, by: Column | None) -> list[Profile] | None:
     if by and len(stacks) > 1:
         notes.append(f"Column {by.name!r} names {counted(len(stacks), 'sample')}.")
     add_from_counts(roles, has_ratios=bool(roles.wanted or _named_ratios(roles.free("number"))))
+    unused = _unused(roles, len(places.positions))
+    is_segmented = _is_segmented(roles) and places.ends is not None
     tracks = _tracks(roles)
     roles.release()
     samples, is_sorted = [], True
     for stack, own in stacks.items():
         order = genome_order(places.chromosomes[own], places.positions[own])
         is_sorted &= bool((np.diff(order) > 0).all())
+        is_whole = by is not None or (is_sorted and len(own) == len(places.positions))
         index = _index(places, own := own[order])
         for column, (name, track, scale) in tracks.items():
             cells = {key: values[own] for key, values in track.items()}
+            cells["ratio"] = np.where(unused[own], np.nan, cells["ratio"])
             cells["ratio"] = as_log2(cells["ratio"], scale, cells.pop("gc", None))
             probes = pandas.DataFrame(cells, index)
             if by:
                 name = column = str(stack) if len(tracks) == 1 else f"{stack} {column}"
-            samples.append(Profile(name or stack, column, probes, places.zero_based))
+            sample = Profile(name or stack, column, probes, places.zero_based, width=places.width)
+            samples.append(
+                replace(sample, rows=None if is_whole else own, is_segmented=is_segmented)
+            )
     if not is_sorted:
         notes.append("Sorted the rows by chromosome and position; row numbers count in that order.")
     samples = list(map(_covered, samples))
@@ -109,6 +119,15 @@ def _placed_rows(places: Places, notes: list[str]) -> Ints:
     return np.flatnonzero(placed)
 
 
+def _unused(roles: Roles, count: int) -> np.ndarray:
+    """The bins that QDNAseq has marked as unfit."""
+    if not (marks := [each for each in roles.free("answer", "number") if each.key == "use"]):
+        return np.zeros(count, bool)
+    if (unused := roles.numbers(roles.take(marks[0])) == 0).any():
+        roles.table.notes.append(f"Column 'use' rules out {counted(unused.sum(), 'bin')}.")
+    return np.asarray(unused)
+
+
 def _index(places: Places, rows: Ints) -> pandas.MultiIndex:
     numbers = {"position": places.positions, "end": places.ends}
     levels = [as_index(cells[rows], name) for name, cells in numbers.items() if cells is not None]
@@ -118,15 +137,15 @@ def _index(places: Places, rows: Ints) -> pandas.MultiIndex:
 
 def _sample_column(roles: Roles, places: Places) -> Column | None:
     """One that says so; or else the one that tells apart the rows of the same place."""
-    is_seg = any(re.fullmatch(r"seg(ment)? mean", each.key) for each in roles.table.columns)
     is_alone = len(roles.free("number")) + len(roles.wanted or ()) < 2  # So it is the ratios.
     passed = ("empty", "number") if is_alone else ("empty",)
     columns = [each for each in roles.free() if roles.kinds[each] not in passed]
     if named := [each for each in columns if _names_samples(roles, each)]:
         # A patient may have several samples.
         return max(named, key=lambda column: len(labels_of(column).categories))
-    if is_seg and roles.table.columns[0] in columns:
-        return roles.table.columns[0]
+    ids = [*roles.table.find("ID"), roles.table.columns[0]]
+    if _is_segmented(roles) and ids[0] in columns:
+        return ids[0]
     keys = pandas.DataFrame({"chromosome": places.chromosomes, "position": places.positions})
     if not columns or (repeats := keys.duplicated().mean()) < 0.3:
         return None
@@ -141,6 +160,10 @@ def _sample_column(roles: Roles, places: Places) -> Column | None:
         ):
             counts[column] = len(names.categories)
     return min(counts, key=counts.__getitem__, default=None)
+
+
+def _is_segmented(roles: Roles) -> bool:
+    return any(_OF_SEGMENTS.fullmatch(each.key) for each in roles.table.columns)
 
 
 def _names_samples(roles: Roles, column: Column) -> bool:
@@ -166,8 +189,9 @@ def _tracks(roles: Roles) -> dict[str, _Track]:
     numeric = roles.free("number")
     fractions = {_owner(each, _BAF): each for each in numeric if _BAF.fullmatch(each.name)}
     shared = {each.key: each for each in numeric if each.key in ("weight", "depth")}
-    genes = next((each for each in roles.free("text", "empty") if each.key == "gene"), None)
-    common = {} if genes is None else {"gene": labels_of(roles.take(genes))}
+    words = ("gene", "call")[: 1 + _is_segmented(roles)]
+    texts = {each.key: each for each in roles.free("text", "empty")[::-1] if each.key in words}
+    common = {key: labels_of(roles.take(each)) for key, each in texts.items()}
     gc = next((each for each in numeric if re.fullmatch(_GC, each.key)), None)
     chosen = roles.wanted or _ratios(roles)
     if gc and any(_scale(roles, each) == "depth" for each in chosen):
@@ -186,15 +210,28 @@ def _tracks(roles: Roles) -> dict[str, _Track]:
         track, owner = common | {"ratio": roles.measured(column)}, owners[column]
         if not _is_no_sample(column) or scales[column] == "depth":
             track |= {key: roles.numbers(each) for key, each in shared.items()}
-            if baf := fractions.get(owner or "") or (len(chosen) == 1 and fractions.get("")):
-                given = roles.measured(baf)
-                track["baf"] = np.where(given == -1, np.nan, given)
+            alone = fractions.get("") if len(chosen) == 1 else None
+            if baf := fractions.get(column.name) or fractions.get(owner or "") or alone:
+                track["baf"] = _fractions(roles, baf)
         is_plain = owner == "" or re.fullmatch(r"V\d+|0", name) or _PLAIN.fullmatch(column.key)
         sample = owner if owner and counts[owner] == 1 else name
         tracks[name] = _Track(
             None if is_plain and len(chosen) == 1 else sample, track, scales[column]
         )
     return tracks
+
+
+def _fractions(roles: Roles, column: Column) -> Floats:
+    """Noise may take them a little beyond 0 and 1. Tools write −1 or 2 where there is none."""
+    given = roles.measured(column)
+    if np.sum(given > 10) > np.sum(given > 0) / 10:
+        roles.table.notes.append(f"Read {column.name!r} as percentages.")
+        given = given / 100
+    if others := np.sum((is_far := np.abs(given - 0.5) > 1) & (given != -1)):
+        roles.table.notes.append(
+            f"Left out {counted(others, 'value')} of {column.name!r} far beyond 0 and 1."
+        )
+    return np.where(is_far, np.nan, given)
 
 
 def _scale(roles: Roles, column: Column) -> str:
@@ -227,7 +264,7 @@ def _named_ratios(numeric: list[Column]) -> list[Column]:
 
 
 def _ratios(roles: Roles) -> list[Column]:
-    """Those that are called ratios; else all that could be; else the depth."""
+    """Those that are called ratios; else all that could be; else the depth, or the fractions."""
     numeric = [each for each in roles.free("number") if not _is_no_sample(each)]
     return (
         _named_ratios(numeric)
@@ -235,6 +272,7 @@ def _ratios(roles: Roles) -> list[Column]:
         or [each for each in numeric if DEPTHS.fullmatch(each.key)]
         or numeric
         or [each for each in roles.free("number") if each.key == "depth"]
+        or [each for each in roles.free("number") if _BAF.fullmatch(each.name)]
     )
 
 

@@ -38,6 +38,8 @@ class Places(NamedTuple):
     ends: Floats | None
     #: Whether positions count from 0.
     zero_based: bool
+    #: Of windows that have only their starts; 0 for anything else.
+    width: int
 
 
 def take_places(roles: Roles) -> Places | None:
@@ -54,7 +56,18 @@ def take_places(roles: Roles) -> Places | None:
     positions = roles.numbers(roles.take(start))
     ends = None if end is None else roles.numbers(roles.take(end))
     chromosomes = pandas.Categorical.from_codes(codes[labels.codes], names)
-    return Places(chromosomes, positions, ends, _counts_from_0(roles.table, start, positions, ends))
+    is_window = ends is None and (roles.table.is_bed or re.search("start|begin", start.key))
+    width = _width(positions) if is_window else 0
+    zero_based = _counts_from_0(roles.table, start, positions, ends)
+    zero_based |= bool(width and not (positions[np.isfinite(positions)] % width).any())
+    return Places(chromosomes, positions, ends, zero_based, width)
+
+
+def _width(starts: Floats) -> int:
+    """The step of a grid, such as Control-FREEC's, on which most windows follow one another."""
+    steps = np.diff(np.unique(starts[np.isfinite(starts)]))
+    step = np.median(steps) if len(steps) > 1 else 0
+    return int(step) if step > 1 and not step % 1 and not (steps % step).any() else 0
 
 
 def _counts_from_0(table: Table, start: Column, starts: Floats, ends: Floats | None) -> bool:
@@ -107,7 +120,8 @@ def _by_content(roles: Roles) -> list[Column | None]:
             )
         ):
             return [chromosome, start, end]
-    return [chromosome if is_prefixed and not table.has_header else None, start, None]
+    is_placed = (is_prefixed or table.is_bed) and not table.has_header
+    return [chromosome if is_placed else None, start, None]
 
 
 def _are_contigs(chromosome: Column, starts: Floats) -> bool:

@@ -9,12 +9,20 @@ from recp._base.words import counted, label_texts
 from recp._results.findings import Findings
 
 CALLS = ("deep loss", "loss", "neutral", "gain", "amplification")
-COLOURS = dict(zip(CALLS, ("#0b2f73", "#3d85dc", "#2b2b2b", "#e0483f", "#7d0a12"), strict=True))
+#: Of a segment whose level would be called, if it had more probes or less noise.
+UNCERTAIN = "uncertain"
+CODES = {call: code - 2 for code, call in enumerate(CALLS)} | {UNCERTAIN: 0}
+COLOURS = dict(
+    zip(CODES, ("#0b2f73", "#3d85dc", "#2b2b2b", "#e0483f", "#7d0a12", "#c9a227"), strict=True)
+)
+LOH_COLOUR = "#1b9e77"
+#: The second column of a sample with B-allele fractions.
+MINOR_ALLELE = "minor allele fraction"
 
 
-def call_column(sample: str | None) -> str:
+def sample_column(name: str, sample: str | None) -> str:
     """Samples that were segmented jointly have one each."""
-    return "call" if sample is None else f"call_{sample}"
+    return name if sample is None else f"{name}_{sample}"
 
 
 def call_columns(table: Any) -> dict[str | None, str]:
@@ -41,7 +49,10 @@ def call_tables(findings: Findings, max_rows: int | None) -> list[tuple[str, lis
     """
     table, found = findings.details.get("segments", ()), []
     for sample, column in call_columns(table).items():
-        own = table[table[column] != "neutral"]
+        total, minor, loh = (
+            sample_column(name, sample) for name in ("copy_number", "minor_copy_number", "loh")
+        )
+        own = table[(table[column] != "neutral") | table.get(loh, False)]
         levels = own.filter(regex="^mean_").iloc[:, 0] if sample is None else own[f"mean_{sample}"]
         names = [str(label[0]) for label in own["first"]]
         cells = {
@@ -52,10 +63,16 @@ def call_tables(findings: Findings, max_rows: int | None) -> list[tuple[str, lis
             "level": [f"{level:+.2f}" for level in levels],
             "call": list(own[column]),
         }
+        for title, name in (("copies", total), ("minor", minor)):
+            if name in own:
+                cells[title] = ["" if np.isnan(n) else f"{n:.0f}" for n in own[name].astype(float)]
+        if loh in own:
+            cells["LOH"] = ["yes" * bool(is_lost) for is_lost in own[loh]]
         rows: list[Sequence[str]] = list(zip(*cells.values(), strict=True))
         if max_rows is not None and len(rows) > max_rows:
             rows[max_rows // 2 : -(max_rows // 2)] = [["..."] * len(cells)]
         title = "Calls" if sample is None else f"Calls of {sample!r}"
         title += f": {len(own):,} of {counted(len(table), 'segment')} gained or lost"
+        title += ", or with loss of heterozygosity" * (loh in own)
         found.append((title + ":", [list(cells), *rows]) if rows else (title + ".", []))
     return found

@@ -9,9 +9,9 @@ from recp._base.types import Floats
 from recp._base.words import listed
 from recp._input.samples import short_name
 from recp._results.findings import Findings
-from recp._results.report import tables
+from recp._results.report import plots, tables
 from recp._results.report.axis import Axis, plain
-from recp._results.report.calls import CALLS, COLOURS
+from recp._results.report.calls import COLOURS, LOH_COLOUR
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,6 +23,7 @@ _LEAST_GAIN, _LEAST_LOSS = 0.2, -0.25
 _LOWEST, _HIGHEST = -3, 6
 _MOST_MIDDLE, _MOST_NOISE = 0.9, 3  # Plain ratios lie about 1, and the noisiest panels reach 1.5.
 _RASTER_PROBES = 5000  # More would bloat an SVG or a PDF.
+_RATIO_INCHES, _ALLELE_INCHES = 3.6, 1.8
 _UNITS = {"": 1, "k": 10**3, "m": 10**6}
 _PLACE = r"(\d[\d,_]*(?:\.\d+)?) ?([km]?)b?p?"
 
@@ -70,13 +71,20 @@ def noise(ratios: Floats) -> float:
 
 def height(findings: Findings) -> float:
     """In inches."""
-    return 3.6 + 1.8 * ("minor_fraction" in findings.details.get("segments", ()))
+    return _RATIO_INCHES + _ALLELE_INCHES * _has_alleles(findings)
+
+
+def _has_alleles(findings: Findings) -> bool:
+    return findings.series.baf is not None
 
 
 def draw_genome(ax: "Axes", findings: Findings, region: Region | None = None) -> "Axes":
-    """The first column of a result of `copy_number`."""
+    """A result of `copy_number`, with any fractions below. The lowest axes are returned."""
     series, table = findings.data("plot()"), tables.segments(findings)
-    ratios, levels = series.values[:, 0], table[f"mean_{series.columns[0]}"].to_numpy()
+    ratios = series.values[:, 0] - findings.details.get("centred_by", [0])[0]
+    levels = table[f"mean_{series.columns[0]}"].to_numpy()
+    below = plots.stacked(ax, [_RATIO_INCHES, _ALLELE_INCHES][: 1 + _has_alleles(findings)])[-1]
+    inside, shown = np.ones(len(ratios), bool), np.ones(len(table), bool)
     bounds = series.bounds(findings.rows)
     # Values that are plainly no log ratios are shown about their own middle and in their own unit.
     middle, spread = float(np.median(ratios)), noise(ratios)
@@ -89,9 +97,10 @@ def draw_genome(ax: "Axes", findings: Findings, region: Region | None = None) ->
         axis = Axis.of(series)
         x = axis.positions
         starts, ends = x[bounds[:-1]], x[bounds[1:] - 1]
-        axis.label(ax)
+        for each in dict.fromkeys([ax, below]):
+            axis.label(each)
         if axis.kind == "numbers" and x[0] < x[-1]:  # A single chromosome.
-            _label_region(ax, series.labels([0])[0][0], x[0], x[-1])
+            _label_region(below, series.labels([0])[0][0], x[0], x[-1])
     else:
         index = series.labels(np.arange(len(ratios)))
         if not (inside := region.holds(index)).any():
@@ -100,8 +109,9 @@ def draw_genome(ax: "Axes", findings: Findings, region: Region | None = None) ->
         starts, ends = (table[name].to_numpy()[shown] for name in ("loc_start", "loc_end"))
         x, ratios = np.asarray(index.get_level_values(1))[inside], ratios[inside]
         levels, calls = levels[shown], calls[shown]
+        ax.spines[["top", "right"]].set_visible(False)
         _label_region(
-            ax,
+            below,
             index[inside][0][0],
             region.start,
             min(region.end, ends.max()) if np.isinf(region.end) else region.end,
@@ -124,8 +134,28 @@ def draw_genome(ax: "Axes", findings: Findings, region: Region | None = None) ->
         )
     ax.set_ylim(low - 0.04 * (high - low), high + 0.04 * (high - low))
     ax.set_ylabel("log ratio" if is_log_ratio else plain(series.columns[0]))
-    add_key(ax, {call: COLOURS[call] for call in CALLS if call in calls and call != "neutral"})
-    return ax
+    key = {call: colour for call, colour in COLOURS.items() if call in calls and call != "neutral"}
+    if series.baf is not None:
+        _draw_alleles(below, x, series.baf[inside], table[shown], starts, ends)
+        plots.stack(ax, below)
+        key |= {"loss of heterozygosity": LOH_COLOUR} if table["loh"][shown].any() else {}
+    add_key(ax, key)
+    return below
+
+
+def _draw_alleles(
+    ax: "Axes", x: Floats, fractions: Floats, table: Any, starts: Floats, ends: Floats
+) -> None:
+    known, is_lost = ~np.isnan(fractions), table["loh"].to_numpy(bool)
+    if known.any():
+        _probes(ax, x[known], fractions[known].clip(0, 1), 0, 1)
+    minor = table["minor_fraction"].to_numpy(float)
+    colours = np.where(is_lost, LOH_COLOUR, COLOURS["neutral"])
+    for band in (minor, 1 - minor):
+        ax.hlines(band, starts, ends, list(colours), lw=2, capstyle="butt", zorder=3)
+    spans = list(zip(starts[is_lost], (ends - starts)[is_lost], strict=True))
+    ax.broken_barh(spans, (-0.05, 1.1), color=LOH_COLOUR, alpha=0.15, lw=0.5)
+    ax.set(ylim=(-0.05, 1.05), yticks=[0, 0.5, 1], ylabel="B-allele fraction")
 
 
 def add_key(ax: "Axes", colours: dict[str, str]) -> None:

@@ -1,0 +1,120 @@
+"""Whole copies, purity and loss of heterozygosity: python -m benchmarks.alleles [PART]"""
+
+import os
+
+import numpy as np
+import pandas
+
+import recp
+from benchmarks.common import data_folder, print_header, print_row, run_parts
+
+#: The tuning values were chosen on seeds from 1000.
+SEEDS = range(first := int(os.environ.get("FIRST_SEED", 0)), first + 30)
+LENGTHS = np.linspace(400, 150, 22).astype(int)
+#: Minor and major copies, and their shares of the events.
+EVENTS = {(0, 1): 0.3, (1, 2): 0.25, (0, 2): 0.2, (2, 2): 0.15, (0, 3): 0.1}
+MEASURES = (
+    "both copy numbers right", "`loh` right", "purity: median", "within 0.1",
+    "segments over true ones",
+)  # fmt: skip
+
+
+def karyotype(rng, events=EVENTS, usual=(1, 1), altered=0.6, lengths=LENGTHS):
+    """That share of the chromosomes has an event: whole, or from one end, or within. Half of the
+    genomes also lose every copy of 20 to 50 probes.
+
+    Returns each probe's minor and major copies, and its chromosome.
+    """
+    parts = []
+    for length in lengths:
+        parts.append(np.tile(np.array(usual, float), (length, 1)))
+        if rng.random() < altered:
+            size = rng.integers(50, length - 20)
+            start = rng.choice([0, length - size, rng.integers(10, length - size - 9)])
+            where = slice(None) if rng.random() < 0.25 else slice(start, start + size)
+            parts[-1][where] = list(events)[rng.choice(len(events), p=list(events.values()))]
+    if altered and rng.random() < 0.5:
+        parts[rng.integers(len(parts))][60 : 60 + rng.integers(20, 51)] = 0
+    return np.concatenate(parts), np.repeat(np.arange(len(lengths)) + 1, lengths)
+
+
+def pools_of(fraction):
+    table = pandas.read_csv(data_folder() / "copy-number" / "acnr_GSE11976_CRL2324.csv.gz")
+    table = table[(table["cellularity"] == fraction) & (table["c"] > 0)]
+    return {(int(name[1]), int(name[3])): part for name, part in table.groupby("region")}
+
+
+def real_probes(rng, pools, copies, homozygous=None):
+    """Log ratios and fractions. Where ``homozygous``, only such probes are drawn."""
+    probes = np.empty((len(copies), 2))
+    homozygous = np.zeros(len(copies), bool) if homozygous is None else homozygous
+    for state, pool in pools.items():
+        for own, source in ((~homozygous, pool), (homozygous, pool[pool["genotype"] != 0.5])):
+            rows = own & (copies == state).all(axis=1)
+            probes[rows] = rng.choice(source[["c", "b"]].to_numpy(), rows.sum())
+    return np.log2(probes[:, 0] / 2), probes[:, 1]
+
+
+def germline_runs(rng, n):
+    """A tenth of the probes, in runs of 20 to some hundreds."""
+    found = np.zeros(n, bool)
+    while found.mean() < 0.1:
+        start = rng.integers(n)
+        found[start : start + int(20 * (1 + rng.pareto(1.5)))][:300] = True
+    return found
+
+
+def scores(copies, chromosomes, ratios, baf):
+    probes = {"chromosome": chromosomes, "position": np.arange(len(baf)) + 1}
+    (result,) = recp.copy_number(pandas.DataFrame(probes | {"log2": ratios, "baf": baf})).values()
+    segments = result.segments()
+    found = segments.loc[segments.index.repeat(segments["length"])]
+    whole = (copies % 1 == 0).all(axis=1)
+    right = (found["copy_number"] == copies.sum(axis=1)) & (
+        found["minor_copy_number"] == copies[:, 0]
+    )
+    true = 1 + np.diff(np.c_[copies, chromosomes], axis=0).any(axis=1).sum()
+    loh = found["loh"] == (copies[:, 0] == 0)
+    return right[whole].mean(), loh[whole].mean(), result.purity or np.nan, len(segments) / true
+
+
+def print_scores(name, rows, purity, *more):
+    right, loh, purities, segments = np.transpose(rows)
+    cells = [f"{right.mean():.1%}", f"{loh.mean():.1%}", np.nanmedian(purities)]
+    print_row(
+        name, [*cells, f"{np.mean(abs(purities - purity) <= 0.1):.0%}", segments.mean(), *more]
+    )
+
+
+def real() -> None:
+    """Genomes of 6,050 probes from acnr's dilutions of one cell line."""
+    print_header("tumour fraction", *MEASURES, "purity by known genotypes")
+    for has_runs in (False, True):
+        for fraction in (1, 0.79, 0.5):
+            pools, rows = pools_of(fraction), []
+            for rng in map(np.random.default_rng, SEEDS):
+                copies, chromosomes = karyotype(rng)
+                runs = germline_runs(rng, len(copies)) if has_runs else None
+                rows.append(scores(copies, chromosomes, *real_probes(rng, pools, copies, runs)))
+            # With two copies of one allele, a heterozygous probe's fraction is (1 ± purity) / 2.
+            mixed = pools[0, 2].query("genotype == 0.5")["b"]
+            implied = np.median(np.abs(2 * mixed - 1))
+            print_scores(f"{fraction}" + ", germline runs" * has_runs, rows, fraction, implied)
+
+
+def normal() -> None:
+    print_header("normal genomes, of 100", "with a change from the alleles", "with a purity")
+    pools, results = pools_of(0), []
+    for seed in range(SEEDS[0], SEEDS[0] + 100):
+        copies, chromosomes = karyotype(rng := np.random.default_rng(seed), altered=0)
+        ratios, baf = real_probes(rng, pools, copies)
+        probes = {"chromosome": chromosomes, "position": np.arange(len(baf)) + 1}
+        results += recp.copy_number(
+            pandas.DataFrame(probes | {"log2": ratios, "baf": baf})
+        ).values()
+    counts = sum("alleles" in r.views for r in results), sum(r.purity is not None for r in results)
+    print_row("acnr's normal cells", counts, "d")
+
+
+if __name__ == "__main__":
+    run_parts(real, normal)
