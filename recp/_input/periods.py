@@ -100,7 +100,14 @@ _FIELDS = {
 _MARK = re.compile(
     r"( ?([*†‡]|\[[^]]*]|\((?![A-Z]{3})[^)]*\))| \d\)| [beprEPR]|(?<=\d{4})[eprEPR]){1,4}$"
 )
+#: Words before a time; and the end of a range, such as "Apr 2020 to Mar 2021".
+_LEAD = re.compile(
+    r"(?i)^(mid|w/[ec]|ye|as (at|of)|(week|quarter|year) (end(ing|ed)|beginning|commencing|of|to))"
+    r"[- ]|^(mon|tue|wed|thu|fri|sat|sun)(\w{0,3}day)?,? "
+)
+_RANGE = re.compile(rf"^(?!\d{{4}} (?:to|[-–]) )(.*{YEAR}.*) (?:to|bis|[-–]) .*{YEAR}.*")
 _LEAP_YEAR = 2000  # Stands in where there is none.
+_LONGEST = 70  # No time is longer, and prose is slow to try.
 _REGULAR = 0.8  # Of the steps, for two digits to be a year where they could be a day.
 
 
@@ -135,11 +142,13 @@ def _spellings() -> list[Spelling]:
 
 
 def unmarked(text: str) -> str:
-    """Without the marks of footnotes, or the quotes with which spreadsheets guard text."""
+    """The time itself, without words, marks of footnotes, or a spreadsheet's quotes."""
+    if len(text) > _LONGEST:
+        return text
     if not text.isascii():
         text = unicodedata.normalize("NFKC", re.sub("[⁰¹²³⁴-⁹ªº°]+[⁾)]?", "", text))
     text = re.sub(r"\(([HMQSTW]\d\d?)\)", r"\1", text.removeprefix("=").strip("\"' "))
-    return _MARK.sub("", text)
+    return _MARK.sub("", _RANGE.sub(r"\1", _LEAD.sub("", text)))
 
 
 def plain(text: str) -> str:
@@ -157,12 +166,12 @@ def units_named(name: str) -> set[str]:
 
 
 def is_year(cell: str) -> bool:
-    return cell[:1] in "12=" and re.fullmatch(rf"{YEAR}(\.0+)?", plain(cell)) is not None
+    return cell[:1] in "12=１２" and re.fullmatch(rf"{YEAR}(\.0+)?", plain(cell)) is not None
 
 
 def is_period(cell: str) -> bool:
     """On sight. A bare year is a number."""
-    if not re.search(r"\d", cell) or len(cell) > 40:
+    if not re.search(r"\d", cell) or len(cell) > _LONGEST:
         return False
     text = plain(cell)
     found = ((each, each.pattern.fullmatch(text)) for each in _spellings() if not each.needs_name)

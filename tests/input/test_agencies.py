@@ -412,6 +412,22 @@ def test_an_agencys_single_series(layout):
     assert frame.columns[0].startswith(("Output", "OBS_VALUE"))
 
 
+def test_what_describes_a_value_is_no_measurement():
+    rows = ([y, y, 1.2, v, 1] for y, v in zip(YEARS, ONE, strict=True))
+    assert list(read(lines("TIME,Time,COORDINATE,VALUE,DECIMALS", *rows))) == ["VALUE"]
+    records = [{"date": str(y), "value": v, "decimal": 1} for y, v in zip(YEARS, ONE, strict=True)]
+    assert read(json.dumps([{"page": 1}, records[::-1]])).to_dict("list") == {"value": ONE}
+
+
+def test_quarters_are_found_below_more_years_and_a_trailing_separator():
+    rows = [
+        *([y, 5.5, ""] for y in range(1950, 2024)),
+        *([f"{q.year} Q{q.quarter}", v, ""] for q, v in zip(QUARTERS, ONE, strict=True)),
+    ]
+    frame = read(lines("Title,Output,", "CDID,ABCD,", "Notes,,", *rows))
+    assert (frame.to_dict("list"), "74 rows of a year" in notes(frame)) == ({"Output": ONE}, True)
+
+
 def test_each_series_keeps_its_own_frequency():
     rows = [
         *(["A", y, v] for y, v in zip(YEARS, ONE, strict=True)),

@@ -65,6 +65,9 @@ DATED = [
     (HALVES, "semestre", "%Y-S{h}"),
     (DAYS, "when", "%YM%mD%d"),
     (DAYS, "when", "%F*"),
+    (WEEKS, "when", "w/c %d/%m/%Y"),
+    (MONTHS, "when", "Year ending %b %Y"),
+    (MONTHS, "when", "%b %Y to Dec 2030"),
 ]  # fmt: skip
 
 
@@ -121,7 +124,17 @@ def test_a_slip_among_months_makes_no_weeks_of_them():
             read(table("when", [*cells[:row], "1999-31", *cells[row + 1 :]]))
 
 
-YEARLESS = ["%d-%b", "%b {d}", "%b %d", "{d}. %B", "%d/%m", "%m/%d", "%d.%m.", "%b %d 09:30:00"]
+YEARLESS = [
+    "%d-%b",
+    "%b {d}",
+    "%b %d",
+    "{d}. %B",
+    "%d/%m",
+    "%m/%d",
+    "%d.%m.",
+    "%a %d %b",
+    "%b %d 09:30:00",
+]
 
 
 @pytest.mark.parametrize("step", [1, 5])

@@ -27,7 +27,10 @@ def periods_across(names: Sequence[str]) -> Across:
         return {}
     found = {place: both for place, name in enumerate(names) if (both := _period_in(name))}
     counts = Counter(words for _, words in found.values())
-    enough = [w for w, count in counts.items() if count >= (_LEAST_WORDED if w else LEAST_PERIODS)]
+    least = 2 if all(periods.is_year(period) for period, _ in found.values()) else LEAST_PERIODS
+    enough = [
+        words for words, count in counts.items() if count >= (_LEAST_WORDED if words else least)
+    ]
     found = {place: both for place, both in found.items() if both[1] in enough}
     if not found or len(set(found.values())) < len(found):
         return {}
@@ -91,6 +94,8 @@ def _is_data(header: Header, above: Sequence[list[str]], below: list[str]) -> bo
     if any(len(set(header.cells_of(row))) == len(header.places) for row in above):
         return True
     cells = header.cells_of(below)
+    if len(set(cells)) > 1 and not header.holds_data(below):  # That is the header.
+        return True
     is_alike = is_number(header.names[0]) and all(map(_period_in, cells))
     return is_alike or bool(periods_across(cells)) or len(header.names) < len(below) - 1
 

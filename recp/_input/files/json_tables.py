@@ -50,6 +50,8 @@ def _parsed(text: str) -> Any:
 
 def _frames(name: str, value: Any) -> Iterator[tuple[str, pandas.DataFrame]]:
     """Those inside objects are named like ``result.prices``."""
+    if isinstance(value, list) and len(value) == 2 and list(map(type, value)) == [dict, list]:
+        value = value[1]  # The World Bank's: what the page is, and its records.
     if isinstance(value, list) and value:
         yield name, _rows(value, name.rpartition(".")[2])
     elif isinstance(value, dict) and value:

@@ -87,7 +87,8 @@ def keys_of(
 
 
 def _may_be_key(roles: Roles, column: Column, kind: str) -> bool:
-    if roles.kinds[column] not in ("text", "answer", kind) or is_part(column) or column.says_time:
+    is_time = is_part(column) or column.says_time or column.key in ("season", "saison", "term")
+    if is_time or roles.kinds[column] not in ("text", "answer", kind):
         return False
     is_number = roles.kinds[column] == "number" and column.categories is None
     return not is_number or (roles.is_whole(column) and roles.has_others([column]))

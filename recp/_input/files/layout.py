@@ -243,7 +243,8 @@ def _columns(body: Body, heads: list[list[str]]) -> list[Column]:
 
 def _names(heads: list[list[str]], parts: list[tuple[str, ...]]) -> list[str]:
     """The header row that names every column, or else all rows joined."""
-    complete = [head for head in heads if all(head[1:]) and len(set(head)) == len(head)]
+    end = max((i + 1 for i, each in enumerate(parts) if any(each)), default=0)
+    complete = [head for head in heads if all(head[1:end]) and len(set(head[:end])) == end]
     if not complete:
         return [" ".join(filter(None, each)) for each in parts]
     best = max(

@@ -44,9 +44,10 @@ def measurements(
     }
     chosen = [column for column in free if not reasons[column]]
     is_sdmx = any(column.key == "obs value" for column in chosen)
+    is_long = len(runs) > 1 or (bool(runs) and any(column.key == "value" for column in chosen))
     for why, is_so in (
         ("attributes", lambda each: is_sdmx and each.key != "obs value"),
-        ("constant in each series", lambda each: len(runs) > 1 and _is_constant(roles, each, runs)),
+        ("constant in each series", lambda each: is_long and _is_constant(roles, each, runs)),
         ("counters", lambda each: may_count and _is_counter(roles, each, runs)),
     ):
         if len(found := set(filter(is_so, chosen))) < len(chosen):
@@ -69,7 +70,9 @@ def measurements(
 
 def _is_constant(roles: Roles, column: Column, runs: Sequence[Ints]) -> bool:
     values = roles.numbers(column)
-    return not any(np.diff(without_gaps(values[rows])).any() for rows in runs)
+    return column.key != "value" and not any(
+        np.diff(without_gaps(values[rows])).any() for rows in runs
+    )
 
 
 def _is_counter(roles: Roles, column: Column, runs: Sequence[Ints]) -> bool:

@@ -68,6 +68,8 @@ def row_labels(roles: Roles, asked: Column | None, by: list[Column]) -> Labels:
         roles.take(column)
     if isinstance(labels.index, pandas.DatetimeIndex):
         again += repeating(roles, labels.index)
+    elif labels.times is not None:
+        again += [each for each in roles.free("number") if each.says_time and holds_years(each)]
     if roles.has_others(again):
         roles.kinds |= dict.fromkeys(again, "date")
     if len(columns) == 1 and columns[0].says_time and labels.times is None:

@@ -186,10 +186,10 @@ def _years(roles: Roles, column: Column) -> Part | None:
 def _filled_down(years: Part) -> Part:
     """Where each is written only beside its first month."""
     is_blank = np.isnan(years.values)
-    if is_blank[0] or is_blank.mean() < _LEAST_REPEATS:
+    if (is_blank[0] and not is_blank[-1]) or is_blank.mean() < _LEAST_REPEATS:
         return years
     values = pandas.Series(years.values).ffill().to_numpy()
-    return years._replace(values=values, filled=int(is_blank.sum()))
+    return years._replace(values=values, filled=int(is_blank.sum() - np.isnan(values).sum()))
 
 
 def _fits(values: Floats, fits: np.ndarray) -> bool:

@@ -19,7 +19,7 @@ from recp._input.files.measurements import ID_NAME
 from recp._input.files.table import MOST_DESCRIBING, Column, Table
 from recp._input.files.time_parts import is_part, spelt_part
 from recp._input.files.typed import as_text
-from recp._input.files.values import holds_years, kind_of, sample_of
+from recp._input.files.values import holds_years, kind_of, labels_of, sample_of
 
 _CHROMOSOME = re.compile("chr(om|$)|seqname|contig")  # Its samples may be numbered like years.
 
@@ -128,8 +128,8 @@ def _melted(
         each
         for each in others
         if kind_of(each) == "number"
-        and each is not table.columns[0]
         and not (_is_year(each) or _is_within_year(each) or ID_NAME.fullmatch(each.key))
+        and not (each is table.columns[0] and all(map(str.isdigit, labels_of(each).categories)))
     ]
     kept = [each for each in others if each not in left_out]
     limits.check_shape(len(table) * len(across), len(kept) + 2)

@@ -81,7 +81,7 @@ def _are_flagged_numbers(sample: list[str]) -> bool:
 
 def _holds_periods(column: Column, sample: list[str]) -> bool:
     """Where single cells do not show it: years above quarters, or 2021.07 under "month"."""
-    if all(periods.is_year(cell) for cell in sample):
+    if all(periods.is_year(cell) or periods.is_period(cell) for cell in sample):
         others = column.cells.where(r"\d.*[^\d.]|[^\d.].*\d").distinct()[:_SAMPLE_CELLS]
         if any(map(dates.is_date, others)):
             return True
