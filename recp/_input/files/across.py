@@ -45,7 +45,7 @@ def periods_across(names: Sequence[str]) -> Across:
 def _period_in(name: str) -> tuple[str, str] | None:
     if periods.is_year(name):
         return periods.plain(name)[:4], ""
-    if re.search(r"\d\d|\W", name) and is_date(name):  # Not SEPT2, a gene.
+    if re.search(r"\d\d|\W", name) and not is_number(name) and is_date(name):  # Not SEPT2, a gene.
         return name, ""
     if name.startswith("X") and is_day(day := name[1:].replace(".", "/")):  # As R writes it.
         return day, ""

@@ -90,6 +90,8 @@ def _may_be_key(roles: Roles, column: Column, kind: str) -> bool:
     is_time = is_part(column) or column.says_time or column.key in ("season", "saison", "term")
     if is_time or roles.kinds[column] not in ("text", "answer", kind):
         return False
+    if column.is_text and len(column.cells.distinct()) > len(column.cells) / 2:
+        return False
     is_number = roles.kinds[column] == "number" and column.categories is None
     return not is_number or (roles.is_whole(column) and roles.has_others([column]))
 
@@ -122,7 +124,11 @@ def _names(key: Column) -> pandas.Categorical:
     is_blank = (names := labels_of(key)).isna()
     if is_blank.mean() >= 0.5 and not is_blank[0]:
         return pandas.Series(names).ffill().array
-    return names.set_categories(names.categories.union([_EMPTY])).fillna(_EMPTY)
+    return (
+        names.set_categories(names.categories.union([_EMPTY])).fillna(_EMPTY)
+        if is_blank.any()
+        else names
+    )
 
 
 def groups_of(roles: Roles, keys: Sequence[Column], given: Sequence[Column]) -> pandas.Index:

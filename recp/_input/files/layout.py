@@ -250,7 +250,7 @@ def _names(heads: list[list[str]], parts: list[tuple[str, ...]]) -> list[str]:
     best = max(
         complete,
         key=lambda head: (
-            not any(map(is_date, head[1:])),
+            not any(map(is_date, head[1:_SAMPLE_COLUMNS])),
             bool(_DATE_NAME.search(head[0])) and head is heads[-1],
             bool(_TITLE.fullmatch(head[0])),
             bool(_DATE_NAME.search(head[0])),
