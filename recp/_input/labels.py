@@ -6,7 +6,7 @@ import numpy as np
 
 from recp._base.types import Change, Ints
 from recp._input.series import Series
-from recp._input.time_labels import time_levels
+from recp._input.time_labels import stamps_of, time_levels
 from recp._input.times import as_array, starts_again
 
 _LEAST_LABELS = 3  # Fewer are the names of groups, and no axis.
@@ -31,6 +31,8 @@ def _places(series: Series) -> np.ndarray | None:
         places = np.asarray(index, float if index.dtype.kind == "f" else np.int64)
     elif index.inferred_type == "date":
         places = np.asarray(index, "datetime64[D]")
+    elif (starts := stamps_of(index)) is not None:  # Such as fiscal years.
+        places = starts
     else:
         return None
     return places if series.rows is None else places[series.rows]

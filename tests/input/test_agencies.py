@@ -331,6 +331,11 @@ def test_a_repeated_row_or_a_short_series_joins_no_countries():
         assert read(rows.to_csv(index=False)).index.names == ["country", "year"]
 
 
+def test_series_that_follow_one_another_may_have_several_rows_for_a_time():
+    table = LONG[["area", "value"]].assign(year=np.tile(np.repeat(YEARS, 2), 2))
+    assert read(table.to_csv(index=False)).index.names == ["area", "year"]
+
+
 def test_text_that_does_not_tell_repeated_dates_apart_is_no_key(rng):
     sales = pd.DataFrame({"date": MONTHS.repeat(8), "x": rng.normal(size=8 * N)})
     sales = sales.assign(shop=rng.choice(list("abc"), 8 * N), items=rng.integers(1, 99, 8 * N))
@@ -623,3 +628,28 @@ def test_the_sample_tables_rise_where_they_should(name, before):
     frame = recp.read(shared(f"inputs-agencies/{name}"), quiet=True).iloc[:, 0]
     for _, series in frame.groupby(level=0) if frame.index.nlevels > 1 else [("", frame)]:
         assert series.iloc[:before].max() < series.iloc[before:].min()
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["Q1", "Q2", "Q3", "Q4", "Q5"],
+        ["M1", "M2", "M3"],
+        ["out1", "out2", "out3"],
+        ["SEPT2", "MARCH1", "OCT4"],
+    ],
+)
+def test_names_that_only_look_like_parts_of_a_year(names, rng):
+    table = pd.DataFrame(rng.normal(size=(N, len(names))), pd.Index(YEARS, name="year"), names)
+    assert read(table.to_csv()).round(9).equals(table.round(9))
+    assert list(read(table.to_csv(index=False))) == names
+
+
+def test_a_measurement_near_2000_is_no_year_and_a_code_no_flagged_number(rng):
+    gold = rng.integers(1800, 1900, N).tolist()
+    frame = read(
+        lines(
+            "size,gold,x", *zip(["720p", "1080p"] * 18, gold, ONE, strict=True), "Average,1850,5.5"
+        )
+    )
+    assert frame.to_dict("list") == {"gold": gold, "x": ONE}

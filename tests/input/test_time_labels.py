@@ -86,3 +86,8 @@ def test_each_key_of_an_index_is_a_series(panel, tmp_path):
 def test_parts_of_a_time_or_of_one_series_are_no_keys(index, rng):
     result = recp.divisive(pd.Series(rng.normal(np.repeat([0, 9], [65, 55])), index), level=0.01)
     assert (list(result.change_points), "group" in result.segments()) == ([65], False)
+
+
+def test_fiscal_years_that_run_backwards_are_pointed_out(rng):
+    index = [f"{year}/{(year + 1) % 100:02}" for year in YEARS[::-1]]
+    assert "runs backwards" in repr(recp.divisive(pd.Series(rng.normal(size=40), index)))

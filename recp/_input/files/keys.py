@@ -21,7 +21,7 @@ from recp._input.times import starts_again
 #: Of the table of all series by all times. A sparser one tells rows apart by chance, as a
 #: measurement soon does.
 _LEAST_FILLED = {"text": 0.1, "number": 0.5}
-_LEAST_STACKED = 0.3  # Of the rows, whose time of day an earlier one has.
+_LEAST_STACKED = 0.3  # Of the rows, whose time an earlier series has.
 _EMPTY = "(empty)"
 
 
@@ -83,6 +83,10 @@ def keys_of(
                 if _repeats(times, _codes(rest := [k for k in keys if k is not key])) <= left:
                     keys = rest
             return [*given, *(each for each in free if each in keys and each not in given)]
+    # Series with several rows for a time still show where they follow one another.
+    for key in (each for each in free if not given and _may_be_key(roles, each, "text")):
+        if _is_stacked(codes := _codes([key])) and _has_shared_times(times, codes):
+            return [key]
     return []
 
 
@@ -102,10 +106,17 @@ def _repeats(times: Ints, groups: Any) -> int:
     return len(pairs) - len(pandas.unique(pairs))
 
 
+def _is_stacked(groups: Ints) -> bool:
+    return bool(np.count_nonzero(np.diff(groups)) == groups.max() < len(groups) / 5)
+
+
+def _has_shared_times(times: Ints, groups: Ints) -> bool:
+    return bool(_joined(groups, times + 1).max() > (1 + _LEAST_STACKED) * (times.max() + 1))
+
+
 def _is_filled(times: Ints, groups: Ints, least: float) -> bool:
-    count, blocks = int(groups.max()) + 1, 1 + np.count_nonzero(np.diff(groups))
-    is_stacked = blocks == count <= len(times) / 5
-    return bool(is_stacked or len(times) >= count * max(2, least * (int(times.max()) + 1)))
+    cells = (int(groups.max()) + 1) * max(2, least * (int(times.max()) + 1))
+    return len(times) >= cells or _is_stacked(groups)
 
 
 def _joined(groups: Any, codes: Any) -> Any:

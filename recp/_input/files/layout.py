@@ -3,6 +3,7 @@
 import re
 from collections import Counter, deque
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -44,8 +45,11 @@ def _kind(cell: str, expected: str = "") -> str:
 
 
 def _are_years(cells: list[str]) -> bool:
+    """A measurement near 2000 would go up and down."""
     numbers = list(filter(is_number, cells))
-    return len(numbers) > 2 and all(map(periods.is_year, numbers))
+    steps = Counter((a < b) - (a > b) for a, b in pairwise(numbers))
+    is_orderly = min(steps[1], steps[-1]) <= len(numbers) / 10
+    return len(numbers) > 2 and is_orderly and all(map(periods.is_year, numbers))
 
 
 class _Shape:
@@ -72,7 +76,8 @@ class _Shape:
         #: Names repeat down the first column, and Total may be one of them.
         self.has_keys = 0 not in self.kinds and len({row[0] for row in spread}) < len(spread) * 0.7
         dates = [i for i, kind in self.kinds.items() if kind == "date"]
-        years = [i for i in self.kinds if _are_years([row[i] for row in spread if i < len(row)])]
+        top = [cells for _, cells in rows[:_SAMPLE_ROWS]]
+        years = [i for i in self.kinds if _are_years([row[i] for row in top if i < len(row)])]
         #: The column of dates or years, by which a row is known.
         self.time = next(iter(dates + years), None)
         #: Unless dates are written only where they change.

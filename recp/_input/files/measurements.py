@@ -102,7 +102,7 @@ def _why_not_data(roles: Roles, column: Column, *, is_alone: bool) -> str | None
         and (steps == steps[0]).all()
     ):
         return "row numbers"
-    if is_first and (column.unnamed or ((steps > 0).all() and np.mean(steps == 1) > 0.5)):
+    if is_first and (column.unnamed or ((steps > 0).all() and 2 * (steps == 1).sum() > len(steps))):
         return "row numbers"
     if DATE_NAME.fullmatch(column.key) or column.key in _PARTS_OF_TIME:
         return "dates"

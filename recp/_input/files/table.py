@@ -18,7 +18,7 @@ DATE_NAME = re.compile(
 )
 _TIME_NAME = re.compile(
     r"(?!.* per )((.* )?(time|timer|clock|year|yr|week|quarter|jahr|epoch|unix|ts|t|secs?|seconds|"
-    r"millis|hhmm)|zeit|tid|tijd|temps|tiempo|year ?(month|week|q(uar)?te?r))( ?[(\[].*| m?s)?"
+    r"millis|hhmm)|zeit|tid|tijd|tiempo|year ?(month|week|q(uar)?te?r))( ?[(\[].*| m?s)?"
 )
 MOST_DESCRIBING = 50  # Time against finding a key far to the right.
 

@@ -70,7 +70,10 @@ def _parts_across(table: Table) -> Across:
         return {}
     places = np.flatnonzero(~np.isnan(found[1])).tolist()
     is_enough = len(set(found[1][places])) == len(places) >= LEAST_PERIODS
-    return {place: (names[place], "") for place in places if is_enough}
+    # Q1 to Q5 are quintiles.
+    shapes = [re.sub(r"\d+", "", name) for name in names]
+    is_whole = not any(shape == shapes[places[0]] for shape in np.delete(shapes, places))
+    return {place: (names[place], "") for place in places if is_enough and is_whole}
 
 
 def _is_year(column: Column) -> bool:

@@ -74,9 +74,9 @@ def kind_of(column: Column) -> str:
 
 def _are_flagged_numbers(sample: list[str]) -> bool:
     """Letters after every one may be a unit, unless they are the commonest flags."""
-    cells = [numbers.flagged(cell) for cell in sample if not numbers.is_gap(cell)]
-    flags = [flag for bare, flag in cells if numbers.is_number(bare)]
-    return 2 * len(flags) > len(cells) and any(not flag.strip("bepr").isalpha() for flag in flags)
+    cells = [cell for cell in sample if not numbers.is_gap(cell)]
+    read = [cell for cell in cells if numbers.is_number(numbers.flagged(cell)[0])]
+    return 2 * len(read) > len(cells) and any(re.search(r"[\d\W]$| [bepr]+$", c) for c in read)
 
 
 def _holds_periods(column: Column, sample: list[str]) -> bool:
