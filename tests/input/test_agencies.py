@@ -209,6 +209,8 @@ def test_turning_can_be_overruled_either_way():
     assert (list(kept.index), kept.to_numpy().tolist()) == (NAMES, CELLS.T.tolist())
     assert list(read(WORLD_BANK, columns="bo")["Borduria"]) == list(CELLS[:, 1])
     assert list(read(WORLD_BANK, columns="1989")["1989"]) == list(CELLS[0])
+    with pytest.raises(ValueError, match="--samples separate"):
+        read(WORLD_BANK, by="Country Name")
     waves = lines(["who", *(f"visit {i}" for i in range(N))], *([c, *row] for _, c, row in ROWS))
     for content in (waves, lines(*CELLS.T)):
         assert read(content).shape == (4, N)

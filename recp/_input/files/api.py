@@ -155,11 +155,17 @@ def load(
         table, codes.is_auto = typed.table_of(source, notes), False  # Its values stay as they are.
     else:
         table = _table(source, notes, names, decimal, **layout)
-        table = without_totals(upright(table, None if transpose == "auto" else transpose, names))
+        asked = [name for name in names if name != by]
+        table = without_totals(upright(table, None if transpose == "auto" else transpose, asked))
     codes.blank_words(table)
     roles = Roles(Values(table, decimal, date_order), wanted, codes, covariates)
     is_joined = by == "none" and not table.find(by)
     parts = [] if by is None or is_joined else [by] if table.find(by) else str(by).split(",")
+    if table.turned and not all(map(table.find, parts)):
+        raise ValueError(
+            "Time runs across its columns, so each row is a series already. Leave out --by; "
+            "--samples separate analyses them one by one, and --no-transpose keeps the table."
+        )
     keys = [one_named(table, part, "--by") for part in parts]
     if index is None and (samples := samples_of(roles, next(iter(keys), None))) is not None:
         if covariates:
