@@ -6,6 +6,7 @@ nav:
   - method.md
   - api.md
   - command.md
+  - regressions.md
   - copy-number.md
   - copy-number-files.md
   - formats.md

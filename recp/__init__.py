@@ -8,6 +8,7 @@ from recp._base.moved import keep_old_names as _keep_old_names
 if _TYPE_CHECKING:
     from recp import datasets, ecp, metrics, r
     from recp._detectors.agglomerative.api import agglomerative
+    from recp._detectors.bai_perron.api import bai_perron
     from recp._detectors.copy_number.api import copy_number
     from recp._detectors.copy_number.cohort import cohort
     from recp._detectors.copy_number.genes import genes
@@ -26,6 +27,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Result",
     "agglomerative",
+    "bai_perron",
     "cohort",
     "copy_number",
     "datasets",
@@ -46,6 +48,7 @@ __all__ = [
 _HOMES = {
     "Result": "_results.result",
     "agglomerative": "_detectors.agglomerative.api",
+    "bai_perron": "_detectors.bai_perron.api",
     "cohort": "_detectors.copy_number.cohort",
     "copy_number": "_detectors.copy_number.api",
     "datasets": "datasets",

@@ -21,6 +21,7 @@ __all__ = [
     "ks_cp3o",
     "ks_cp3o_delta",
     "re_agglo",
+    "re_baiperron",
     "re_cohort",
     "re_copynumber",
     "re_divisive",
@@ -93,6 +94,11 @@ def re_divisive(*arguments: _Any, **options: _Any) -> _Any:
 def re_agglo(*arguments: _Any, **options: _Any) -> _Any:
     """``re.agglo``: `recp.agglomerative` with the arguments and fields of ``e.agglo``."""
     return _session.call("re.agglo", arguments, options)
+
+
+def re_baiperron(*arguments: _Any, **options: _Any) -> _Any:
+    """``re.baiperron(X, covariates, fixed, min.size, max.changes, k, ...)``."""
+    return _session.call("re.baiperron", arguments, options)
 
 
 def re_window(*arguments: _Any, **options: _Any) -> _Any:

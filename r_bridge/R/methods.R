@@ -77,6 +77,7 @@ print.recp <- function(x, ...) {
   }
   print_changes(x, ...)
   if (!is.null(regimes)) print_regimes(regimes, x$changes$row, ...)
+  if (!is.null(x$partitions)) print_partitions(x$partitions)
   writeLines(strwrap(notes_of(x), exdent = 2))
   invisible(x)
 }

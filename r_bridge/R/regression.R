@@ -1,7 +1,7 @@
 # Formulas and covariates.
 
 # re.divisive(y ~ x + z, data, ...)
-with_formula <- function(X, data = NULL, ...) {
+with_formula <- function(X, data = NULL, ..., .detector = re.divisive) {
   if ("covariates" %in% names(list(...))) {
     stop("Give the covariates in the formula or as covariates, not both.", call. = FALSE)
   }
@@ -22,7 +22,7 @@ with_formula <- function(X, data = NULL, ...) {
     if (ncol(response) == 1) colnames(response) <- deparse1(X[[2]])
     response <- with_times_of(data, response)
   }
-  re.divisive(response, covariates = design_of(terms, table), ...)
+  .detector(response, covariates = design_of(terms, table), ...)
 }
 
 with_times_of <- function(data, values) {
@@ -34,8 +34,10 @@ with_times_of <- function(data, values) {
 # Without the intercept; NULL if that is all. Incomplete rows are left to the option missing.
 design_of <- function(terms, table) {
   frame <- stats::model.frame(terms, table, na.action = stats::na.pass, drop.unused.levels = TRUE)
-  design <- stats::model.matrix(terms, frame)[, -1, drop = FALSE]
-  if (ncol(design)) design
+  design <- stats::model.matrix(terms, frame)
+  if (ncol(design) > 1) {
+    structure(design[, -1, drop = FALSE], term = labels(terms)[attr(design, "assign")])
+  }
 }
 
 # A matrix with names, in which factors and text have become indicators.
@@ -57,7 +59,7 @@ covariates_of <- function(covariates, X) {
   }
   values <- numbers_of(covariates, "covariates")
   colnames(values) <- column_names(values)
-  values
+  structure(values, term = attr(covariates, "term"))
 }
 
 # As Python takes them.

@@ -23,7 +23,7 @@ as_result <- function(X, fields, covariates = NULL) {
   if (!is.null(fields$rejected)) fields$rejected <- dated(fields$rejected)
   fields$segments <- segment_table(fields$segments, data, times)
   colnames(fields$fitted.values) <- colnames(fields$innovations) <- colnames(data)
-  if (!is.null(covariates)) {
+  if (!is.null(fields$coefficients)) {
     terms <- term_names(data, covariates)
     dimnames(fields$coefficients) <- dimnames(fields$std.errors) <-
       list(segment_names(fields$segments), terms)

@@ -11,6 +11,7 @@
   \tabular{ll}{
     \code{\link{re.divisive}} \tab Start here: changes with p-values, intervals and dates. \cr
     \code{\link{re.agglo}}, \code{\link{re.window}} \tab The other two detectors. \cr
+    \code{\link{re.baiperron}} \tab Least-squares breaks, as referees know them. \cr
     \code{\link{plot.recp}}, \code{\link{fitted.recp}}, \code{\link{tidy.recp}} \tab What to do
       with a result. \cr
     \code{\link{re.copynumber}} \tab Segments of genomes. \cr

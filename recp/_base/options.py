@@ -5,9 +5,10 @@ check, its flag and its help come from there. Nothing heavy is imported, for ``r
 """
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cache, partial
+from numbers import Integral
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from recp._base import checks
@@ -105,6 +106,26 @@ def _parse_period(text: str) -> Any:
     )
 
 
+def _parse_size(text: str) -> float:
+    return int(text) if text.isdigit() else float(text)
+
+
+def _share_or_rows(name: str, value: Any) -> float:
+    if (size := checks.positive(name, value)) >= 1 and not size.is_integer():
+        raise ValueError(f"{name} must be a share below 1 or a whole number of rows, not {size:g}.")
+    return size if size < 1 else int(size)
+
+
+def _fixed(name: str, value: Any) -> list[str | int] | None:
+    given = [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+    if not all(isinstance(n, str | Integral) and not isinstance(n, bool) for n in given):
+        raise TypeError(
+            f"{name} must name covariates, or number them from 0. Put values in covariates."
+        )
+    return [str(each) if isinstance(each, str) else int(each) for each in given] or None
+
+
+_parse_size.__name__ = "number"
 _parse_period.__name__ = "'auto', 'none' or a number"
 _SWITCH, _POSITIVE = Kind(checks.flag, None), Kind(checks.positive, float)
 #: For an option that holds one value for each row. Those are data, and the detector checks them.
@@ -137,8 +158,9 @@ class Asked:
     )
     min_size: int | Auto = _option(
         "auto",
-        _auto_or(_whole(1), "a whole number"),
-        "the fewest rows in a segment; auto is 3, or with other ranks 30 (agglomerative 15)",
+        _auto_or(_whole(1)._replace(parse=_parse_size), "a whole number"),
+        "the fewest rows in a segment; auto is 3, or with other ranks 30 (agglomerative 15); "
+        "bai-perron takes a share too, by default 0.15",
     )
     min_effect: float = _option(
         0.0,
@@ -163,7 +185,11 @@ class Asked:
     n_changes: int | None = _option(
         None, _optional(_whole(0)), "find exactly this many changes, without tests"
     )
-    max_changes: int | None = _option(None, _optional(_whole(1)), "divisive: stop after this many")
+    max_changes: int | None = _option(
+        None,
+        _optional(_whole(1)),
+        "divisive: stop after this many; bai-perron: try so many, by default 5",
+    )
     block_size: int | Auto = _option(
         "auto", _auto_or(_whole(1), "a whole number"), "rows permuted together"
     )
@@ -176,6 +202,7 @@ class Asked:
     search: str = _option("auto", _one_of(SEARCHES), "try every split, or take linear time")
     groups: str | None = _option(None, _NAME_OR_DATA)
     covariates: list[str] | None = _option(None, Kind(lambda _, value: column_names(value)))
+    fixed: list[str | int] | None = _option(None, _optional(Kind(_fixed)))
     member: list[int] | None = _option(None, Kind(lambda _, value: None))
     penalty: float | Literal["auto", "function"] = _option(
         "auto",
@@ -215,6 +242,8 @@ class Asked:
         if "min_size" in kinds and function.__name__ == "divisive":
             # A test needs a spread on each side; a merge does not.
             kinds["min_size"] = _auto_or(_whole(2), "a whole number")
+        if "min_size" in kinds and function.__name__ == "bai_perron":
+            kinds["min_size"] = Kind(_share_or_rows)
         return cls(names, **{name: k.check(name, arguments[name]) for name, k in kinds.items()})
 
 

@@ -7,7 +7,12 @@ from typing import Any
 import recp
 from recp._base import options
 
-METHODS = {"divisive": "divisive", "agglomerative": "agglomerative", "window": "sliding_window"}
+METHODS = {
+    "divisive": "divisive",
+    "agglomerative": "agglomerative",
+    "window": "sliding_window",
+    "bai-perron": "bai_perron",
+}
 TRACKS = ("seg", "bed", "bedgraph", "cns")
 FORMATS = ("table", "csv", "json", *TRACKS)
 #: The options of `recp.read`.
@@ -54,6 +59,13 @@ def build() -> argparse.ArgumentParser:
     tuning("--method", choices=METHODS, default="divisive", help="default divisive")
     for option in options.FLAGS:
         tuning(flag(option), **_declared(option))
+    tuning(
+        "--fixed",
+        nargs="+",
+        action="extend",
+        metavar="NAME",
+        help="bai-perron: those of the covariates whose coefficients do not break",
+    )
     _add_copy_number(detect.add_argument_group("copy number").add_argument)
     _add_output(detect.add_argument_group("output and running").add_argument)
     return parser

@@ -55,7 +55,8 @@ def run(task: Task, n_jobs: int, progress: bool) -> recp.Result:
 
 
 def tuning(arguments: Namespace) -> dict[str, Any]:
-    return {name: value for name in FLAGS if (value := getattr(arguments, name)) is not None}
+    names = *FLAGS, "fixed"
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
 
 
 def reading(arguments: Namespace) -> dict[str, Any]:
@@ -173,9 +174,11 @@ def _grouped(task: Task) -> Iterator[Task]:
             n: rows for n, rows in groups.items() if task.frame.iloc[rows].count().any()
         } or groups
     defaults = inspect.signature(getattr(recp, task.detector)).parameters
-    level = task.options.get("level", defaults["level"].default) / len(groups)
-    enough = {"permutations": max(defaults["permutations"].default, math.ceil(2 / level))}
-    options = enough | task.options | {"level": level}
+    options = task.options
+    if "level" in defaults:
+        level = options.get("level", defaults["level"].default) / len(groups)
+        enough = {"permutations": max(defaults["permutations"].default, math.ceil(2 / level))}
+        options = enough | options | {"level": level}
     for name, rows in sorted(groups.items(), key=lambda group: group[1][0]):
         yield task._replace(
             name=f"{task.name}: {name}",

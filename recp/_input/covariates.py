@@ -87,6 +87,19 @@ def _is_text(cells: Any) -> bool:
     return is_flat and len(cells) > 0 and all(isinstance(cell, str) for cell in cells)
 
 
+def marked_fixed(fixed: Sequence[Hashable] | None, names: Sequence[Hashable]) -> np.ndarray:
+    """Whether ``fixed`` names each covariate. A category's name stands for all its indicators."""
+    marks = np.zeros(len(names), bool)
+    for each in fixed or ():
+        own = [name == each or str(name).startswith(f"{each}=") for name in names]
+        if not any(own):
+            mend = f"They are {listed(list(map(str, names)))}." if names else "There are none."
+            mend = "The intercept always breaks." if each == INTERCEPT else mend
+            raise ValueError(f"fixed names {each!r}, which must be among the covariates. {mend}")
+        marks |= own
+    return marks
+
+
 def check_identifiable(values: Floats, names: Sequence[Hashable]) -> None:
     """Each coefficient must be told apart from the intercept and from the others."""
     n, k = values.shape

@@ -97,6 +97,20 @@ def re_window(X: Fields, **options: Any) -> Fields:
     return segmentation(result) | traces | described(result)
 
 
+def re_baiperron(X: Fields, covariates: Fields | None = None, **options: Any) -> Fields:
+    data = frame_of(**X)
+    result = recp.bai_perron(data, covariates_for(data, covariates), **options)
+    table = result.partitions
+    partitions = {
+        "k": np.arange(len(table)),
+        "RSS": table["rss"].to_numpy(),
+        "BIC": table["bic"].to_numpy(),
+        "exact": table["exact"].to_numpy(float),
+    }
+    rows = tuple(np.array(each, float) + 1 for each in table["change_points"])
+    return segmentation(result) | described(result) | {"partitions": partitions, "breaks": rows}
+
+
 def cp3o(function: Callable[..., Fields], **arguments: Any) -> Fields:
     """With ecp's types, which depend on whether K is 1."""
     fields = function(**arguments)
@@ -126,6 +140,7 @@ CALLS: dict[str, Callable[..., Any]] = {
     "re.divisive": re_divisive,
     "re.agglo": re_agglo,
     "re.window": re_window,
+    "re.baiperron": re_baiperron,
     "re.copynumber": re_copynumber,
     "re.cohort": re_cohort,
     "re.test": lambda **arguments: recp.two_sample_test(**arguments)._asdict(),

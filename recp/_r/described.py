@@ -56,7 +56,7 @@ def described(result: Result) -> Fields:
             "block.size": result.block_size,
             "block.reason": result.block_reason,
             "method": result.method,
-            "seed": result.settings["seed"],
+            "seed": result.settings.get("seed"),
             "stored": result.to_json(),
             "regimes": findings.regimes
             and segmentation(result.regimes) | described(result.regimes),
@@ -73,7 +73,7 @@ def described(result: Result) -> Fields:
 def _regression(result: Result) -> Fields:
     """Segments × the terms of each column in turn."""
     findings = findings_of(result)
-    if not findings.series.covariate_names:
+    if not (findings.series.covariate_names or "partitions" in findings.details):
         return {}
     estimates, errors = (each.reshape(len(each), -1) for each in findings.coefficients())
     return {"coefficients": estimates, "std.errors": errors}

@@ -27,7 +27,8 @@ register_methods <- function() {
 attach_functions <- function() {
   exported <- c("computestatistic", "e.agglo", "e.cp3o", "e.cp3o_delta", "e.divisive", "getBetween",
                 "getWithin", "kcpa", "ks.cp3o", "ks.cp3o_delta", "re.agglo", "re.copynumber",
-                "re.cohort", "re.divisive", "re.test", "re.window", "recp_data")
+                "re.baiperron", "re.cohort", "re.divisive", "re.test", "re.window",
+                "recp_data")
   if ("recp" %in% search()) detach("recp")
   attach(mget(exported, parent.env(environment())), name = "recp", warn.conflicts = FALSE)
   invisible()

@@ -8,6 +8,7 @@ _WORDS = {
     r"\bn_changes\b": "k",
     r"\brecp\.divisive": "re.divisive",
     r"\brecp\.agglomerative": "re.agglo",
+    r"\bbai_perron\b": "re.baiperron",
     r"\bcopy_number\b": "re.copynumber",
     r"\b([XZ])\.T\b": r"t(\1)",
     r"\(Na[NT]\)": "(NA)",

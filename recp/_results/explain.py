@@ -87,6 +87,7 @@ class Explainer:
             found = _of_levels(self.values[np.ix_(rows, chosen)], cut)
             if self.fit.trend is not None:
                 of_trend = _of_trend(self.fit, start, row, stop)
+                of_trend = of_trend[: 1 if self.fit.trend_name == "none" else 2]  # Levels alone.
                 found[:1] = [(kind, d[chosen], a[chosen], b[chosen]) for kind, d, a, b in of_trend]
             for kind, effects, *summaries in found:
                 for column, *numbers in zip(chosen, effects, *summaries, strict=True):

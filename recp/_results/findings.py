@@ -12,12 +12,14 @@ from recp._base.options import Decided
 from recp._base.runtime.job import Running
 from recp._base.runtime.notices import warn
 from recp._base.types import Change, Floats, Ints
+from recp._input.covariates import marked_fixed
 from recp._input.labels import between_labels
 from recp._input.series import Series
 from recp._results.explain import Explainer, Move
 from recp._results.fitted import Fitted, fitted
 from recp._results.locations import locator_of, profiles_of
 from recp._results.merges import Merges
+from recp._results.partitions import Partitions, Segmented
 from recp._results.phrases import what_changed
 from recp._results.traces import Traces
 from recp._scans.location import Locator
@@ -39,7 +41,7 @@ class Findings:
     #: Plain values, whose keys are part of the stored formats: ``block_reason``, ``background``,
     #: ``drift``, ``order``, ``scanned``, ``share`` (of the level, which the ``rejected`` candidate
     #: had to reach), ``regimes`` (the kind, if these are regimes), ``merges``, ``penalty``,
-    #: ``traces``, ``threshold``, and a genome's ``segments``.
+    #: ``partitions``, ``traces``, ``threshold``, and a genome's ``segments``.
     details: dict[str, Any]
     #: For the work that is put off until it is asked for. It is not stored.
     running: Running = field(default_factory=Running)
@@ -118,6 +120,8 @@ class Findings:
         series = self.data(what)
         if self.notices:
             warn(self.notices.pop())
+        if self.background is None and "partitions" in self.details:
+            self.background = Segmented(series, self.fixed, self.rows.tolist()).frozen()
         if self.background is None:
             self.background = level_fit(series.values) if self.is_plain else recp._refit(self)
         return self.background
@@ -188,8 +192,25 @@ class Findings:
         """Of the initial clusters."""
         return np.r_[0, self.series.original(self.merges.edges[1:-1]), self.series.length]
 
+    @property
+    def fixed(self) -> np.ndarray:
+        """For each covariate, whether its coefficient is the same in all segments."""
+        return marked_fixed(self.decided.asked.fixed, self.series.covariate_names)
+
+    @property
+    def partitions(self) -> Partitions:
+        return Partitions(**self._only("bai_perron", "partitions"))
+
+    def partition(self, n_changes: int) -> "Findings":
+        """With the changes and the fit of one of the `partitions`."""
+        fit = Segmented(self.series, self.fixed, self.partitions.breaks[n_changes])
+        return replace(self, found=fit.changes(), background=fit.frozen())
+
     def cut(self, n_changes: int) -> "Findings":
         self.data("cut()")
+        if "partitions" in self.details:
+            decided = replace(self.decided, asked=replace(self.decided.asked, n_changes=n_changes))
+            return replace(self, decided=decided).partition(n_changes)
         cut: Findings = recp._cut(self, n_changes)
         return cut
 

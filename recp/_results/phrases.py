@@ -64,7 +64,7 @@ def _coefficients(explainer: Explainer, rows: tuple[int, int, int], error: float
         clear = clear or sorted(moves, key=lambda move: -abs(move.effect))[:1]
     named = [
         f"slope{f' of {_names([move])}' * (len(explainer.columns) > 1)} on "
-        f"{covariate_name(move.partner)} {_told_apart(move.before, move.after)}"
+        f"{covariate_name(move.partner)} {told_apart(move.before, move.after)}"
         for move in clear[:_MOST_NAMED]
     ]
     return ", ".join(named) + f" and {len(clear) - len(named)} more" * (len(clear) > len(named))
@@ -74,7 +74,7 @@ def covariate_name(name: object) -> str:
     return f"covariate {name}" if isinstance(name, int) else str(name)
 
 
-def _told_apart(before: float, after: float) -> str:
+def told_apart(before: float, after: float) -> str:
     """With two digits of the larger, or as many as show the difference."""
     magnitude = max(abs(before), abs(after))
     if not 1e-4 < magnitude < 1e9:

@@ -142,7 +142,7 @@ class Result:
         """The result without its data, as text that `recp.load` reads back from a file."""
         return documents.to_json(self._findings)
 
-    def segments(self) -> "pandas.DataFrame":
+    def segments(self, estimator: str = "auto") -> "pandas.DataFrame":
         """One row per segment: ``start``, ``end`` (exclusive), ``length``, and summaries.
 
         The summaries are ``mean_NAME`` and ``sd_NAME`` for each column. With a pandas index,
@@ -155,7 +155,15 @@ class Result:
         which allows for the background and for heavy tails. The standard errors take the changes
         as known. On a trend the intercept is the segment's mean, and has none. What a segment
         cannot measure is NaN.
+
+        With ``estimator="ols"``, and always for `bai_perron`, ``coef_`` and ``se_`` are instead
+        those of ordinary least squares on the data as given, also without covariates. The errors
+        are Newey and West's, with Bartlett's weights over ⌊4(n/100)^(2/9)⌋ lags for a segment of n
+        rows, and no correction for small samples. With ``fixed`` covariates all segments form one
+        regression, and n counts all rows. Rows with a missing cell are left out.
         """
+        if checks.choice("estimator", estimator, ("auto", "ols")) == "ols":
+            return tables.least_squares_segments(self._findings)
         return tables.segments(self._findings)
 
     def fitted(self) -> Any:
@@ -221,16 +229,31 @@ class Result:
         """
         return tables.merge_table(self._findings)
 
+    @property
+    def partitions(self) -> "pandas.DataFrame":
+        """`bai_perron` only: ``rss``, ``bic`` and ``change_points`` for each number of changes.
+
+        ``exact`` says that no other partition has a smaller residual sum of squares.
+        """
+        return tables.partition_table(self._findings)
+
     def cut(self, n_changes: int) -> "Result":
-        """`agglomerative` only: the result with this many changes, without merging again."""
-        most = len(self._findings.merges.removed)
-        n_changes = checks.whole("n_changes", n_changes, 0)
-        if n_changes > most:
+        """`agglomerative` and `bai_perron`: the result with this many changes, at once."""
+        findings, n_changes = self._findings, checks.whole("n_changes", n_changes, 0)
+        if "partitions" in findings.details:
+            if n_changes > (most := len(findings.partitions.breaks) - 1):
+                raise ValueError(
+                    f"The partitions have at most {most} changes, not n_changes={n_changes}. "
+                    "Run again with a larger max_changes or a smaller min_size."
+                )
+        elif n_changes > (most := len(findings.merges.removed)):
             raise ValueError(
                 f"The initial clusters allow at most {most} changes, not "
                 f"n_changes={n_changes}. Run again with a smaller min_size or a finer member."
             )
-        return Result(self._findings.cut(n_changes))
+        if "cuts" in findings.held:
+            return Result(documents.stored_cut(findings, n_changes))
+        return Result(findings.cut(n_changes))
 
     @property
     def trace(self) -> Floats:

@@ -4,10 +4,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from recp._base.fit import Coefficients
 from recp._base.types import Floats
 from recp._input.covariates import INTERCEPT
 from recp._input.series import Series
 from recp._ranks.scaling import columns_to_unit_range
+from recp._results import least_squares
 from recp._results.explain import Move
 from recp._results.findings import Findings
 
@@ -47,6 +49,32 @@ def merge_table(findings: Findings) -> "pandas.DataFrame":
     return pandas.DataFrame(columns | {"fit": merges.fit[-2::-1]})
 
 
+def partition_table(findings: Findings) -> "pandas.DataFrame":
+    import pandas
+
+    table = findings.partitions
+    rows = [findings.series.original(each).tolist() for each in table.breaks]
+    numbers = {"rss": np.array(table.rss, float), "bic": table.bic, "exact": table.exact}
+    return pandas.DataFrame(numbers | {"change_points": rows}).rename_axis("n_changes")
+
+
+def least_squares_segments(findings: Findings) -> "pandas.DataFrame":
+    table = segments(findings)
+    if "partitions" in findings.details:  # Its own are.
+        return table
+    series = findings.data("segments(estimator='ols')")
+    if "segments" in findings.details:
+        raise ValueError("A genome's segments are calls, and no regressions. Leave out estimator.")
+    found = least_squares.coefficients(series, findings.fixed, series.bounds(findings.rows))
+    return table.assign(**_coefficient_columns(series, found))
+
+
+def _coefficient_columns(series: Series, found: Coefficients) -> dict[str, Floats]:
+    cells = np.stack(found, axis=3).reshape(len(found.estimates), -1)
+    names = [f"{kind}_{term}" for term in terms(series) for kind in ("coef", "se")]
+    return dict(zip(names, cells.T, strict=True))
+
+
 def segments(findings: Findings) -> "pandas.DataFrame":
     import pandas
 
@@ -74,10 +102,8 @@ def segments(findings: Findings) -> "pandas.DataFrame":
     if findings.decided.trend != "none":
         names = [f"slope_{column}" for column in series.columns]
         summaries.append(pandas.DataFrame(findings.fitted("segments()").slopes, columns=names))
-    if series.covariate_names:
-        cells = np.stack(findings.coefficients(), axis=3).reshape(len(firsts), -1)
-        names = [f"{kind}_{term}" for term in terms(series) for kind in ("coef", "se")]
-        summaries.append(pandas.DataFrame(cells, columns=names))
+    if series.covariate_names or "partitions" in findings.details:
+        summaries.append(pandas.DataFrame(_coefficient_columns(series, findings.coefficients())))
     return pandas.concat([pandas.DataFrame(table), *summaries], axis=1)
 
 

@@ -15,7 +15,7 @@ from recp._results.findings import Findings
 from recp._results.phrases import covariate_name
 from recp._results.report import calls
 
-_WHAT = "what changed"
+_WHAT, _AT = "what changed", "at index"
 _MOST_NAMED = 4  # Covariates; more would not fit the line.
 
 
@@ -36,6 +36,8 @@ def _parts(findings: Findings, max_rows: int | None, intervals: bool) -> list[_P
     if "regimes" in findings.details:
         return [_Part(f"{_described(findings)}, in {size}", table)]
     heading = f"{findings.method}: {counted(count, 'change point')} in {size}"
+    if "partitions" in findings.details:
+        return [_Part(heading, table), _partitions(findings)]
     if regimes is None:
         called = calls.call_tables(findings, max_rows)
         return [_Part(heading, table), *map(_Part._make, called)]
@@ -55,6 +57,18 @@ def _parts(findings: Findings, max_rows: int | None, intervals: bool) -> list[_P
         _Part(tested + (":" if count else "."), table),
         _Part(described, others),
     ]
+
+
+def _partitions(findings: Findings) -> _Part:
+    table = findings.partitions
+    rows: list[Sequence[str]] = [["breaks", "RSS", "BIC", _AT]]
+    for count, (breaks, rss, bic, is_exact) in enumerate(zip(*table, strict=True)):
+        marks = ["least BIC"] * (bic == min(table.bic)) + ["not proved best"] * (not is_exact)
+        where = " ".join(map(str, findings.series.original(breaks)))
+        where += f" ({', '.join(marks)})" * bool(marks)
+        rows.append([str(count), f"{np.float64(rss):.6g}", f"{bic:.1f}", where.strip() or "-"])
+    least = findings.decided.min_size
+    return _Part(f"Least squares, untested, with at least {least:,} rows in a segment:", rows)
 
 
 def _described(regimes: Findings) -> str:
@@ -79,7 +93,10 @@ def _footnotes(findings: Findings, worded: Callable[[str], str] = str) -> list[s
     if tells_of_blocks(findings):
         notes.append(f"Block size {findings.decided.block_size}: {details['block_reason']}")
     given = _given_settings(findings).items()
-    shown = [f"{name}={'[…]' if isinstance(v, list) else repr(v)}" for name, v in given]
+    shown = [
+        f"{name}={'[…]' if isinstance(v, list) and name != 'fixed' else repr(v)}"
+        for name, v in given
+    ]
     return notes + [f"Settings: {', '.join(shown)}"] * bool(shown)
 
 
@@ -115,6 +132,8 @@ def _given_settings(findings: Findings) -> dict[str, Any]:
     defaults = {name: each.default for name, each in DECLARED.items()}
     if findings.method != "divisive":
         defaults |= {"trend": "none", "period": None}
+    if findings.method == "bai_perron":
+        defaults["max_changes"] = 5
     settings = findings.decided.settings().items()
     return {name: v for name, v in settings if name not in silent and v != defaults[name]}
 
@@ -175,7 +194,7 @@ def report(
     for title, rows in _parts(findings, max_rows, intervals):
         lines.append(title)
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        if rows and rows[0][-1] == _WHAT:  # Words run on from the left.
+        if rows and rows[0][-1] in (_WHAT, _AT):  # Words run on from the left.
             widths[-1] = 0
         lines += ["  " + "  ".join(map(str.rjust, row, widths)) for row in rows]
     notes = [

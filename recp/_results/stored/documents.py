@@ -43,7 +43,7 @@ def _dumped(document: dict[str, Any]) -> str:
     return json.dumps(document, indent=1, allow_nan=False, ensure_ascii=False)
 
 
-def _to_document(findings: Findings) -> dict[str, Any]:
+def _to_document(findings: Findings, *, is_cut: bool = False) -> dict[str, Any]:
     import pandas
 
     series, labels, rejected = findings.series, findings.labels, findings.callers_rejected
@@ -83,8 +83,17 @@ def _to_document(findings: Findings) -> dict[str, Any]:
         "details": {k: v for k, v in findings.details.items() if k != "segments"},
         "regimes": findings.regimes and _to_document(findings.regimes),
     }
+    if "partitions" in findings.details and not is_cut:  # So that `cut` needs no data.
+        cuts = map(findings.cut, range(len(findings.partitions.breaks)))
+        document["cuts"] = findings.held.get("cuts") or [_to_document(c, is_cut=True) for c in cuts]
     plain: dict[str, Any] = _plain(document)
     return plain
+
+
+def stored_cut(findings: Findings, n_changes: int) -> Findings:
+    """One of the partitions of a result that was read without its data."""
+    cuts = findings.held["cuts"]
+    return _from_document(cuts[n_changes] | {"cuts": cuts}, None, None)
 
 
 def from_file(
@@ -148,6 +157,7 @@ def _from_document(document: dict[str, Any], data: Any, covariates: Any) -> Find
         ]
     if data is None:
         held["has_gaps"] = about.get("has_gaps", False)
+        held |= {"cuts": document["cuts"]} if "cuts" in document else {}
         held["labels"] = decoded([point["label"] for point in points], about["labels"])
     if about.get("covariates"):
         held["coefficients"] = _coefficients(document)

@@ -1,0 +1,1 @@
+"""Bai and Perron's least-squares partitions."""
