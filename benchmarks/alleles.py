@@ -1,12 +1,14 @@
 """Whole copies, purity and loss of heterozygosity: python -m benchmarks.alleles [PART]"""
 
 import os
+from functools import partial
 
 import numpy as np
 import pandas
 
 import recp
 from benchmarks.common import data_folder, print_header, print_row, run_parts
+from benchmarks.everyday import ar1
 
 #: The tuning values were chosen on seeds from 1000.
 SEEDS = range(first := int(os.environ.get("FIRST_SEED", 0)), first + 30)
@@ -55,6 +57,17 @@ def real_probes(rng, pools, copies, homozygous=None):
     return np.log2(probes[:, 0] / 2), probes[:, 1]
 
 
+def real_stretches(rng, pools, copies):
+    """Neighbouring probes, so with the array's own waves and the germline's own runs."""
+    starts = np.r_[0, 1 + np.flatnonzero(np.diff(copies, axis=0).any(axis=1))]
+    parts = []
+    for state, length in zip(copies[starts], np.diff(starts, append=len(copies)), strict=True):
+        pool = pools[tuple(state)][["c", "b"]].to_numpy()
+        parts.append(pool.take(rng.integers(len(pool)) + np.arange(length), axis=0, mode="wrap"))
+    probes = np.concatenate(parts)
+    return np.log2(probes[:, 0] / 2), probes[:, 1]
+
+
 def germline_runs(rng, n):
     """A tenth of the probes, in runs of 20 to some hundreds."""
     found = np.zeros(n, bool)
@@ -89,17 +102,21 @@ def print_scores(name, rows, purity, *more):
 def real() -> None:
     """Genomes of 6,050 probes from acnr's dilutions of one cell line."""
     print_header("tumour fraction", *MEASURES, "purity by known genotypes")
-    for has_runs in (False, True):
+    draws = {
+        "": real_probes,
+        ", neighbouring probes": real_stretches,
+        ", added germline runs": lambda r, p, c: real_probes(r, p, c, germline_runs(r, len(c))),
+    }
+    for name, draw in draws.items():
         for fraction in (1, 0.79, 0.5):
             pools, rows = pools_of(fraction), []
             for rng in map(np.random.default_rng, SEEDS):
                 copies, chromosomes = karyotype(rng)
-                runs = germline_runs(rng, len(copies)) if has_runs else None
-                rows.append(scores(copies, chromosomes, *real_probes(rng, pools, copies, runs)))
+                rows.append(scores(copies, chromosomes, *draw(rng, pools, copies)))
             # With two copies of one allele, a heterozygous probe's fraction is (1 ± purity) / 2.
             mixed = pools[0, 2].query("genotype == 0.5")["b"]
             implied = np.median(np.abs(2 * mixed - 1))
-            print_scores(f"{fraction}" + ", germline runs" * has_runs, rows, fraction, implied)
+            print_scores(f"{fraction}{name}", rows, fraction, implied)
 
 
 def normal() -> None:
@@ -116,5 +133,53 @@ def normal() -> None:
     print_row("acnr's normal cells", counts, "d")
 
 
+def mixed(rng, copies, purity):
+    """Each probe's DNA over the mean, and its B allele's fraction if it is heterozygous."""
+    dna = np.maximum(purity * copies.sum(axis=1) + 2 * (1 - purity), 0.05)
+    rarer = (purity * copies[:, 0] + 1 - purity) / dna
+    return dna / dna.mean(), np.where(rng.random(len(dna)) < 0.5, rarer, 1 - rarer)
+
+
+def sequenced(rng, copies, purity, depth):
+    """Heterozygous sites only, of uneven depth, with reads that favour the reference."""
+    dna, baf = mixed(rng, copies, purity)
+    usual = rng.lognormal(np.log(depth), 0.5, len(dna))
+    reads, normal = 1 + rng.poisson(usual * dna), 1 + rng.poisson(usual)
+    return np.log2(reads / normal), rng.binomial(reads, 0.96 * baf) / reads
+
+
+def arrayed(rng, copies, purity):
+    """As Affymetrix's: compressed, with waves, and wide bands that stop short of 0 and 1."""
+    dna, baf = mixed(rng, copies, purity)
+    baf = np.where(rng.random(len(dna)) < 0.27, baf, rng.choice([0.07, 0.93], len(dna)))
+    ratios = rng.normal(0.65 * np.log2(dna), 0.3) + 0.04 * ar1(rng, len(dna), 0.98)
+    return ratios, rng.normal(baf, 0.06)
+
+
+DOUBLED = {(1, 2): 0.35, (0, 2): 0.25, (2, 3): 0.2, (2, 4): 0.1, (1, 1): 0.1}
+TRIPLOID = {(1, 1): 0.3, (2, 2): 0.25, (0, 2): 0.25, (0, 3): 0.1, (1, 3): 0.1}
+SUBCLONAL = {(0, 1): 0.3, (1, 2): 0.2, (0, 2): 0.1, (0.5, 1): 0.2, (1, 1.5): 0.2}
+#: The karyotype, the purity and the platform.
+KINDS = {
+    "exome of 80 reads": ({}, 0.45, partial(sequenced, depth=80)),
+    "doubled, 40 reads": ({"events": DOUBLED, "usual": (2, 2)}, 0.7, partial(sequenced, depth=40)),
+    "triploid": ({"events": TRIPLOID, "usual": (1, 2)}, 0.55, partial(sequenced, depth=80)),
+    "two in five events subclonal": ({"events": SUBCLONAL}, 0.8, partial(sequenced, depth=80)),
+    "plasma of 500 reads": ({}, 0.15, partial(sequenced, depth=500)),
+    "noisy array with waves": ({"lengths": 3 * LENGTHS}, 0.65, arrayed),
+}
+
+
+def other_kinds() -> None:
+    """Made-up genomes and platforms."""
+    print_header("genome, purity", *MEASURES)
+    for name, (how, purity, measure) in KINDS.items():
+        rows = []
+        for rng in map(np.random.default_rng, SEEDS):
+            copies, chromosomes = karyotype(rng, **how)
+            rows.append(scores(copies, chromosomes, *measure(rng, copies, purity)))
+        print_scores(f"{name}, {purity}", rows, purity)
+
+
 if __name__ == "__main__":
-    run_parts(real, normal)
+    run_parts(real, normal, other_kinds)

@@ -140,6 +140,13 @@ def test_linked_genotypes_do_not_shred_a_normal_genome(rng):
     assert (states_of(result) == 1).all()
 
 
+def test_the_noise_where_no_dna_is_left_is_not_cut(rng):
+    probes = tumour(rng, [*DIPLOID[:8], (0, 0), (1, 1)], 1)
+    probes.loc[1600:1799, "baf"] = rng.normal(np.repeat(rng.random(10), 20), 0.05)
+    table = fit(probes).segments()
+    assert (table["length"].iloc[-2], table["copy_number"].iloc[-2]) == (200, 0)
+
+
 def test_a_close_runner_up_is_told_and_can_be_chosen(rng):
     """Doubling every copy, among more normal cells, gives the same probes."""
     states = [(1, 1), (0, 1), (1, 2), (1, 1)]

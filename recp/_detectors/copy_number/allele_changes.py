@@ -6,7 +6,7 @@ import numpy as np
 
 from recp._base.runtime.job import checkpoint
 from recp._base.types import Change, Floats, Ints
-from recp._detectors.copy_number.alleles import Alleles
+from recp._detectors.copy_number.alleles import Alleles, with_dna
 from recp._detectors.copy_number.purity import Evidence, best_solutions
 from recp._detectors.copy_number.refining import likeliest_edge
 from recp._detectors.copy_number.sex import autosomes
@@ -24,7 +24,8 @@ def with_alleles(
     series: Series, found: list[Change], level: float, min_size: int, known: Known
 ) -> list[Change]:
     """``found`` by the first column, the ratios."""
-    baf = np.asarray(series.baf)
+    segments = measured(series.values[:, 0], series.bounds([each.row for each in found]))[0]
+    baf = with_dna(np.asarray(series.baf), segments)
     genome = _Genome(series, baf, found, level, min_size)
     genome.propose()
     genome.settle()

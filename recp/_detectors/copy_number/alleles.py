@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recp._base.types import Floats, Ints
+from recp._detectors.copy_number.states import Segments
 
 _BINS = np.linspace(0, 1, 101)
 _MINOR = np.minimum(_BINS, 1 - _BINS)
@@ -31,6 +32,7 @@ _GENOTYPED = 0.8
 _USUAL_SHARE = 0.3
 #: Bands nearer than this to 0 and 1 cannot be told from the homozygous probes.
 _HIDDEN = 0.07
+_EMPTY = -1.2  # From the usual level. One copy of two lies at −1.
 _VAGUE = 0.12  # No knowledge at all is a standard error of 0.145.
 _RAREST_RUN = 1e-6  # Of independent genotypes. What is deeper in a run adds nothing.
 _RUN_CLASSES = 40  # Two for each doubling of a run's length.
@@ -69,7 +71,8 @@ class Alleles:
         known = ~np.isnan(baf)
         bins = np.full(len(baf), _MISSING)
         bins[known] = np.rint(100 * _unfolded(baf[known]).clip(0, 1))
-        windows = _histograms(np.arange(known.sum()) // _WINDOW, bins[known])
+        places = np.arange(known.sum()) // _WINDOW
+        windows = _histograms(places, bins[known], int(places.max(initial=0)) + 1)
         share, homozygous = _germline(windows)
         is_outer = np.r_[(1 - share) * homozygous > share / len(_BINS), False]
         logs = _mixed(np.float32(share), homozygous.astype(np.float32), _bands())
@@ -150,15 +153,20 @@ class Alleles:
         return theta
 
 
+def with_dna(baf: Floats, segments: Segments) -> Floats:
+    """NaN in the segments that have so little DNA left that their fractions are noise."""
+    return np.where(np.repeat(segments.shifts < _EMPTY, segments.lengths), np.nan, baf)
+
+
 def _unfolded(baf: Floats) -> Floats:
     """Some tools give the rarer allele's fraction, or the commoner's."""
-    if min(np.mean(baf < 0.5), np.mean(baf > 0.5)) > 0.02:
+    if min(np.sum(baf < 0.5), np.sum(baf > 0.5)) > 0.02 * len(baf):
         return baf
     return np.where(np.arange(len(baf)) % 2, baf, 1 - baf)
 
 
-def _histograms(groups: Ints, bins: Ints, count: int | None = None) -> np.ndarray:
-    size = len(_BINS) * (count or int(groups[-1]) + 1)
+def _histograms(groups: Ints, bins: Ints, count: int) -> np.ndarray:
+    size = len(_BINS) * count
     return np.bincount(groups * len(_BINS) + bins, minlength=size).reshape(-1, len(_BINS)) * 1.0
 
 
@@ -168,8 +176,10 @@ def _germline(windows: Floats) -> tuple[float, Floats]:
     prior /= prior.sum()
     central = windows[:, _MINOR > 0.35].sum(axis=1)
     counts = windows[central >= np.quantile(central, 0.9) / 2].sum(axis=0)
-    if counts[_MINOR > 0.35].sum() < max(0.02 * counts.sum(), counts[_MINOR > 0.1].sum() / 4):
-        return max(_USUAL_SHARE, counts[_MINOR > _HIDDEN].sum() / counts.sum()), prior  # Nowhere.
+    if counts[_MINOR > 0.35].sum() <= max(0.02 * counts.sum(), counts[_MINOR > 0.1].sum() / 4):
+        return max(
+            _USUAL_SHARE, counts[_MINOR > _HIDDEN].sum() / max(counts.sum(), 1)
+        ), prior  # Nowhere.
     outer = counts * (_MINOR < 0.25)
     share = 1 - outer.sum() / counts.sum()
     # A bin's own count would be noisy in the tails; the ends hold all that was clipped.

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recp._base.types import Floats, Ints
-from recp._detectors.copy_number.alleles import Alleles
+from recp._detectors.copy_number.alleles import Alleles, with_dna
 from recp._detectors.copy_number.neutral import neutral_level
 from recp._detectors.copy_number.purity import (
     OTHER_PLOIDY,
@@ -84,7 +84,8 @@ def call_segments(
     kinds = _kinds(chromosomes, bounds, positions)
     autosomal = kinds == ""
     states = States.of(segments.taken(autosomal))
-    fractions = None if baf is None else Alleles.of(baf).fractions(bounds, segments.shifts)
+    alleles = None if baf is None else Alleles.of(with_dna(baf, segments))
+    fractions = None if alleles is None else alleles.fractions(bounds, segments.shifts)
     evidence = Evidence.of(segments, fractions, states.scatter)
     neutral, notes = neutral_level(states, known)
     solutions: list[Solution] = []

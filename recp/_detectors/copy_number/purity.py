@@ -103,10 +103,7 @@ class Solution(NamedTuple):
         by_fraction = evidence.fraction_costs(_fraction(self.purity, totals, minors))
         inherited = evidence.hidden & (by_fraction > _INHERITED_COST)
         costs = _level_costs(evidence, self.level(totals), totals)
-        # With no copy and few normal cells, the fractions are noise.
-        costs += np.where(
-            inherited | (totals == 0), np.minimum(by_fraction, _INHERITED_COST), by_fraction
-        )
+        costs += np.where(inherited, _INHERITED_COST, by_fraction)
         steps = (totals != self.neutral_copies) * _STEP_COSTS[1]
         best = (costs + steps).argmin(axis=0), np.arange(len(evidence.levels))
         total, minor = totals[best], np.where(inherited, np.nan, minors)[best]
@@ -126,8 +123,6 @@ def best_solutions(evidence: Evidence, known: Known, *, may_double: bool = True)
     if known.neutral is not None:
         anchors = [given] if given else [2, 4][: 1 + may_double]
     by_fraction = {usual: _by_fraction(evidence, shares, purities, usual) for usual in _STEP_COSTS}
-    # A subclone lies among other cells, which would show their heterozygous probes.
-    between = _SUBCLONE_COST + evidence.hidden * shares / _LONG_RUN
     # The axes are purity, compression, copies and segment.
     purity, compression = purities[:, None, None, None], _COMPRESSIONS[:, None, None]
     found, scores = [], []
@@ -137,6 +132,10 @@ def best_solutions(evidence: Evidence, known: Known, *, may_double: bool = True)
         by_level = _level_costs(evidence, expected.astype(np.float32), _COPIES[:, None])
         amounts = _amounts(purity, (evidence.levels - diploid) / compression)
         ploidies = np.minimum(amounts[:, :, 0], _COPIES[-1]) @ shares / shares.sum()
+        # No subclone has less of an allele than the normal cells alone bring.
+        lowest = _fraction(purity[..., 0], amounts[:, :, 0], 0)
+        beyond = evidence.fraction_costs(np.maximum(lowest, evidence.minor))
+        between = _SUBCLONE_COST + np.minimum(beyond, 2 * _SUBCLONE_COST)
         for usual, costs in by_fraction.items():
             if known.neutral is not None and not given and copies != 2 * usual:
                 continue
@@ -189,7 +188,7 @@ def _by_fraction(evidence: Evidence, shares: Floats, purities: Floats, usual: in
             prior = _STEP_COSTS[usual] * (abs(minor - usual) + abs(total - minor - usual))
             costs = evidence.fraction_costs(_fraction(purities[:, None], total, minor))
             # No cell lives without a broad part of its genome.
-            costs = np.minimum(costs, inherited) if total else shares / BROAD
+            costs = np.minimum(costs, inherited) + (total == 0) * shares / BROAD
             least[:, total] = np.minimum(least[:, total], prior + costs)
     return np.asarray(least)
 
