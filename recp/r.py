@@ -25,9 +25,11 @@ __all__ = [
     "re_cohort",
     "re_copynumber",
     "re_divisive",
+    "re_genes",
     "re_test",
     "re_window",
     "recp_data",
+    "write_seg",
 ]
 
 
@@ -114,6 +116,16 @@ def re_copynumber(*arguments: _Any, **options: _Any) -> _Any:
 def re_cohort(*arguments: _Any, **options: _Any) -> _Any:
     """``re.cohort(segments)``: `recp.cohort` of what ``re.copynumber`` returns."""
     return _session.call("re.cohort", arguments, options)
+
+
+def re_genes(*arguments: _Any, **options: _Any) -> _Any:
+    """``re.genes(segments, annotation)``: `recp.genes` of what ``re.copynumber`` returns."""
+    return _session.call("re.genes", arguments, options)
+
+
+def write_seg(*arguments: _Any, **options: _Any) -> _Any:
+    """``write.seg(x, file)``: what ``re.copynumber`` returns, as a SEG file."""
+    return _session.call("write.seg", arguments, options)
 
 
 def re_test(*arguments: _Any, **options: _Any) -> _Any:

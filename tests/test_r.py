@@ -49,6 +49,7 @@ def test_the_codec_reads_what_it_writes(numbers, text):
 
 def test_the_r_package_passes_r_cmd_check(tmp_path):
     need_r("reticulate", "testthat", "rmarkdown", "clue", "energy", "xts", "broom", "ggplot2")
+    need_r("Biobase", "DNAcopy", "SummarizedExperiment")
     options = {"cwd": tmp_path, "capture_output": True, "text": True}
     options["env"] = os.environ | {"RETICULATE_PYTHON": sys.executable, "CI": "true"}
     options["env"]["RECP_DATA_DIR"] = str(shared("data"))  # The check loads the data sets.

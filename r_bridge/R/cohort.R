@@ -1,26 +1,59 @@
-# The shares of samples with gains and losses along the genome, and their figure.
+# The shares of samples with gains and losses along the genome, their figure, and genes.
 
-re.cohort <- function(segments) {
+re.cohort <- function(segments, values = "shares", threshold = 0.2) {
+  found <- request("re.cohort", c(segment_arguments(segments, threshold), list(values = values)))
+  if (values != "shares") return(sample_matrix(found, NULL))
+  structure(genome_table(found$table), picture = found$picture,
+            class = c("recp.cohort", "data.frame"))
+}
+
+re.genes <- function(segments, annotation = NULL, values = "levels", threshold = 0.2) {
+  if (inherits(annotation, "GenomicRanges")) {
+    names <- names(annotation)
+    annotation <- ranges_table(annotation)
+    if (is.null(annotation$gene_id)) annotation$gene_id <- names
+  }
+  if (is.data.frame(annotation)) annotation <- plain_columns(annotation)
+  if (is.character(annotation)) annotation <- path.expand(annotation)
+  found <- request("re.genes", c(segment_arguments(segments, threshold),
+                                 list(annotation = annotation, values = values)))
+  if (nzchar(found$note)) message(found$note)
+  names(found$changes)[2:3] <- c("ID", "chrom")
+  structure(sample_matrix(found, found$genes), changes = genome_table(found$changes))
+}
+
+# A data frame of the places, and then a column for each sample.
+sample_matrix <- function(found, rows) {
+  cells <- matrix(replace(found$cells, found$cells %in% "", NA), ncol = length(found$samples),
+                  dimnames = list(NULL, found$samples))
+  data.frame(genome_table(found$places), cells, row.names = rows, check.names = FALSE)
+}
+
+segment_arguments <- function(segments, threshold) {
   needed <- c("ID", "chrom", "loc.start", "loc.end", "call")
-  if (is.list(segments) && length(segments) && all(vapply(segments, is.data.frame, NA))) {
-    segments <- stacked_samples(segments)
+  if (is.data.frame(segments) || inherits(segments, "DNAcopy")) segments <- list(segments)
+  segments <- lapply(segments, function(each) if (inherits(each, "DNAcopy")) each$output else each)
+  is_called <- vapply(segments, function(each) is.data.frame(each) && all(needed %in% names(each)), NA)
+  if (!length(segments) || !all(is_called)) {
+    sources <- sources_of(segments)
+    if (is.null(sources)) {
+      stop("segments must be what re.copynumber returns, DNAcopy's segments or the path of a SEG ",
+           "file; or a list of such.", call. = FALSE)
+    }
+    return(list(sources = sources, threshold = threshold))
   }
-  if (!is.data.frame(segments) || !all(needed %in% names(segments)) || !nrow(segments)) {
-    stop("segments must be what re.copynumber returns, or a list of such: a data frame with ",
-         toString(needed), ".", call. = FALSE)
-  }
-  segments <- segments[needed]
-  if (anyNA(segments) || !is.numeric(segments$loc.start) || !is.numeric(segments$loc.end)) {
-    stop("segments has missing values, or positions that are no numbers. Mend those rows.",
+  genes <- lapply(segments, function(each) lapply(attr(each, "fit")$samples, `[[`, "genes"))
+  kept <- Reduce(intersect, lapply(segments, names), c(needed, "seg.mean"))
+  segments <- stacked_samples(lapply(segments, function(each) as.data.frame(each)[kept]))
+  if (!nrow(segments) || anyNA(segments[needed]) || !is.numeric(segments$loc.start) ||
+      !is.numeric(segments$loc.end)) {
+    stop("segments has no rows, missing values, or positions that are no numbers. Mend those.",
          call. = FALSE)
   }
   if (anyDuplicated(segments[1:3])) {
     stop("Two samples have the same ID. Rename one, or give the tables as a list.", call. = FALSE)
   }
-  segments[1:2] <- lapply(segments[1:2], as.character)
-  found <- request("re.cohort", list(segments = plain_columns(segments)))
-  structure(with_numbered_chromosomes(found$table), picture = found$picture,
-            class = c("recp.cohort", "data.frame"))
+  list(segments = plain_columns(segments), genes = c("", unique(unlist(genes))))
 }
 
 # The tables may name their samples alike, as when each was a column called log2.
@@ -30,6 +63,7 @@ stacked_samples <- function(tables) {
   distinct <- split(make.unique(as.character(unlist(own))), owners)
   do.call(rbind, Map(function(table, old, new) {
     table$ID <- new[match(table$ID, old)]
+    table$chrom <- as.character(table$chrom)
     table
   }, tables, own, distinct))
 }

@@ -1,15 +1,25 @@
 \name{re.cohort}
 \alias{re.cohort}
+\alias{re.genes}
 \alias{plot.recp.cohort}
-\title{Gains and Losses in a Cohort}
-\description{For each stretch of the genome, the share of samples with a gain and with a loss.}
+\title{Gains and Losses in a Cohort, by Region and by Gene}
+\description{For each stretch of the genome, the share of samples with a gain and with a loss;
+  or each region's or gene's level or call in each sample.}
 \usage{
-re.cohort(segments)
+re.cohort(segments, values = "shares", threshold = 0.2)
+
+re.genes(segments, annotation = NULL, values = "levels", threshold = 0.2)
 
 \method{plot}{recp.cohort}(x, ...)
 }
 \arguments{
-  \item{segments}{What \code{\link{re.copynumber}} returns, or a list of such data frames.}
+  \item{segments}{What \code{\link{re.copynumber}} returns, \pkg{DNAcopy}'s segments or the path of
+    a SEG file; or a list of such.}
+  \item{values}{\code{"levels"} or \code{"calls"}; for \code{re.cohort} also \code{"shares"}.}
+  \item{threshold}{Segments that come without calls are gained or lost if they lie so far from 0.}
+  \item{annotation}{The path of a BED, GTF or GFF file, a \code{GRanges} with names, or a data frame
+    with \code{gene}, \code{chrom}, \code{start} and \code{end}. By default, the column
+    \code{gene} of the samples' own tables.}
   \item{x}{What \code{re.cohort} returns.}
   \item{...}{For the upper panel, such as \code{main}.}
 }
@@ -24,6 +34,10 @@ re.cohort(segments)
   A data frame with \code{chrom}, \code{loc.start} and \code{loc.end} of each stretch; \code{gain}
   and \code{loss}, the shares, which include amplifications and deep losses; and \code{samples},
   how many cover it.
+
+  For levels and calls, a column for each sample follows the places. The rows are regions in which no
+  sample changes, or genes. A gene that holds a change takes its part with the strongest call; a
+  message names such genes, and the attribute \code{changes} lists them.
 }
 \examples{
 if (recp_available()) {
@@ -32,5 +46,7 @@ if (recp_available()) {
   shares <- re.cohort(re.copynumber(probes))
   print(shares)
   plot(shares)
+  genes <- data.frame(gene = c("A", "B"), chrom = 7, start = c(10, 50), end = c(20, 60))
+  print(re.genes(re.copynumber(probes), genes, "calls"))
 }
 }

@@ -15,7 +15,7 @@
     \code{\link{plot.recp}}, \code{\link{fitted.recp}}, \code{\link{tidy.recp}} \tab What to do
       with a result. \cr
     \code{\link{re.copynumber}} \tab Segments of genomes. \cr
-    \code{\link{re.cohort}} \tab Their gains and losses over many samples. \cr
+    \code{\link{re.cohort}}, \code{\link{re.genes}} \tab Their gains and losses, by region and by gene. \cr
     \code{\link{re.test}} \tab A test of two samples. \cr
     \code{\link{e.divisive}}, \code{\link{e.agglo}}, \code{\link{e.cp3o}}, \code{\link{kcpa}} \tab
       The functions of \pkg{ecp}. \cr

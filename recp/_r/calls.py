@@ -12,7 +12,7 @@ from recp._base import checks
 from recp._detectors.windows.listing import computestatistic
 from recp._r.described import Fields, described, intervals, segmentation
 from recp._r.frames import covariates_for, frame_of
-from recp._r.genomes import re_cohort, re_copynumber
+from recp._r.genomes import edge_intervals, re_cohort, re_copynumber, re_genes, write_seg
 from recp._results.result import findings_of
 from recp.datasets._real import DATA_SETS, stored_file
 from recp.ecp._agglo import merged_names, progression_of
@@ -143,8 +143,10 @@ CALLS: dict[str, Callable[..., Any]] = {
     "re.baiperron": re_baiperron,
     "re.copynumber": re_copynumber,
     "re.cohort": re_cohort,
+    "re.genes": re_genes,
+    "write.seg": write_seg,
     "re.test": lambda **arguments: recp.two_sample_test(**arguments)._asdict(),
     "computestatistic": computestatistic,
 }
 #: What the methods of a result ask for.
-METHODS: dict[str, Callable[..., Any]] = {"confint": intervals}
+METHODS: dict[str, Callable[..., Any]] = {"edge.intervals": edge_intervals, "confint": intervals}

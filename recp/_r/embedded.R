@@ -22,13 +22,19 @@ register_methods <- function() {
   }, names(generics), generics)
   registerS3method("print", "summary.recp", print.summary.recp)
   registerS3method("plot", "recp.cohort", plot.recp.cohort)
+  registerS3method("print", "summary.recp.copynumber", print.summary.recp.copynumber)
+  for (name in c("[", "as.data.frame", "confint", "fitted", "plot", "summary")) {
+    registerS3method(name, "recp.copynumber", get(paste0(name, ".recp.copynumber")),
+                     asNamespace("stats"))
+  }
 }
 
 attach_functions <- function() {
   exported <- c("computestatistic", "e.agglo", "e.cp3o", "e.cp3o_delta", "e.divisive", "getBetween",
                 "getWithin", "kcpa", "ks.cp3o", "ks.cp3o_delta", "re.agglo", "re.copynumber",
                 "re.baiperron", "re.cohort", "re.divisive", "re.test", "re.window",
-                "recp_data")
+                "recp_data",
+                "re.genes", "write.seg")
   if ("recp" %in% search()) detach("recp")
   attach(mget(exported, parent.env(environment())), name = "recp", warn.conflicts = FALSE)
   invisible()

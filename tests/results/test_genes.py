@@ -83,6 +83,15 @@ def test_genes_take_their_strongest_part_and_tell_of_changes():
     assert list(called["a"]) == ["neutral", "amplification", "neutral"]  # A male's X.
 
 
+def test_a_gene_between_two_segments_takes_the_nearer():
+    apart = SEG[:2].assign(**{"loc.end": [3000, 8000]})
+    places = pd.DataFrame(
+        {"gene": [*"AB"], "chrom": 7.0, "start": [3100, 3400], "end": [3600, 3900]}
+    )
+    genes = recp.genes(apart.assign(call="neutral"), places)
+    assert (list(genes["a"]), len(genes.changes)) == ([0.01, 1.5], 0)
+
+
 @settings(max_examples=30, deadline=None, derandomize=True)
 @given(st.integers(0, 2**32 - 1))
 @pytest.mark.filterwarnings("ignore:Most of the genome")

@@ -1,6 +1,7 @@
 """`recp.copy_number`."""
 
 import inspect
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -97,10 +98,14 @@ def copy_number(
     """
     known = {"sex": sex, "purity": purity, "ploidy": ploidy, "neutral": neutral}
     named, notes = prepared(data, Knowledge.of(centre, **known), columns, by, options)
-    losses = [note for note in notes if note.startswith("Left out") or " is given for " in note]
-    if losses and not quiet:
+    if (losses := losses_among(notes)) and not quiet:
         warn(" ".join(losses))
     return analysed(named, notes, samples, executor, Running(n_jobs, progress), options)
+
+
+def losses_among(notes: list[str]) -> list[str]:
+    """Those that tell of something given and not used, and so are warnings too."""
+    return [note for note in notes if re.search(r"(^|: )Left out |^\w+ is given for ", note)]
 
 
 def prepared(

@@ -65,7 +65,8 @@ def frequencies(samples: Iterable[tuple[Any, ...]]) -> Frequencies:
 
 def _runs(segments: pandas.DataFrame) -> pandas.DataFrame:
     """Of one chromosome: for each sample, the stretches of one call."""
-    segments = segments.assign(call=segments["call"].map(CODES)).drop(columns="level")
+    codes = segments["call"].map(CODES)
+    segments = segments[["sample", "chromosome", "start", "end"]].assign(call=codes)
     breaks = np.diff(segments[["sample", "call"]], axis=0).any(axis=1)
     return segments[np.r_[True, breaks]].assign(end=segments["end"].to_numpy()[np.r_[breaks, True]])
 

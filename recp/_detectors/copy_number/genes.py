@@ -7,6 +7,7 @@ import numpy as np
 import pandas
 
 from recp._base import checks
+from recp._base.types import Ints
 from recp._base.words import listed
 from recp._detectors.copy_number.segment_tables import Sample, common_names, samples_in, stacked
 from recp._input.files.annotation import read_annotation
@@ -27,8 +28,8 @@ def genes(
 ) -> Genes:
     """Each gene's level or call in each sample.
 
-    A gene that holds a change takes its part with the strongest call. A gene between two probes
-    takes the nearer one's segment; one beyond a chromosome's first or last probe has no value.
+    A gene that holds a change takes its part with the strongest call. A gene between two segments
+    takes the nearer; one beyond a chromosome's first or last probe has no value.
 
     Parameters
     ----------
@@ -76,14 +77,14 @@ def gene_table(samples: list[Sample], places: pandas.DataFrame | None, values: s
             f"The genes lie on {listed(list(places['chromosome'].unique()), 3)}, and the samples "
             f"on {listed(list(segments['chromosome'].unique()), 3)}. Give genes of their genome."
         )
-    # Within a sample and a chromosome the segments follow one another, so each gene has a range.
     firsts, stops = np.zeros((2, len(places), len(names)), np.intp)
-    on, (starts, ends) = places.groupby(own).indices, segments[["start", "end"]].to_numpy().T
-    lows, highs = places["start"].to_numpy() - unit, places["end"].to_numpy()
+    on, spans = places.groupby(own).indices, places[["start", "end"]].to_numpy()
+    reaches = segments[["end", "first", "last"]].to_numpy()
     for (sample, chromosome), rows in segments.groupby(["sample", theirs]).indices.items():
         if (those := on.get(chromosome)) is not None:
-            firsts[those, sample] = rows[0] + np.searchsorted(ends[rows], lows[those], "right")
-            stops[those, sample] = rows[0] + np.searchsorted(starts[rows], highs[those])
+            first, stop = _overlapped(spans[those], reaches[rows])
+            firsts[those, sample], stops[those, sample] = rows[0] + first, rows[0] + stop
+    begins = segments["first"].to_numpy(int if unit else float)
     cells = segments[values.removesuffix("s")].to_numpy()
     chosen, codes = np.where(stops > firsts, firsts, -1), segments["call"].map(CODES).to_numpy()
     levels = segments["level"].fillna(0).to_numpy()
@@ -94,12 +95,20 @@ def gene_table(samples: list[Sample], places: pandas.DataFrame | None, values: s
         chosen[gene, sample] += ranks[first:stop].argmax()
         where = places.index[gene], names[sample], places["chromosome"].iloc[gene]
         changes += [
-            (*where, int(starts[row]) + 1 if unit else starts[row], cells[row - 1], cells[row])
-            for row in range(first + 1, stop)
+            (*where, begins[row], cells[row - 1], cells[row]) for row in range(first + 1, stop)
         ]
     table = pandas.DataFrame(np.append(cells, np.nan)[chosen], places.index, names)
     columns = ["gene", "sample", "chromosome", "position", "before", "after"]
     return Genes.of(table, places, pandas.DataFrame(changes, columns=columns))
+
+
+def _overlapped(genes: np.ndarray, segments: np.ndarray) -> tuple[Ints, Ints]:
+    """For each gene, a range of one sample's segments on its chromosome."""
+    ends, firsts, lasts = segments.T
+    first, stop = np.searchsorted(lasts, genes[:, 0]), np.searchsorted(firsts, genes[:, 1], "right")
+    is_between = (first == stop) & (first > 0) & (first < len(segments))
+    nearest = np.searchsorted(ends, genes.mean(axis=1))
+    return np.where(is_between, nearest, first), np.where(is_between, nearest + 1, stop)
 
 
 def _own_genes(samples: list[Sample]) -> pandas.DataFrame:

@@ -34,7 +34,8 @@ class Sample(NamedTuple):
 
 class Stacked(NamedTuple):
     #: All samples' segments in the order of the genome, with the place of the ``sample`` in
-    #: ``names``. Each leaves out its start, and reaches halfway to its neighbours.
+    #: ``names``. Each leaves out its start, and reaches halfway to its neighbours; ``first``
+    #: and ``last`` are its own probes' positions.
     segments: pandas.DataFrame
     names: list[str]
     #: 1 if positions are whole, so that a stretch begins 1 after its start; else 0.
@@ -162,7 +163,8 @@ def stacked(samples: Iterable[tuple[Any, ...]]) -> Stacked:
     joined = (np.diff(table["sample"]) == 0) & (np.diff(chromosomes) == 0)
     middles = (end[:-1] + start[1:]) / 2
     end[:-1][joined] = start[1:][joined] = (np.floor(middles) if unit else middles)[joined]
-    return Stacked(table.assign(start=start, end=end).reset_index(drop=True), names, unit)
+    table = table.assign(first=table["start"], last=table["end"], start=start, end=end)
+    return Stacked(table.reset_index(drop=True), names, unit)
 
 
 def common_names(chromosomes: Any) -> np.ndarray:

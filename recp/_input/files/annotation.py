@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas
 
+from recp._base.words import label_texts
 from recp._input.files.encoding import as_utf8
 from recp._input.files.source import opened
 from recp._input.files.table import folded
@@ -47,7 +48,8 @@ def read_annotation(source: Any) -> pandas.DataFrame:
         if (places := _places(list(map(str, named.columns)))) is None:
             raise ValueError("annotation needs columns named gene, chromosome, start and end.")
         rows = named.iloc[:, places].set_axis(COLUMNS, axis=1).dropna()
-        rows = rows.astype({"gene": str, "chromosome": str, "start": float, "end": float})
+        names = {name: label_texts(rows[name]) for name in COLUMNS[:2]}  # 7, and not 7.0.
+        rows = rows.assign(**names).astype({"start": float, "end": float})
         rows["start"] += _counts_from_0(str(named.columns[places[2]]))
     else:
         with opened(source) as (file, kind):
