@@ -119,6 +119,16 @@ def real() -> None:
             print_scores(f"{fraction}{name}", rows, fraction, implied)
 
 
+def whole_array() -> None:
+    print_header("tumour fraction, 242,000 probes", *MEASURES)
+    for fraction in (1, 0.79, 0.5):
+        pools, rows = pools_of(fraction), []
+        for rng in map(np.random.default_rng, SEEDS[:5]):
+            copies, chromosomes = karyotype(rng, lengths=40 * LENGTHS)
+            rows.append(scores(copies, chromosomes, *real_probes(rng, pools, copies)))
+        print_scores(str(fraction), rows, fraction)
+
+
 def normal() -> None:
     print_header("normal genomes, of 100", "with a change from the alleles", "with a purity")
     pools, results = pools_of(0), []
@@ -182,4 +192,4 @@ def other_kinds() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(real, normal, other_kinds)
+    run_parts(real, whole_array, normal, other_kinds)

@@ -14,8 +14,8 @@ _OVERSHOOT = 0.01  # Of rounding.
 
 def are_fractions(samples: Sequence[Profile]) -> bool:
     def holds_them(sample: Profile) -> bool:
-        known = sample.ratios.dropna()
-        is_within = known.between(-_OVERSHOOT, 1 + _OVERSHOOT).all()
+        known = sample.get("ratio")[~np.isnan(sample.get("ratio"))]
+        is_within = (np.abs(known - 0.5) <= 0.5 + _OVERSHOOT).all()
         return bool("baf" not in sample.probes and len(known) >= _LEAST_PROBES and is_within)
 
     return all(map(holds_them, samples))

@@ -140,6 +140,12 @@ def test_linked_genotypes_do_not_shred_a_normal_genome(rng):
     assert (states_of(result) == 1).all()
 
 
+def test_a_long_segment_is_not_cut_whatever_its_fraction(rng):
+    """0.39 lies halfway between two of the fractions that are scanned."""
+    probes = tumour(rng, [(1, 1), (1, 2)], 1 / 0.39 - 2, length=15_000, mixed=1)
+    assert "alleles" not in fit(probes.assign(chrom=np.repeat([1, 2], 15_000))).views
+
+
 def test_the_noise_where_no_dna_is_left_is_not_cut(rng):
     probes = tumour(rng, [*DIPLOID[:8], (0, 0), (1, 1)], 1)
     probes.loc[1600:1799, "baf"] = rng.normal(np.repeat(rng.random(10), 20), 0.05)

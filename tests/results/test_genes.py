@@ -83,6 +83,12 @@ def test_genes_take_their_strongest_part_and_tell_of_changes():
     assert list(called["a"]) == ["neutral", "amplification", "neutral"]  # A male's X.
 
 
+def test_plinks_23_is_x_beside_its_25_and_26():
+    places = {"chrom": [7, 23, 25, 26], "loc.start": 1, "loc.end": [9e7, 9e7, 2e6, 16e3]}
+    segments = SEG[:4].assign(**places, call="neutral")
+    assert recp.genes(segments, io.StringIO(BED))["a"]["C"] == 1.5
+
+
 def test_a_gene_between_two_segments_takes_the_nearer():
     apart = SEG[:2].assign(**{"loc.end": [3000, 8000]})
     places = pd.DataFrame(

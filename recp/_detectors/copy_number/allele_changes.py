@@ -18,6 +18,8 @@ from recp._kernels.states import last_starts
 _VIEW = "alleles"
 #: About so many fractions can be told apart, and each is another chance of a false change.
 _CHANCES = 4
+#: Fractions nearer than this are one, though they may round to different columns of the table.
+_ALIKE = 0.025
 
 
 def with_alleles(
@@ -102,22 +104,24 @@ class _Genome:
         variances = segments.variances + States.of(segments).scatter ** 2
         self._worth = np.minimum(segments.spreads**2 / segments.lengths / variances, 1)
 
-    def _by_ratio(self, segment: int, rows: slice) -> Floats:
-        """The log-likelihood of each of those probes, if it were in that segment."""
-        mean, spread = self._segments.means[segment], self._segments.spreads[segment]
-        logs = self._noise.log_density((self._ratios[rows] - mean) / spread)
-        return np.asarray(logs - np.log(spread))
-
-    def _by_alleles(self, segment: int, rows: slice) -> Floats:
-        return self._table[self._codes[rows], self._columns[segment]]
+    def _odds(self, rows: slice, one: int, other: int, worth: float = 1) -> Floats:
+        """Of each of those probes lying in one segment and not in the other, in logarithms."""
+        means, spreads = (
+            own[[one, other], None] for own in (self._segments.means, self._segments.spreads)
+        )
+        logs = self._noise.log_density((self._ratios[rows] - means) / spreads) - np.log(spreads)
+        odds = worth * (logs[0] - logs[1])
+        if not abs(self._fractions.minor[one] - self._fractions.minor[other]) < _ALIKE:
+            columns = self._columns[one], self._columns[other]
+            odds += np.subtract(*(self._table[self._codes[rows], column] for column in columns))
+        return np.asarray(odds)
 
     def _place(self) -> None:
         rows, moved = self._edges.tolist(), {}
         for place in np.searchsorted(self._edges, sorted(each.row for each in self.changes)):
             between = slice(rows[place - 1] + self._min_size, rows[place + 1] - self._min_size)
             if between.start < between.stop:
-                odds = self._by_ratio(place - 1, between) - self._by_ratio(place, between)
-                odds += self._by_alleles(place - 1, between) - self._by_alleles(place, between)
+                odds = self._odds(between, place - 1, place)
                 moved[rows[place]] = rows[place] = between.start + likeliest_edge(odds)
         self.changes = [each._replace(row=moved.get(each.row, each.row)) for each in self.changes]
 
@@ -157,8 +161,5 @@ class _Genome:
 
     def _losses(self, place: int, other: int) -> Floats:
         """If a segment gave the other none of its probes, its first, its first two, and so on."""
-        rows, minor = slice(*self._edges[place : place + 2]), self._fractions.minor
-        losses = self._worth[place] * (self._by_ratio(place, rows) - self._by_ratio(other, rows))
-        if not minor[place] == minor[other] == 0.5:  # Bands of another width are no other state.
-            losses += self._by_alleles(place, rows) - self._by_alleles(other, rows)
-        return np.asarray(np.r_[0, np.cumsum(losses)])
+        odds = self._odds(slice(*self._edges[place : place + 2]), place, other, self._worth[place])
+        return np.asarray(np.r_[0, np.cumsum(odds)])

@@ -177,9 +177,8 @@ def _germline(windows: Floats) -> tuple[float, Floats]:
     central = windows[:, _MINOR > 0.35].sum(axis=1)
     counts = windows[central >= np.quantile(central, 0.9) / 2].sum(axis=0)
     if counts[_MINOR > 0.35].sum() <= max(0.02 * counts.sum(), counts[_MINOR > 0.1].sum() / 4):
-        return max(
-            _USUAL_SHARE, counts[_MINOR > _HIDDEN].sum() / max(counts.sum(), 1)
-        ), prior  # Nowhere.
+        visible = counts[_MINOR > _HIDDEN].sum() / max(counts.sum(), 1)  # They do so nowhere.
+        return max(_USUAL_SHARE, visible), prior
     outer = counts * (_MINOR < 0.25)
     share = 1 - outer.sum() / counts.sum()
     # A bin's own count would be noisy in the tails; the ends hold all that was clipped.

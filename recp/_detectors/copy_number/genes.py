@@ -71,7 +71,7 @@ def gene_table(samples: list[Sample], places: pandas.DataFrame | None, values: s
     """``places`` is as `read_annotation` gives them."""
     segments, names, unit = stacked(samples)
     places = _in_order(_own_genes(samples) if places is None else places)
-    own, theirs = common_names(places["chromosome"]), common_names(segments["chromosome"])
+    own, theirs = (common_names(each["chromosome"], each["end"]) for each in (places, segments))
     if set(own).isdisjoint(theirs):
         raise ValueError(
             f"The genes lie on {listed(list(places['chromosome'].unique()), 3)}, and the samples "

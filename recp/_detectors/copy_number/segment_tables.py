@@ -146,7 +146,7 @@ def stacked(samples: Iterable[tuple[Any, ...]]) -> Stacked:
     parts = [each.segments.assign(sample=place) for place, each in enumerate(samples)]
     table = pandas.concat(parts, ignore_index=True)
     table = table.reindex(columns=["sample", "chromosome", "start", "end", "call", "level"])
-    table["chromosome"] = _one_spelling(table["chromosome"].astype(str), table["sample"])
+    table["chromosome"] = _one_spelling(table)
     if unknown := set(table["call"]) - set(CODES):
         raise ValueError(f"A call must be one of {', '.join(CODES)}; not {unknown.pop()!r}.")
     reach = table.groupby("sample")["end"].max()
@@ -167,14 +167,16 @@ def stacked(samples: Iterable[tuple[Any, ...]]) -> Stacked:
     return Stacked(table.reset_index(drop=True), names, unit)
 
 
-def common_names(chromosomes: Any) -> np.ndarray:
+def common_names(chromosomes: pandas.Series, ends: pandas.Series) -> np.ndarray:
     """One genome's, with X for chrX and for 23."""
-    codes, names = pandas.factorize(np.asarray(chromosomes, object))
-    kinds = chromosome_kinds(list(names))
+    codes, names = pandas.factorize(chromosomes)
+    kinds = chromosome_kinds(list(names), ends.groupby(codes).max())
     return np.asarray(np.where(kinds == "", list(map(short_name, names)), kinds)[codes], object)
 
 
-def _one_spelling(chromosomes: pandas.Series, samples: pandas.Series) -> pandas.Series:
+def _one_spelling(table: pandas.DataFrame) -> pandas.Series:
     """X, where some samples have chrX, some X and some 23."""
-    keys = chromosomes.groupby(samples).transform(common_names)
+    chromosomes, keys = table["chromosome"].astype(str), np.empty(len(table), object)
+    for rows in table.groupby("sample").indices.values():
+        keys[rows] = common_names(chromosomes.iloc[rows], table["end"].iloc[rows])
     return chromosomes.where(chromosomes.groupby(keys).transform("nunique") == 1, keys)

@@ -41,8 +41,10 @@ def summarised(result: Result, samples: Sequence[Profile]) -> Result:
 def called(parts: Sequence[Result], samples: Sequence[Sequence[Profile]]) -> list[Result]:
     """With calls. The ``parts`` make up one genome, and each has its piece of the ``samples``."""
     found = [findings_of(part) for part in parts]
-    table = pandas.concat([each.details["segments"] for each in found], ignore_index=True)
-    sizes = [len(each.details["segments"]) for each in found]
+    tables = [each.details["segments"] for each in found]
+    # Columns as arrays: pandas takes longer to change one than the calls take.
+    table = {name: np.concatenate([own[name].to_numpy() for own in tables]) for name in tables[0]}
+    sizes = list(map(len, tables))
     notes: list[str] = []
     details: dict[str, Any] = {"neutral": [], "centred_by": []}
     later: dict[str, Any] = {}
@@ -50,23 +52,25 @@ def called(parts: Sequence[Result], samples: Sequence[Sequence[Profile]]) -> lis
         mean, known = f"mean_{found[0].series.columns[place]}", pieces[0].known
         # Each part may have been centred by itself.
         table[mean] += np.repeat([_centred_by(each, place) for each in found], sizes)
-        calls = _calls(found, pieces, place, table, table[mean].to_numpy())
+        calls = _calls(found, pieces, place, table, table[mean].copy())
         table[mean] -= calls.neutral * known.centre
         details["neutral"].append(calls.neutral * (not known.centre))
         details["centred_by"].append(calls.neutral * known.centre)
         owner = None if len(samples[0]) == 1 else pieces[0].column
         own = [*calls.notes, *_centring_notes(calls.neutral, known.centre)]
         notes += [note if owner is None else f"{owner}: {note}" for note in own]
-        table[sample_column("call", owner)] = calls.names
+        table[sample_column("call", owner)] = np.array(calls.names, object)
         later |= {sample_column(name, owner): cells for name, cells in calls.columns.items()}
         if owner is None:
             details |= {"purity": calls.purity, "ploidy": calls.ploidy}
-    table = table.assign(**later)
+    table |= later
     if f"mean_{MINOR_ALLELE}" in table:
         table[f"mean_{MINOR_ALLELE}"] = table["minor_fraction"]
     results: list[Result] = []
     for each, end, size in zip(found, np.cumsum(sizes), sizes, strict=True):
-        own_table = table[end - size : end].reset_index(drop=True)
+        own_table = pandas.DataFrame(
+            {name: cells[end - size : end] for name, cells in table.items()}
+        )
         own_details = {"segments": own_table, "call_notes": [] if results else notes}
         results.append(Result(replace(each, details=each.details | details | own_details)))
     return results
