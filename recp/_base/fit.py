@@ -1,13 +1,13 @@
 """What the model hands over: plain arrays and numbers, which results keep and store."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from recp._base.options import Period
-from recp._base.types import Floats, Ints
+from recp._base.types import Change, Floats, Ints
 
 #: No coverage that float64 can tell from 1 reaches a row that falls short by more.
 _RULED_OUT = 40.0
@@ -37,23 +37,31 @@ class Profile(NamedTuple):
 
 
 class Transform(NamedTuple):
-    """Of each column: divided by 2 ** exponent, plus the offset, and then Box and Cox's power."""
+    """Of each column: divided by 2 ** exponent, plus the offset, and then Box and Cox's power.
+
+    A column whose sign is −1 is negated before the power, and again after it.
+    """
 
     exponents: Ints
     offsets: Floats
     powers: Floats
+    signs: Floats
+
+    @classmethod
+    def plain(cls, exponents: Ints) -> "Transform":
+        return cls(exponents, np.zeros(d := len(exponents)), np.ones(d), np.ones(d))
 
     def forward(self, values: Floats) -> Floats:
-        out = np.ldexp(values, -self.exponents) + self.offsets
+        out = (np.ldexp(values, -self.exponents) + self.offsets) * self.signs
         out[:, self.powers == 0] = np.log(out[:, self.powers == 0])
         out[:, self.powers == 0.5] = np.sqrt(out[:, self.powers == 0.5])
-        return out
+        return out * self.signs
 
     def backward(self, values: Floats) -> Floats:
-        out = values.copy()
+        out = values * self.signs
         out[:, self.powers == 0] = np.exp(out[:, self.powers == 0].clip(max=700))
         out[:, self.powers == 0.5] = np.square(out[:, self.powers == 0.5].clip(0))
-        return np.ldexp(out - self.offsets, self.exponents)
+        return np.ldexp(out * self.signs - self.offsets, self.exponents)
 
     def unscaled(self, moves: Floats) -> Floats:
         """Differences in the caller's units, or in their square roots or logarithms."""
@@ -71,17 +79,65 @@ class Coefficients(NamedTuple):
     errors: Floats
 
 
+class Traits(NamedTuple):
+    """Of a background, for its sentence."""
+
+    #: Whether the rows depend on their past in a way that ``trend`` and ``period`` do not name.
+    is_dependent: bool = False
+    #: The noise's largest autocorrelation and its lag, if it has memory.
+    autocorrelation: tuple[float, int] | None = None
+    has_heavy_tails: bool = False
+    is_evolving: bool = False
+    #: Among the periods, those with which weeks beat against months.
+    trading_days: tuple[float, ...] = ()
+    #: The cells that are carried forward while other columns are read.
+    carried: int = 0
+    #: Whether a drift with no change fits nearly as well as the steps of a level.
+    may_be_drift: bool = False
+    #: In rows, if the series repeats a shape that no season follows.
+    cycle: int = 0
+
+
 class Shift(NamedTuple):
-    """A change, as the model measures it. Sizes are for each column, on the transformed scale."""
+    """A change, as the model measures it."""
 
     row: int
+    p_value: float
+    statistic: float
+    view: str
     #: None if the ranks place it.
-    profile: Profile | None
-    step: Floats
-    #: The change in the rise of one row.
-    kink: Floats
+    profile: Profile | None = None
+    #: For each column, on the transformed scale: the rise, and the change in the rise of one row.
+    step: Floats | None = None
+    kink: Floats | None = None
+    #: The standard error of whichever it has.
+    error: Floats | None = None
     #: What changed, where only the model can say.
     words: str = ""
+    #: The rows that its step takes.
+    width: int = 1
+
+    @classmethod
+    def exact(cls, row: int, p_value: float, statistic: float, view: str, words: str) -> "Shift":
+        """One whose row is in no doubt."""
+        return cls(
+            row, p_value, statistic, view, Profile(np.array([row]), np.zeros(1)), words=words
+        )
+
+    def with_size(self, size: Floats, error: Floats, *, is_kink: bool) -> "Shift":
+        return (
+            self._replace(kink=size, error=error)
+            if is_kink
+            else self._replace(step=size, error=error)
+        )
+
+    def moved(self, rows: int) -> "Shift":
+        profile = self.profile and self.profile._replace(rows=self.profile.rows + rows)
+        return self._replace(row=self.row + rows, profile=profile)
+
+    @property
+    def change(self) -> Change:
+        return Change(*self[:4])
 
 
 @dataclass(frozen=True)
@@ -92,9 +148,11 @@ class Fit:
     """
 
     transform: Transform
-    #: The nearest ``trend`` and ``period``.
+    #: The nearest ``trend`` and ``period``, and what else is to be said of it, if anything.
     trend_name: str = "none"
     period: Period = None
+    traits: Traits = field(default_factory=Traits)
+    #: The strongest first.
     shifts: tuple[Shift, ...] = ()
     #: With the shifts. None if each segment keeps a level.
     trend: Floats | None = None
@@ -111,6 +169,10 @@ class Fit:
     times: Floats | None = None
     #: What the ranks scan, with a row for each reading, and NaN for a missing cell.
     ranked: Floats | None = None
+    #: The rows at which those are not comparable with the rows before, though nothing changes.
+    seams: tuple[int, ...] = ()
+    #: The few straight pieces that draw the series, with their edges for shifts.
+    sketch: "Fit | None" = None
 
     @property
     def spacing(self) -> float:
@@ -118,11 +180,10 @@ class Fit:
         return 1.0 if self.readings is None else float(np.median(np.diff(self.readings)))
 
     def shift_at(self, row: int) -> Shift:
-        none = np.zeros(len(self.transform.powers))
-        return next((s for s in self.shifts if s.row == row), Shift(row, None, none, none))
+        return next((each for each in self.shifts if each.row == row), Shift(row, 1, 0, ""))
 
 
 def level_fit(values: Floats) -> Fit:
     """Of independent rows at a level."""
-    exponents = np.frexp(np.fmax(values.max(axis=0), -values.min(axis=0)))[1].astype(np.intp)
-    return Fit(Transform(exponents, np.zeros(len(exponents)), np.ones(len(exponents))))
+    largest = np.fmax(values.max(axis=0), -values.min(axis=0))
+    return Fit(Transform.plain(np.frexp(largest)[1].astype(np.intp)))

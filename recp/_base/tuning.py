@@ -1,55 +1,74 @@
 """The default's tuning values: what weighs one explanation against another.
 
-A charge is in nats, the logarithm of the prior odds against something. "Measured" values were set
-on seeds below 5000 of `benchmarks.ordinary`, against the benchmark that is named. Bounds on time,
-memory and rounding, and the rules that read how a series was recorded, stand beside their code.
+A penalty is in nats, the logarithm of the prior odds against something. "Measured" values were set
+on seeds below 5000 of the benchmark that is named. Bounds on time, memory and rounding, the grids
+of the bank, and the rules that read how a series was recorded stand beside their code.
 """
 
 from typing import NamedTuple
 
-#: The length of series for which the charges and the favour are given.
-USUAL_ROWS = 400
+
+class LevelShares(NamedTuple):
+    """Of ``level``, unless the rows are exchangeable: then the ranks have all of it."""
+
+    breaks: float = 0.6
+    #: The ranks have both, unless volatility clusters.
+    ranks: float = 0.1
+    volatility: float = 0.1
+    correlation: float = 0.1
+    season: float = 0.05
+    dynamics: float = 0.05
 
 
 class Tuning(NamedTuple):
-    # The charges for the parts of a background.
-    #: A line also pays for its slope's prior, so this only breaks ties.
-    line: float = 1.0
-    #: Each comes on top of the line's. Measured: less loses kinks, and more lets an autoregression
-    #: with kinks pass for a walk or a curve.
-    walk: float = 2.5
-    smooth: float = 3.0
-    #: Times log(rows), for each lag. Schwarz's would be 0.5; the prior of a partial autocorrelation
-    #: takes the rest (`Model.stream_scores`).
-    lag: float = 0.4
-    #: Schwarz's charge for one parameter, at USUAL_ROWS: a season's evolution, or a power.
-    parameter: float = 3.0
-    #: For volatility's two parameters, which are bounded and so cost less than Schwarz's.
-    clustering: float = 4.0
-    #: For fitting the prior variance of a harmonic or a shift: about the logarithm of the decades
-    #: that it may span.
-    size: float = 1.5
+    # The prior over backgrounds. Measured: `history` and `ordinary`.
+    #: White noise, AR(1), AR(1) in white noise, a cycle, and a moving average.
+    memories: tuple[float, ...] = (0.5, 0.3, 0.08, 0.08, 0.04)
+    #: None, a line, a walk, one with a drift, one with a wandering drift, and two kinds of curve.
+    drifts: tuple[float, ...] = (0.9, 0.1, 0.07, 0.07, 0.04, 0.07, 0.05)
+    #: Times the weight of independent rows at a level, since weak steps look like a faint memory.
+    #: Measured: `accuracy shared` against the false alarms on faint walks.
+    independent: float = 10.0
+    #: The least variance that a walk gathers over the series, in the noise's. Below it, steps win.
+    faint: float = 40.0
+    #: The fewest times that a slow autoregression comes back; else it cannot be told from a walk.
+    returns: float = 25.0
+    #: The prior counts for so many columns, against what the other columns show.
+    kinship: float = 2.0
+    #: For square roots or logarithms: Schwarz's penalty for one parameter at 400 rows.
+    power: float = 3.0
+    #: For a period that is customary; and for any other, beside the logarithm of the rows.
+    customary: float = 4.0
+    unusual: float = 8.0
 
-    # The favour for steps. Measured: `accuracy shared` against the false alarms on faint walks.
-    #: For a level over any trend, and more if its rows are independent.
-    level: float = 4.0
-    independent: float = 3.0
-    #: In the noise's variance: how much more a series may vary before that favour fades.
-    faint: float = 0.7
-    #: For a broken line over a curve. Measured: `accuracy everyday` against false alarms on curves.
-    bent: float = 0.8
-    #: A kink's width, as a share of the rows. Measured: on curves they are mostly wider.
-    sharp: float = 0.02
-    #: Of two neighbours of one size, the chance that the second undoes the first.
-    undoing: float = 0.8
+    # The prior over breaks. Measured: `history` against `ordinary`.
+    #: A step has 1 − ramp.
+    ramp: float = 0.4
+    kink: float = 0.3
+    #: Of a ramp, as a share of the rows. A wider one is two kinks.
+    widest: float = 0.12
+    #: For fitting the width of a size's prior: about the logarithm of the decades it may span.
+    size: float = 1.5
+    #: More for each break in the search, since enough of them can mimic any background.
+    doubt: float = 1.0
+    #: That and the width itself, for a borderline break. It only guides the scan of many streams.
+    usual_size: float = 3.0
+    #: Times the median move: how far one or two rows may lie from their neighbours.
+    outlier: float = 2.5
 
     # The tests.
-    #: A shift needs log(1/level) less this. By Markov's inequality 0 would hold the level, were the
-    #: priors right; measured, 1 still does.
-    lenience: float = 1.0
-    #: More for each step of spread, if volatility clusters. Measured: stochastic volatility
-    #: seldom gives a step more.
-    doubt: float = 2.0
+    shares: LevelShares = LevelShares()
+    #: A break needs log(1 / its share of the level) less this. By Markov's inequality 0 would
+    #: hold the level, were the priors right. Measured: the false alarms of `ordinary`.
+    lenience: float = 2.5
+    #: A background's lasting shocks are no heavier than Student's with these degrees of freedom.
+    #: With fewer, a walk absorbs the events of `history`.
+    freedom: float = 10.0
+    #: For a season that breaks, since all evolve in more ways than a peak describes. Measured:
+    #: the false alarms on the evolving seasons of `ordinary`.
+    abrupt: float = 8.0
+    #: On the plotted scale, a move counts if it explains this share of the variance.
+    large: float = 0.15
     #: A lead that no further fitting makes up, or chance gives: odds of 160,000 to 1.
     decisive: float = 12.0
     #: A change of dynamics is tried if chance would give it at one row in a series of e^this; some
@@ -58,11 +77,9 @@ class Tuning(NamedTuple):
     #: For a change of a repeated shape: its energy in σ, times the gap in mean rank, which is
     #: 0.5 at most. Measured: `recordings`, where the strides of one gait vary by up to this much.
     shape: float = 1.6
-    #: The gain that shows clustering, with steps of spread or none. Measured: at 2, GARCH in 200
-    #: rows raises 17% false alarms; at 1, true steps of spread are doubted.
-    clustered: float = 1.3
-    #: Below this autocorrelation, dependence counts as brief: it fades within ten rows.
-    brief_memory: float = 0.9
+    #: The prior weight of clustering. Measured: less lets GARCH in 200 rows raise false alarms,
+    #: and more doubts true steps of spread.
+    clustering: float = 0.5
 
     # The ranks' scan. Measured: `accuracy everyday` against `shared`.
     #: −log of the chance that one cut of the whole series gets: a score of 1 is then borderline.
@@ -74,9 +91,10 @@ class Tuning(NamedTuple):
     #: A change with less log-likelihood between its neighbours is explained by them.
     support: float = 6.0
 
-    #: The share of the sum of squares that an edge of a regime must explain. People mark what is
-    #: large beside the picture.
-    piece: float = 0.02
+    # The sketch. People mark what is large beside the picture. Measured: `history`.
+    #: An edge must lower log(the residual squares + ``grain`` × all squares) by ``piece``.
+    piece: float = 0.25
+    grain: float = 0.03
 
 
 TUNING = Tuning()

@@ -12,7 +12,9 @@ Ints32: TypeAlias = NDArray[np.int32]
 Shorts: TypeAlias = NDArray[np.int16]
 
 #: The views that see no change of level.
-VIEWS_OF_SPREAD = frozenset({"radial", "spread", "spherical", "volatility", "dynamics"})
+VIEWS_OF_SPREAD = frozenset(
+    {"radial", "spread", "spherical", "volatility", "correlation", "dynamics", "season", "constant"}
+)
 
 
 # Pickles name this class by its path, so a move needs an entry in `_base/moved.py`.

@@ -2,29 +2,56 @@
 
 from dataclasses import replace
 
-from recp._background.background import Background
-from recp._background.frozen import frozen
 from recp._base.fit import Fit
 from recp._base.runtime.job import Job
+from recp._base.types import VIEWS_OF_SPREAD
+from recp._model.api import Options, fit
 from recp._results.findings import Findings
 from recp._scans.refine import Refiner
 
 
+def _options(findings: Findings) -> Options:
+    """From its settings."""
+    decided, asked = findings.decided, findings.decided.asked
+    is_default = asked.ranks == "auto" and findings.method != "sliding_window"
+    blocks = (decided.block_size, decided.location_block_size) if is_default else (1, None)
+    asked = replace(asked, trend=decided.trend, period=decided.period)
+    asked = replace(asked, block_size=blocks[0], location_block_size=blocks[1])
+    if "copy_number" in findings.details:
+        return Options(asked, "genome")
+    return Options(asked, "detect" if is_default and findings.method == "divisive" else "level")
+
+
+def _stands(background: Fit, findings: Findings) -> bool:
+    """Whether the changes are its shifts, or others that would not move it."""
+    if background.innovations is None:
+        return True
+    own = {each.row for each in background.shifts}
+    moving = [c for c in findings.found if c.view not in VIEWS_OF_SPREAD or background.coefficients]
+    return {each.row for each in moving} <= own <= set(findings.rows.tolist())
+
+
+def through_changes(findings: Findings, background: Fit) -> Findings:
+    """With that ``background``, or with one that is fitted again if it does not pass through them."""
+    if not _stands(background, findings):
+        background = fit(findings.series, _options(findings), findings.found)
+    return replace(findings, background=background)
+
+
 def refit(findings: Findings) -> Fit:
-    """From its settings, through its changes."""
-    decided, details = findings.decided, findings.details
-    levels = decided.location_block_size
-    asked = replace(
-        decided.asked, trend=decided.trend, period=decided.period, location_block_size=levels
-    )
-    is_level = decided.trend == "none" and decided.period is None
-    is_crowded = details.get("crowded") or details.get("copy_number")
-    cuts = findings.rows if is_crowded and is_level else None
-    detects = findings.method == "divisive" and asked.ranks == "auto" and cuts is None
-    detects &= not details.get("copy_number")
-    min_size = decided.min_size if asked.ranks == "auto" else 3
-    background = Background(findings.series, asked, max(min_size, 2), detects, cuts)
-    return frozen(background, findings.changes, decided, details.get("regimes"))
+    """As its detector fitted it."""
+    options, is_sketch = _options(findings), findings.details.get("regimes") in ("trend", "level")
+    if options.purpose != "detect":
+        return fit(findings.series, options, findings.found)
+    if is_sketch:  # Its settings name its own lines, and not the series' trend.
+        options = Options(replace(options.asked, trend="auto", block_size="auto"))
+        own = fit(findings.series, options).sketch
+        if own and {each.row for each in own.shifts} >= {
+            c.row for c in findings.found if c.view not in VIEWS_OF_SPREAD
+        }:
+            return own
+        return fit(findings.series, options._replace(purpose="sketch"), findings.found)
+    return through_changes(findings, fit(findings.series, options)).fit("A fit")
 
 
 def cut(findings: Findings, n_changes: int) -> Findings:

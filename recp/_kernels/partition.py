@@ -1,52 +1,29 @@
 """The least-squares partition with a penalty per segment, by dynamic programming."""
 
-import numpy as np
-
 from recp._base.types import Floats, Ints
 from recp._kernels.jit import kernel
 
-
-@kernel
-def last_cuts(squares: Floats, penalty: float, min_size: int, best: Floats, cuts: Ints) -> None:
-    """``cuts[b]`` is where the last segment starts in the best partition of rows 0..b.
-
-    ``squares[b, a]`` is the squared length of the sum of rows a..b.
-    """
-    best[0] = 0.0
-    for stop in range(1, len(squares)):
-        best[stop], cuts[stop] = -np.inf, 0
-        for start in range(stop - min_size + 1):
-            value = best[start] + squares[stop, start] / (stop - start) - penalty
-            if value > best[stop]:
-                best[stop], cuts[stop] = value, start
-
-
 #: Of the starts at a distance from a to 2a, so many are tried.
-STARTS_PER_OCTAVE = 8
+STARTS_PER_OCTAVE = 4
 
 
 @kernel(reorder=True)
 def thinned_cuts(
-    sums: Floats,
-    weights: Floats,
-    penalty: float,
-    min_size: int,
-    first: int,
-    best: Floats,
-    cuts: Ints,
+    sums: Floats, penalty: float, min_size: int, first: int, best: Floats, cuts: Ints
 ) -> None:
-    """`last_cuts` from the row ``first`` on, in time n·log n, for weighted columns.
+    """``cuts[b]`` is where the last segment of the best partition of b rows starts, b ≥ ``first``.
 
-    ``sums`` and ``weights`` are cumulative, from a row of zeros. The starts that are tried thin out
-    with their distance; the last row's best is always among them, so a sharp step keeps its row.
+    ``sums`` is cumulative, from a row of zeros. The starts that are tried thin out with their
+    distance, so the time is n·log n; the last row's best is always among them, so a sharp step
+    keeps its row.
     """
     for stop in range(first, len(sums)):
-        start, stride, top = cuts[stop - 1], 0, -1e300
+        start, stride, top, last = cuts[stop - 1], 0, -1e300, sums[stop]
         while start >= 0:
-            value = best[start] - penalty
-            for k in range(sums.shape[1]):
-                total = sums[stop, k] - sums[start, k]
-                value += total * total / (weights[stop, k] - weights[start, k] + 1e-9)
+            total, before = 0.0, sums[start]
+            for k in range(len(last)):
+                total += (last[k] - before[k]) ** 2
+            value = best[start] - penalty + total / (stop - start)
             if value > top and stop - start >= min_size:
                 top, cuts[stop] = value, start
             if not stride:

@@ -1,1 +1,1 @@
-"""The structural model: transformed series = changes + trend + season + noise."""
+"""The background of a series, averaged over a bank of spectra. Only `api.fit` is called."""

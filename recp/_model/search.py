@@ -1,178 +1,222 @@
-"""The search for the best explanation, from the background alone and from the changes alone."""
+"""The likeliest sets of breaks: a climb from each of a few starts."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
+from recp._base.runtime.job import checkpoint
 from recp._base.tuning import TUNING
 from recp._base.types import Floats
-from recp._model import smoothing
-from recp._model.model import (
-    AVERAGED,
-    CLUSTERED,
-    KINK,
-    LAGS,
-    LINE,
-    SMOOTH,
-    WALK,
-    Model,
-    best,
-)
-from recp._model.moves import (
-    MANY_SHIFTS,
-    crossed,
-    improved,
-    is_near,
-    places_of,
-    ramped,
-    relaxed,
-    settled,
-    straightened,
-    tidied,
-    with_all_shifts,
-    within_trend,
-)
-from recp._model.partition import least_squares_steps
-from recp._model.parts import (
-    Allowed,
-    Wanted,
-    promising_orders,
-    with_best_parts,
-    with_better_parts,
-    with_parts,
-)
-from recp._model.shifts import pruned, with_ramps
+from recp._model.bank import Bank
+from recp._model.breaks import SHORTEST, Break, candidates_of
+from recp._model.scan import Proposal, Scan
+from recp._model.streams import Average, Streams, naming_penalty
 
-_BARE: Wanted = {LINE: 0, WALK: 0, SMOOTH: 0, LAGS: 0, CLUSTERED: 0}
+#: Breaks in one stretch. The time grows with their cube, so more steps halve the stretch.
+MOST_BREAKS = 24
+_MOST_ROUNDS = 12
+_MOST_DRAWN = 4  # In a start. The climb finds any others.
+_score = attrgetter("score")
+_STEPS, _KINKS = frozenset({"step"}), frozenset({"kink"})
 
 
-def explained(flexible: Model, unseasoned: Model, allowed: Allowed) -> tuple[Model, Model]:
-    """The best explanation, and the best that has no shift.
+class Allowed(NamedTuple):
+    """The breaks that are sought."""
 
-    It starts from the most flexible background with its seasons, and from the same without those.
+    shapes: frozenset[str]
+    #: The places of the covariates whose coefficients may break.
+    covariates: tuple[int, ...] = ()
+    #: Steps among independent rows are not tested, but left to the ranks.
+    leaves_steps: bool = True
+
+
+def steps_at(rows: Sequence[int], streams: Streams) -> list[Break]:
+    moved, penalty = np.ones(len(streams.responses), bool), math.log(len(streams.times) / 4)
+    return [Break(row - 1, row, False, moved, penalty) for row in rows]
+
+
+def _movers(gains: Floats, weights: Floats) -> np.ndarray:
+    """The streams in which a break pays best, given what it costs to name them; one at least."""
+    order = np.argsort(-gains, kind="stable")
+    sums, counts, total = (weights * gains)[order].cumsum(), weights[order].cumsum(), weights.sum()
+    tried = {*range(min(len(order), 12)), *(int(len(order) * 0.8**k) - 1 for k in range(30))} - {-1}
+    sums, counts, total = sums.tolist(), counts.tolist(), float(total)
+    last = max(sorted(tried), key=lambda k: sums[k] - naming_penalty(counts[k], total))
+    moved: np.ndarray = gains >= gains[order[last]]
+    return moved
+
+
+def with_movers(average: Average) -> list[Break]:
+    """Its breaks, each with the streams that it should move."""
+    weights, breaks = average.streams.weights, average.breaks
+    if len(weights) == 1:
+        return [each if each.moved[0] else each._replace(moved=~each.moved) for each in breaks]
+    return [b._replace(moved=_movers(average.gains[:, i], weights)) for i, b in enumerate(breaks)]
+
+
+def evidence_of(average: Average, breaks: Sequence[Break]) -> list[float]:
+    """The log of each one's posterior odds, given the others. They are `with_movers`."""
+    weights, choices = average.streams.weights, math.log(max(len(breaks), 1))
+    return [
+        float((weights * each.moved) @ average.gains[:, i]) - average.penalty(each) + choices
+        for i, each in enumerate(breaks)
+    ]
+
+
+def _spaced(places: Sequence[float], order: Sequence[int], reach: float) -> list[int]:
+    """Each of the ``order`` in turn, unless one that is taken has a place within ``reach``."""
+    taken: list[int] = []
+    for i in order:
+        if all(abs(places[i] - places[j]) > reach for j in taken):
+            taken.append(i)
+    return taken
+
+
+def pruned(average: Average) -> Average:
+    """Without the breaks that do not pay. A neighbour's loss may make one pay, so it waits."""
+    for turn in range(2 * MOST_BREAKS):
+        if not average.breaks:
+            break
+        breaks = with_movers(average)
+        evidence = evidence_of(average, breaks)
+        weak = [int(i) for i in np.argsort(evidence) if evidence[i] < 0]
+        gone = {i for i in weak if not average.breaks[i].moved.any()}
+        gone |= set(_spaced(range(len(breaks)), [i for i in weak if i not in gone], 1))
+        kept = [i for i in range(len(breaks)) if i not in gone]
+        is_same = all((breaks[i].moved == average.breaks[i].moved).all() for i in kept)
+        if not gone and (is_same or turn > 1):
+            break
+        average = average.streams.average([breaks[i] for i in kept])
+    return average
+
+
+def _best(
+    scan: Scan, allowed: Allowed, first: int, last: int, without: int | None
+) -> Proposal | None:
+    n = len(scan.streams.times)
+    found = [scan.best(candidates_of(n, allowed.shapes).between(first, last), without)]
+    if allowed.covariates:
+        rows = candidates_of(n, _STEPS).between(first + SHORTEST, last - SHORTEST)
+        rows = rows._replace(log_priors=rows.log_priors - math.log(len(allowed.covariates)))
+        found += [scan.best(rows, without, covariate) for covariate in allowed.covariates]
+    return max(filter(None, found), key=lambda each: each.gain, default=None)
+
+
+def _relocated(scan: Scan, allowed: Allowed) -> tuple[list[Break], list[int]]:
+    """The breaks, each at its best between its neighbours; and the places of those that moved."""
+    breaks, moves = list(scan.breaks), {}
+    for place, old in enumerate(scan.breaks):
+        if found := _best(scan, allowed, *scan.around(place), place):
+            if (new := found.breaks[0]).key == old.key:
+                breaks[place] = new
+            else:
+                moves[place] = new
+    moving = _spaced(range(len(breaks)), sorted(moves, key=lambda i: -moves[i].penalty), 1)
+    return [moves[i] if i in moving else each for i, each in enumerate(breaks)], moving
+
+
+def climbed(average: Average, allowed: Allowed, seen: dict[object, list[Average]]) -> Average:
+    """Move, add and drop breaks until that leads to a set which some climb has ``seen``."""
+    settled: list[Average] = []
+    for _ in range(_MOST_ROUNDS):
+        checkpoint()
+        average = pruned(average)
+        if (keys := tuple(each.key for each in average.breaks)) in seen:
+            settled += seen[keys]
+            break
+        seen[keys], scan = settled, Scan.of(average)
+        breaks, moving = _relocated(scan, allowed)
+        if moving:
+            average = average.streams.average(breaks)
+        else:
+            average.breaks = breaks  # With their penalties measured again.
+            settled.append(average)
+            average = _extended(average, scan, allowed)
+    return max(settled or [average], key=_score)
+
+
+def _extended(average: Average, scan: Scan, allowed: Allowed) -> Average:
+    """With the best further break of each segment that pays, or with the best spell."""
+    streams, room = average.streams, MOST_BREAKS - len(average.breaks)
+    bounds = np.unique([0, *(each.row for each in average.breaks), len(streams.times)]).tolist()
+    found = [_best(scan, allowed, first, last, None) for first, last in pairwise(bounds)]
+    ranked = sorted(filter(None, found), key=lambda each: -each.gain)[:room]
+    if not ranked:
+        return average
+    new = {each.breaks[0].key: each.breaks[0] for each in ranked}
+    tried = streams.average([*average.breaks, *new.values()])
+    breaks = with_movers(tried)
+    evidence = np.array(evidence_of(tried, breaks))
+    evidence += math.log((len(average.breaks) + 1) / len(breaks))
+    order = [int(i) for i in np.argsort(-evidence) if not tried.breaks[i].moved.any()]
+    paying = _spaced(range(len(breaks)), [i for i in order if evidence[i] > 0], 2)
+    options = [average]
+    if paying:
+        options = [streams.average([*average.breaks, *(breaks[i] for i in paying)])]
+    if room > 1 and (spell := scan.best_spell()) and spell.gain > max(ranked[0].gain, -TUNING.size):
+        options.append(streams.average([*average.breaks, *spell.breaks]))
+    return max(options, key=_score)
+
+
+def least_squares(streams: Streams, shapes: frozenset[str], degree: int) -> Iterator[Scan]:
+    """The best one, two, … breaks in white noise, about a polynomial of that ``degree``."""
+    (d, m), allowed = streams.responses.shape, Allowed(shapes)
+    white, degrees = np.ones((1, m)), np.full(d, degree)
+    scan = Scan(streams, [], white, degrees)
+    while len(scan.breaks) < m // (2 * SHORTEST) and (found := _best(scan, allowed, 0, m, None)):
+        breaks = [*scan.breaks, found.breaks[0]._replace(moved=np.ones(d, bool))]
+        for _ in range(4):
+            scan = Scan(streams, sorted(breaks, key=lambda each: each.row), white, degrees)
+            breaks, moving = _relocated(scan, allowed) if len(breaks) > 1 else (breaks, [])
+            if not moving:
+                break
+        yield scan
+
+
+def searched(
+    streams: Streams, bank: Bank, allowed: Allowed, stairs: Sequence[int]
+) -> list[Average]:
+    """Where the climbs end, the best first: from no break, from ``stairs``, from a broken line.
+
+    The streams' own coarse bank chooses the starts. Of the ``bank``, what none needs is dropped.
     """
-    white = with_parts(flexible, allowed, _BARE)
-    stepped = _stepped(white, flexible, unseasoned, allowed)
-    both = _with_same_steps(flexible, stepped, allowed)
-    if _is_beyond_reach(stepped, both) and (stepped.is_plain or not stepped.shifts):
-        return stepped, best(flexible, white) if stepped.shifts else stepped
-    weights, n = both.sample.weights, both.sample.n
-    if len(stepped.shifts) > MANY_SHIFTS and stepped.score > both.score + weights.sum() * np.log(n):
-        return stepped, flexible
-    unchanged = best(with_best_parts(flexible, allowed), white)
-    start = best(unchanged, with_best_parts(both, allowed)) if both.shifts else unchanged
-    leader = improved(tidied(start, allowed), allowed)
-    is_same = np.array_equal(leader.parts, unchanged.parts)
-    if start is not unchanged and not is_same and is_near(unchanged, leader):
-        leader = crossed(leader, improved(unchanged, allowed), allowed)
-    leader = _leader(leader, stepped, unchanged, allowed)
-    return best(leader, unchanged), unchanged
+    starts = [streams.average([])]
+    if 0 < len(stairs) <= MOST_BREAKS:
+        starts.append(pruned(streams.average(steps_at(stairs, streams))))
+    if "kink" in allowed.shapes and not _is_plainly_level(max(starts, key=_score), starts[0]):
+        for shapes, degree in ((allowed.shapes - _KINKS, 0), (_KINKS, 1)):
+            drawn = zip(range(_MOST_DRAWN), least_squares(streams, shapes, degree), strict=False)
+            starts += sorted((streams.average(scan.breaks) for _, scan in drawn), key=_score)[-1:]
+    hopeless = max(map(_score, starts)) - 2 * TUNING.decisive
+    streams = replace(streams, bank=bank)
+    starts = [
+        streams.average(s.breaks)
+        for s in starts
+        if s is starts[0] or (s.breaks and s.score > hopeless)
+    ]
+    kept = np.any([(each.log_posteriors > -TUNING.decisive).any(axis=0) for each in starts], axis=0)
+    streams = replace(streams, bank=bank.only(kept | (bank.families == 0)))
+    seen: dict[object, list[Average]] = {}
+    starts = [streams.average(each.breaks) for each in starts]
+    ends = []
+    for start in sorted(starts, key=lambda each: -each.score):
+        ends.append(end := climbed(start, allowed, seen))
+        if end.breaks and _is_plainly_level(end, starts[0]):
+            break  # No background is simpler, so the other climbs could only find these breaks.
+    return sorted([*ends, starts[0]], key=lambda each: -each.score)
 
 
-def reweighted(
-    found: tuple[Model, Model], spreads: Floats, allowed: Allowed
-) -> tuple[Model, Model]:
-    """What `explained` has ``found``, searched on under the ``spreads`` of `Sample`."""
-    sample = replace(found[0].sample, spreads=spreads)
-    if not found[0].shifts:
-        return (model := with_best_parts(replace(found[0], sample=sample).fitted(), allowed)), model
-    leader, unchanged = (
-        with_best_parts(tidied(replace(each, sample=sample).fitted(), allowed), allowed)
-        for each in found
-    )
-    leader = crossed(improved(leader, allowed), improved(unchanged, allowed), allowed)
-    return best(settled(leader, allowed), unchanged), unchanged
+def _is_plainly_level(average: Average, unbroken: Average) -> bool:
+    """Stairs can mimic a slope, but each of them then gains little over a curve."""
+    lead = average.score - unbroken.score
+    return bool(is_level(average).all()) and lead >= TUNING.decisive * len(average.breaks)
 
 
-def _stepped(white: Model, flexible: Model, unseasoned: Model, allowed: Allowed) -> Model:
-    """The best level with steps; unless that is far behind the ``flexible`` background."""
-    steps = allowed._replace(kinds=tuple(kind for kind in allowed.kinds if kind != KINK))
-    steps = within_trend(white, steps)
-    stepped = relaxed(_partitioned(white, flexible, steps), flexible, steps)
-    if is_near(stepped, flexible):
-        stepped = improved(stepped, steps)
-    if flexible is not unseasoned:  # Steps in turn make a peak in the periodogram too.
-        # With its season or without, a level has the same favour.
-        regressors = unseasoned.regressors._replace(rest=flexible.regressors.rest)
-        plain = replace(unseasoned, regressors=regressors)
-        other = _partitioned(with_parts(plain, allowed, _BARE), plain, steps)
-        if other.shifts and is_near(other, stepped):
-            stepped = best(stepped, improved(other, steps))
-    return ramped(stepped, allowed)
-
-
-def _partitioned(white: Model, flexible: Model, allowed: Allowed) -> Model:
-    """With the steps of least squares, in what the ``flexible`` model's regressors leave."""
-    effects = smoothing.components(flexible).regression if flexible.regressors.values.size else 0.0
-    steps = least_squares_steps(white.sample, effects, allowed.min_size)
-    return tidied(white.with_shifts(steps).fitted(), allowed) if steps else white
-
-
-def _leader(leader: Model, stepped: Model, unchanged: Model, allowed: Allowed) -> Model:
-    """After each other start has had its turn."""
-
-    def challenged(model: Model) -> Model:
-        if model.shifts and places_of(model) != places_of(leader) and is_near(model, leader):
-            return crossed(leader, improved(model, allowed), allowed)
-        return best(leader, model)
-
-    leader = challenged(stepped)
-    if allowed.most[LINE] and not leader.is_plain:
-        line = with_parts(unchanged, allowed, _BARE | {LINE: 1})
-        leader = challenged(relaxed(with_all_shifts(line, allowed, leader), leader, allowed))
-    if KINK in allowed.kinds and (curve := leader).parts[:, SMOOTH].any():
-        leader = challenged(relaxed(straightened(curve, allowed), curve, allowed))
-        if allowed.most[WALK] and leader is curve:  # A curve swallows a faint walk too.
-            walk = with_parts(curve, allowed, {WALK: 1, SMOOTH: 0})
-            leader = challenged(relaxed(with_all_shifts(walk, allowed, curve), curve, allowed))
-    return settled(ramped(leader, allowed), allowed)
-
-
-def plain_at_sight(flexible: Model, allowed: Allowed) -> Model | None:
-    """Steps among independent rows, if least squares finds them and no other noise comes near.
-
-    That spares most of the search. It does not look for a season.
-    """
-    if not allowed.kinds or not (white := with_parts(flexible, allowed, _BARE)).is_plain:
-        return None
-    stepped = _with_least_squares_steps(white, allowed)
-    if not _is_beyond_reach(stepped, flexible) or with_ramps(stepped).is_bent:
-        return None
-    if stepped.shifts:
-        both = _with_same_steps(flexible, stepped, allowed)
-        if not _is_beyond_reach(stepped, both):
-            return None
-    if promising_orders(stepped, TUNING.independent + math.log(len(stepped.parts))).any():
-        return None
-    return with_better_parts(stepped, allowed, {CLUSTERED: 1})
-
-
-def is_far_from_plain(flexible: Model, allowed: Allowed) -> bool:
-    """Whether no search could make steps among independent rows the best."""
-    white = with_parts(flexible, allowed, _BARE)
-    return not is_near(_with_least_squares_steps(white, allowed), flexible)
-
-
-def _with_least_squares_steps(white: Model, allowed: Allowed) -> Model:
-    """Those that pay their charge, at the rows where they were found."""
-    if not (steps := least_squares_steps(white.sample, 0.0, allowed.min_size)):
-        return white
-    stepped = white.with_shifts(steps).fitted()
-    return stepped if (fewer := pruned(stepped)) is stepped else fewer.fitted()
-
-
-def _with_same_steps(flexible: Model, stepped: Model, allowed: Allowed) -> Model:
-    """The flexible background must not be charged for the steps that are plain under it too."""
-    noise: Wanted = {k: stepped.parts[:, k] for k in (CLUSTERED, AVERAGED)}
-    both = with_parts(flexible, allowed, noise | {LAGS: stepped.parts[:, LAGS].clip(1)})
-    if not stepped.shifts:
-        return both
-    likely = pruned(both.with_shifts(stepped.shifts), -TUNING.decisive / 4).fitted()
-    return best(both, likely if likely.score < stepped.score else tidied(likely, allowed))
-
-
-def _is_beyond_reach(model: Model, rival: Model) -> bool:
-    """Of any choice among the ``rival``'s parts, which gain about half a nat each by chance."""
-    refunds = rival.likelihoods - rival.stream_scores - rival.parts.sum(axis=1) / 2
-    return bool(model.score - model.favours.min() > rival.score + rival.sample.weights @ refunds)
+def is_level(average: Average) -> np.ndarray:
+    """Whether each stream is white noise about a level, between the breaks."""
+    return average.families[:, 0, 0] > 0.5

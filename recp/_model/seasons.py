@@ -1,312 +1,163 @@
-"""Seasons: the periodogram proposes harmonics, and the score decides."""
+"""Seasons: the harmonics that stand out of the periodogram, their fit, and how far they evolve."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import compress, product
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from scipy import fft
 
+from recp._base.arrays import thinned
 from recp._base.tuning import TUNING
-from recp._base.types import Floats, Ints
-from recp._kernels import kalman
-from recp._model import smoothing
-from recp._model.model import EVOLVING, Model, Regressors, best
-from recp._model.parts import Allowed, with_parts
-from recp._model.sample import Sample
+from recp._base.types import Floats
+from recp._scans.neighbours import medians
 
-Harmonic = tuple[float, int]
-
-#: Fewer cycles cannot be told from changes; dates make a period more credible.
-LEAST_CYCLES, _LEAST_CYCLES_UNDATED = 2, 3
-_CYCLES_OF_A_CURVE = 6  # The trend follows so few, and leaves no peak to propose them.
-_MOST_HARMONICS = 60  # For time.
-#: The filter's time grows with their square. The others are fitted once, and do not evolve.
-_MOST_FOLLOWED = 6
-#: Nor is one followed that is too faint to show a change of size, beside the variance of the
-#: noise's moves, if it has so many cycles that no trend or step is like it.
-_FAINT, _CYCLES_APART = 0.05, 50
-_MOST_MULTIPLE = 84  # A week of hours has no higher harmonic.
-_MOST_SOUGHT_MULTIPLE = 12  # Higher ones lie so close that one is near any peak by chance.
-_PEAK = 3.0  # In nats. For time: a lower peak of the periodogram could not pay its charge.
-_PADDING = 8  # Of the periodogram, so that a peak between two frequencies keeps its height.
-_BAND = 25  # Frequencies over which the noise's power is taken as even.
-_USUAL_PERIODS = 365.25, 52.18
+#: The fewest cycles of a period that is given or that the dates suggest, and of any other.
+LEAST_CYCLES, _LEAST_UNDATED_CYCLES = 2, 3.5
+_CUSTOMARY = (4, 7, 12, 24, 52.18, 168, 365.25)
+#: For time. Beyond the second, the harmonics of a year would be mistaken for those of a week.
+_MOST_HARMONICS, _MOST_IF_FRACTIONAL = 100, 26
+_MOST_COLUMNS, _FINENESS, _MOST_SPREAD = 50, 8, 20  # For time, too; the last is of times to rows.
+_HEIGHTS = np.array([0, 4, 15, 60, 250, 1000, 4000.0])
+_WIDEST_PEAK = 300  # Coefficients on each side. The highest has fallen to 1/20 there.
 
 
-def _groups(sample: Sample) -> list[Ints]:
-    """The rows of each whose time starts again, and whose season may so have another phase."""
-    groups = np.split(np.arange(sample.n), 1 + np.flatnonzero(np.diff(sample.times) < 0))
-    longest = max(map(len, groups))
-    return [rows for rows in groups if 4 * len(rows) >= longest]  # The others add mostly noise.
+class Season(NamedTuple):
+    period: float
+    #: In cycles for each unit of time.
+    frequencies: tuple[float, ...]
+    #: In nats, for the choice of its period.
+    penalty: float = 0.0
+
+
+def frequencies_of(seasons: Sequence[Season]) -> Floats:
+    return np.array([each for season in seasons for each in season.frequencies])
+
+
+def waves(frequencies: Floats, times: Floats) -> Floats:
+    """The cosines, and then the sines."""
+    angles = 2 * np.pi * np.outer(frequencies, times)
+    return np.vstack([np.cos(angles), np.sin(angles)])
+
+
+def solved(design: Floats, response: Floats) -> Floats:
+    """Least squares on regressors × rows. One that the others already hold gets next to nothing."""
+    gram = design @ design.T
+    ridge = 1e-10 * np.diag(gram) + 1e-14 * np.diag(gram).max() + 1e-300
+    sizes: Floats = np.linalg.solve(gram + np.diag(ridge), design @ response)
+    return sizes
+
+
+def rough_sizes(values: Floats, design: Floats) -> Floats:
+    """Columns × regressors, from the moves with Cauchy's weights: no step or outlier has a say."""
+    design = np.vstack([np.diff(design), np.ones(design.shape[1] - 1)])
+    sizes = np.zeros((len(values), len(design)))
+    for own, moves in zip(sizes, np.diff(values), strict=True):
+        is_known = ~np.isnan(moves)
+        moves, regressors = moves[is_known], design[:, is_known]
+        leverages = np.square(regressors).sum(axis=0)
+        for _ in range(3 * (len(moves) > len(design))):
+            squares = np.square(moves - own @ regressors)
+            usual = np.partition(squares, rank := len(moves) * 4 // 5)[rank] + 1e-9 * squares.mean()
+            roots = (1 + squares / (4 * usual + 1e-300)) ** -0.5
+            roots *= np.minimum(3 * np.median(leverages) / leverages, 1)
+            own[:] = solved(regressors * roots, moves * roots)
+    return sizes[:, :-1]
 
 
 class Periodogram:
-    """Of the innovations, over the median power around; or over the mean, if they are ``white``."""
+    """Of the moves of what the ``known`` seasons leave, over its own running median."""
 
-    def __init__(self, innovations: Floats, sample: Sample, *, white: bool = False) -> None:
-        places = np.rint(sample.times - sample.times.min()).astype(np.intp)
-        # Where most of the time has no rows, the stretch with the most of them must do.
-        ordered, longest = np.sort(places), 4 * sample.n
-        places -= ordered[
-            (np.searchsorted(ordered, ordered + longest) - np.arange(sample.n)).argmax()
-        ]
-        inside = (places >= 0) & (places < longest)
-        self.length = length = max(int(places[inside].max()) + 1, 4)
-        self.size = (_PADDING if length < 2**16 else 2) << (length - 1).bit_length()
-        self.gains, self._powers = np.zeros((2, self.size // 2 + 1))
-        groups = [own for rows in _groups(sample) if len(own := rows[inside[rows]])]
-        filled = [np.unique(places[rows]) for rows in groups]
-        count = len(innovations) * len(groups)
-        streams = zip(innovations, sample.weights.tolist(), strict=True)
-        for (stream, weight), (rows, known) in product(streams, zip(groups, filled, strict=True)):
-            grid = np.bincount(places[rows], stream[rows] - stream[rows].mean())
-            if len(known) < len(grid) < 1.5 * len(known):  # Regular gaps would echo a season.
-                grid = np.interp(np.arange(len(grid)), known, grid[known])
-            power = np.square(np.abs(np.fft.rfft(grid, self.size)))
-            self._powers += power
-            noise = power.mean() + 1e-300 if white else self._noise(power)
-            self.gains += weight * np.maximum(power / noise - math.log(count), 0)
+    def __init__(
+        self, rest: Floats, floors: Floats, times: Floats, known: Sequence[Season]
+    ) -> None:
+        moves, self.span = np.diff(thinned(rest, _MOST_COLUMNS)), int(times[-1]) + 1
+        moves = np.nan_to_num(moves - np.nansum(moves, axis=1, keepdims=True) / moves.shape[1])
+        # A season's own peaks must stay, and an absurd value must not.
+        reach = 3 * np.partition(np.abs(moves), rank := moves.shape[1] * 29 // 30)[:, rank, None]
+        self.moves, self.times = moves.clip(-reach, reach), times[1:]
+        self.known = frequencies_of(known)
+        grid = np.zeros((len(moves), self.span + 1))
+        taper = 1 - np.square(2 * self.times / self.span - 1) / 2
+        grid[:, self.times.round().astype(np.intp)] = self.moves * taper
+        coarse = fft.next_fast_len(self.span, real=True)
+        self.size = _FINENESS * coarse
+        power = np.square(np.abs(fft.rfft(grid, self.size)))
+        middles = medians(power[:, ::_FINENESS], 2 * min(max(10, self.span // 40), 50) + 1)
+        middles += len(times) * thinned(floors, _MOST_COLUMNS)[:, None] + 1e-4 * middles.mean()
+        self.ratios = power / middles.repeat(_FINENESS, axis=1)[:, : power.shape[1]] * math.log(2)
 
-    def _noise(self, power: Floats) -> Floats:
-        count = self.length // 2
-        plain = power[np.linspace(0, len(power) - 1, count + 1).astype(int)[1:]]
-        width = min(_BAND, count)
-        firsts = np.unique(np.r_[0 : count - width : width // 2 + 1, count - width])
-        medians = np.sort(plain[firsts[:, None] + np.arange(width)])[:, width // 2] / math.log(2)
-        middles = (firsts + (width + 1) / 2) * (len(power) - 1) / count
-        noise = np.interp(np.arange(len(power)), middles, medians)
-        return noise + 1e-6 * power.mean() + 1e-300
+    def season(self, period: float, penalty: float) -> tuple[float, Season]:
+        """Its log posterior odds, and the harmonics that it needs."""
+        most = _MOST_HARMONICS if period % 1 == 0 else _MOST_IF_FRACTIONAL
+        orders = np.arange(1, min(int(period / 2), most) + 1)
+        # An evolving season has sidebands, which are no seasons of their own.
+        apart = 0.5 if penalty <= TUNING.size else 3
+        is_new = (np.abs(orders[:, None] / period - self.known) > apart / self.span).all(axis=1)
+        orders = orders[is_new]
+        ratios = self.ratios[:, (orders / period * self.size).round().astype(np.intp)]
+        priors = 1 / (1 + (1 + orders / 4) ** 1.3)
+        odds = ratios - np.log1p(ratios) - TUNING.size + np.log(priors / (1 - priors))
+        gains = (np.logaddexp(0, odds) + np.log1p(-priors)).sum(axis=1)
+        naming = math.log(len(gains))
+        gain = max(gains.sum(), gains.max() - naming) - penalty
+        strongest = gains >= min(gains.max(), naming + TUNING.customary)
+        is_needed = ratios[strongest].mean(axis=0) > np.where(period <= 12, 1, 2 - np.log(priors))
+        return float(gain), Season(period, tuple((orders[is_needed] / period).tolist()), penalty)
 
-    def gain(self, harmonic: Harmonic) -> float:
-        """Near what it would add to the log-likelihood."""
-        return float(self.gains[self._place(harmonic)])
+    def peak(self) -> float:
+        """The period of the highest, to a small part of a cycle over the whole series."""
+        totals = np.maximum(self.ratios, 1).sum(axis=0)
+        totals[: math.ceil(_LEAST_UNDATED_CYCLES / self.span * self.size)] = 0
+        top = min(int(totals.argmax()), len(totals) - 2)
+        frequency, moves = max(top, 1) / self.size, self.moves[self.ratios[:, top].argmax()]
+        centred = 2 * np.pi * (self.times - self.times.mean())
+        for _ in range(2):  # Gauss and Newton's steps.
+            design = waves(np.array([frequency]), self.times)
+            a, b = solved(design, moves)
+            turning = centred * (b * design[0] - a * design[1])
+            step = solved(np.vstack([design, turning]), moves)[-1]
+            frequency += float(np.clip(step, -1 / self.size, 1 / self.size))
+        return 1 / min(max(frequency, 1 / self.size), 0.5)
 
-    def is_leakage(self, harmonic: Harmonic, peak: Harmonic) -> bool:
-        """Whether it is so faint that it may be a side lobe of the ``peak``."""
-        return bool(self._powers[self._place(harmonic)] < 0.01 * self._powers[self._place(peak)])
-
-    def is_flank(self, harmonic: Harmonic) -> bool:
-        """Whether a peak with twice its power lies within one cycle of it."""
-        place, reach = self._place(harmonic), self.size // self.length
-        around = self._powers[max(place - reach, 0) : place + reach + 1]
-        return bool(around.max() > 2 * self._powers[place])
-
-    def _place(self, harmonic: Harmonic) -> int:
-        cycles = harmonic[1] / harmonic[0] % 1
-        return round(min(cycles, 1 - cycles) * self.size)
-
-    def peak(self, nats: float = _PEAK) -> float | None:
-        """The frequency that stands out most, if chance would give it in one series of e^nats."""
-        lowest = math.ceil(_LEAST_CYCLES_UNDATED * self.size / self.length)
-        if lowest >= len(self.gains):
-            return None
-        peak = lowest + int(self.gains[lowest:].argmax())
-        return peak / self.size if self.gains[peak] > math.log(self.length) + nats else None
-
-
-def waves(times: Floats, harmonics: Sequence[Harmonic]) -> Floats:
-    """Rows × a cosine and a sine for each."""
-    angles = 2 * np.pi * (np.outer(times, [k / period for period, k in harmonics]) % 1)
-    return np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(len(times), -1)
+    def best(self, dated: Sequence[float]) -> Season | None:
+        """Of the ``dated`` periods, the customary ones, and those that have the highest peak."""
+        unusual, peak = math.log(self.span) + TUNING.unusual, self.peak()
+        options = [(p, TUNING.size) for p in dated if LEAST_CYCLES * p <= self.span]
+        others = [(p, TUNING.customary + 2 * bool(dated)) for p in _CUSTOMARY]
+        for order in (1, 2, 3, 4):
+            others.append((round(order * peak, 6), unusual + order))
+            others.append((round(order * peak), unusual + order - TUNING.customary))
+        options += [each for each in others if _LEAST_UNDATED_CYCLES * each[0] <= self.span]
+        found = (self.season(*each) for each in options)
+        gain, season = max(found, key=lambda each: each[0], default=(0, None))
+        return season if gain > 0 and season and season.frequencies else None
 
 
-def _differenced_fit(
-    sample: Sample, values: Floats, columns: Floats, rows: Ints | slice = slice(None)
-) -> tuple[Floats, Floats]:
-    """Least squares on first differences, which trends and steps hardly touch.
+def has_periodogram(times: Floats) -> bool:
+    return 4 * LEAST_CYCLES <= times[-1] + 1 <= _MOST_SPREAD * len(times)
 
-    Later rounds winsorise what is left, for a large step, and make up for missing cells.
+
+def peaks_of(squares: Floats, frequencies: Floats) -> tuple[Floats | None, Floats]:
+    """The spectrum of a walk or a curve in each harmonic's size, over that of the whitened ``squares``.
+
+    That is a peak, as high and wide as the season evolves. Its penalty comes second.
     """
-    moves, columns, times = np.diff(values[:, rows], axis=1), columns[rows], sample.times[rows]
-    known = ~np.isnan(moves) & (sample.timing[kalman.ELAPSED, rows][1:] >= 0)
-    moves, is_used = np.where(known, moves, 0), np.asarray(known.any(axis=0))
-    design = np.c_[np.diff(columns, axis=0), np.diff(times)] * is_used[:, None]
-    gram = design.T @ design
-    inverse = np.linalg.inv(gram + 1e-10 * np.diag(np.diag(gram) + 1))
-    counts = known.sum(axis=1, keepdims=True).clip(1)
-    sizes, rest, reach = np.zeros((len(moves), len(gram))), moves, np.array(np.inf)
-    for _ in range(3):
-        sizes += rest.clip(-reach, reach) @ design @ inverse * (is_used.sum() / counts)
-        rest = (moves - sizes @ design.T) * known
-        reach = 5 * np.abs(rest).sum(axis=1, keepdims=True) / counts
-    return sizes[:, :-1], rest
-
-
-def with_harmonics(model: Model, harmonics: Sequence[Harmonic], dated: Sequence[float]) -> Model:
-    """Not yet fitted. Each harmonic's prior has about the variance that the data show."""
-    sample, first, groups = model.sample, model.sample.covariates.shape[1], _groups(model.sample)
-    values = np.c_[sample.covariates, waves(sample.times, harmonics)]
-    calm = np.where(sample.outliers, np.nan, sample.values)
-    sizes, moves = zip(*(_differenced_fit(sample, calm, values, g) for g in groups), strict=True)
-    powers = np.square(sizes).mean(axis=0)[:, first:].reshape(len(calm), -1, 2).mean(axis=2)
-    powers = np.minimum(powers, 2 * sample.variances[:, None]) + 4 / sample.n
-    variances = np.c_[model.regressors.variances[:, :first], powers.repeat(2, axis=1)]
-
-    # A strong harmonic may evolve, and a slow one be confused with the trend or a step.
-    slowness = np.sqrt([period / k for period, k in harmonics])
-    places = np.argsort(np.argsort(-powers.max(axis=0) * slowness))
-    noise = np.square(np.hstack(moves)).sum(axis=1, keepdims=True) / sample.counts + 1e-12
-    is_faint = (powers / noise).max(axis=0) < _FAINT
-    is_quick = sample.span / slowness**2 > _CYCLES_APART
-    is_known = places >= np.where(is_faint & is_quick, 1, _MOST_FOLLOWED)
-    is_known &= sum(map(len, groups)) == sample.n
-    fixed = np.r_[np.zeros(first, bool), is_known.repeat(2)]
-    whole, known = np.zeros((2, *calm.shape))
-    for rows, own in zip(groups, sizes, strict=True):
-        whole[:, rows], known[:, rows] = own @ values[rows].T, (own * fixed) @ values[rows].T
-    # They pay what integrating over their sizes would have cost.
-    costs = 1 + np.log1p(powers[:, is_known] * sample.counts / len(groups) / noise)
-    charge = len(groups) * float(sample.weights @ costs.sum(axis=1))
-    regressors = Regressors(
-        np.ascontiguousarray(values[:, ~fixed]),
-        variances[:, ~fixed],
-        sample.without(whole),
-        tuple(harmonics),
-        charge + _charge(sample, harmonics, dated),
-        tuple(compress(harmonics, ~is_known)),
-        known if is_known.any() else None,
-    )
-    return replace(model, regressors=regressors)
-
-
-def _charge(sample: Sample, harmonics: Sequence[Harmonic], dated: Sequence[float]) -> float:
-    """For seeking the periods, and for fitting the priors."""
-    searched = {period for period, _ in harmonics} - set(dated)
-    charge = len(searched) * (math.log(sample.n) + TUNING.decisive)
-    charge += TUNING.size * len(harmonics) * float(sample.weights.sum())
-    for period in dated:  # A high harmonic without the lower ones is a peak that was sought too.
-        charge += 2 * math.log(min((k for each, k in harmonics if each == period), default=1))
-    return charge
-
-
-def with_seasons(
-    model: Model, allowed: Allowed, given: Sequence[float] | None, dated: Sequence[float]
-) -> Model:
-    """``given`` periods stay, and no other is sought. The ``dated`` ones need no search."""
-    dated = given or _within_span(dated, model.sample)
-    if given is not None and not given:
-        return model
-    if given and not model.regressors.harmonics:
-        model = _refitted(model, [(period, 1) for period in given], dated, allowed)
-    tried: set[frozenset[Harmonic]] = set()
-    while True:
-        before = model
-        for harmonics in _candidates(model, dated, searching=given is None):
-            if frozenset(harmonics) not in tried:
-                tried.add(frozenset(harmonics))
-                if (
-                    model := best(model, _refitted(model, harmonics, dated, allowed))
-                ) is not before:
-                    break
-        if model is before:
-            return model
-
-
-def may_have_season(model: Model, dated: Sequence[float]) -> bool:
-    """Whether one could pay its charge in the innovations of a plain ``model``."""
-    if (dated := _within_span(dated, model.sample)) and any(_candidates(model, dated, False)):
-        return True
-    periodogram = Periodogram(smoothing.run(model).winsorised, model.sample, white=True)
-    others = TUNING.size * (model.sample.weights.sum() - 1)  # Each stream pays for its size.
-    return periodogram.peak(TUNING.decisive / 2 + others) is not None
-
-
-def _within_span(periods: Sequence[float], sample: Sample) -> list[float]:
-    return [period for period in periods if period * LEAST_CYCLES <= sample.span + 1]
-
-
-def _refitted(
-    model: Model, harmonics: Sequence[Harmonic], dated: Sequence[float], allowed: Allowed
-) -> Model:
-    """From the start, as the parameters so far have made up for the missing season."""
-    other = with_harmonics(model, harmonics, dated)
-    if model.regressors.harmonics:
-        return other.fitted()
-    fresh = replace(other, parts=0 * other.parts, likelihoods=None)
-    wanted = dict(enumerate(model.parts.T)) | {EVOLVING: 1}
-    evolving = with_parts(fresh, allowed, wanted)
-    return best(with_parts(evolving, allowed, {EVOLVING: 0}), evolving)
-
-
-def _candidates(model: Model, dated: Sequence[float], searching: bool) -> Iterator[list[Harmonic]]:
-    sample, known = model.sample, list(model.regressors.harmonics)
-    innovations = smoothing.run(model).winsorised
-    periodogram = Periodogram(innovations, sample)
-
-    def new(period: float, beside: Sequence[Harmonic]) -> list[Harmonic]:
-        """Its harmonics that stand out and are not there yet, the strongest first."""
-        found = []
-        for k in range(1, min(int(period / 2 + 0.01), _MOST_MULTIPLE) + 1):
-            if not _is_beside(k / period, beside, periodogram.length):
-                found.append((periodogram.gain((period, k)) - TUNING.size - 1.5 - math.log(k), k))
-        return [(period, k) for gain, k in sorted(found, reverse=True) if gain > 0]
-
-    def joined(harmonics: list[Harmonic]) -> Iterator[list[Harmonic]]:
-        if searching:  # A week lies beside a year's 52nd harmonic, and needs its own period.
-            harmonics = [
-                (period, k)
-                for period, k in harmonics
-                if k <= _MOST_SOUGHT_MULTIPLE or not periodogram.is_flank((period, k))
+    n = squares.shape[1] + 1
+    squares = squares / (np.median(squares, axis=1, keepdims=True) / 0.455 + 1e-300)  # Of a χ².
+    peaks, penalties = np.ones(squares.shape), np.zeros(len(squares))
+    for centre in (2 * n * frequencies - 1).clip(0, n - 1).tolist():
+        near = np.arange(max(int(centre) - _WIDEST_PEAK, 0), min(int(centre) + _WIDEST_PEAK, n - 1))
+        squared = np.square(near - centre)
+        shapes = np.vstack(
+            [
+                np.outer(_HEIGHTS, 1 / (1 + squared)),
+                np.outer(_HEIGHTS[1:] * 3, (1 + squared / 3) ** -2),
             ]
-        for some in (harmonics, harmonics[:1]) if harmonics else ():
-            if sum(map(periodogram.gain, some)) > TUNING.size * len(some) * sample.weights.sum():
-                yield (known + some)[:_MOST_HARMONICS]
-
-    for period in {period for period, _ in known} - set(dated) if searching else ():
-        # Chance peaks can make a multiple of the period seem the fundamental.
-        if (lead := next(k for each, k in known if each == period)) > 1:
-            yield [
-                (each / lead, k // lead) if each == period else (each, k)
-                for each, k in known
-                if each != period or k % lead == 0
-            ]
-    for period in sorted({*dated, *(period for period, _ in known)}):
-        yield from joined(new(period, known))
-    for period in set(dated) - {period for period, _ in known}:
-        if period * _CYCLES_OF_A_CURVE > periodogram.length:
-            yield [*known, (period, 1), (period, 2)]
-    if not searching or (frequency := periodogram.peak()) is None:
-        return
-    if _is_beside(frequency, known, periodogram.length / 2):
-        return
-    # The peak may be a harmonic of a longer period, and the known ones too.
-    options = []
-    for multiple in range(1, _MOST_SOUGHT_MULTIPLE + 1):
-        if (period := multiple / frequency) * _LEAST_CYCLES_UNDATED <= periodogram.length:
-            peak = period, multiple
-            found = [each for each in new(period, known) if not periodogram.is_leakage(each, peak)]
-            gain = sum(periodogram.gain(each) - TUNING.size - 3 for each in found)
-            options.append((gain - 5 * math.log(multiple), period, [k for _, k in found], multiple))
-    if options:
-        _, period, multiples, multiple = max(options)
-        multiples = multiples or [multiple]
-        for usual in (*_USUAL_PERIODS, round(period)):  # If it slips by under a quarter of a cycle.
-            if abs(multiple / usual - frequency) * periodogram.length < 0.25:
-                yield from joined([(usual, k) for k in multiples])
-                return
-        rest = sample.values - smoothing.components(model).regression
-        period = _sharpened(sample, np.where(sample.outliers, np.nan, rest), period, multiples)
-        yield from joined([(period, k) for k in multiples])
-
-
-def _is_beside(frequency: float, harmonics: Sequence[Harmonic], length: float) -> bool:
-    """Within one cycle in so many rows."""
-    return any(abs(frequency - k / period) * length < 1 for period, k in harmonics)
-
-
-def _sharpened(sample: Sample, values: Floats, period: float, multiples: Sequence[int]) -> float:
-    """A peak is too blunt for a strong season: Gauss and Newton's steps."""
-    lever, room = sample.times - sample.times.mean(), 0.25 * period / sample.span / max(multiples)
-    error = room
-    for _ in range(4):
-        columns = waves(lever, [(period, k) for k in multiples])
-        sizes, rest = _differenced_fit(sample, values, columns)
-        turned = np.stack([sizes[:, 1::2], -sizes[:, ::2]], axis=2) * np.array(multiples)[:, None]
-        rate = np.diff(
-            turned.reshape(sizes.shape) @ columns.T * lever * (2 * np.pi / period), axis=1
         )
-        weight = float(np.square(rate).sum()) + 1e-300
-        error = math.sqrt(np.square(rest).mean() / weight)  # Relative, like the step.
-        period = max(2.0, period / (1 + np.clip((rate * rest).sum() / weight, -room, room)))
-    return round(float(period), max(2, math.ceil(-math.log10(error * period + 1e-9)) + 1))
+        options = peaks[:, None, near] + shapes
+        losses = (np.log(options) + squares[:, None, near] / options).sum(axis=2) / 2
+        chosen = losses.argmin(axis=1)
+        peaks[:, near] = options[np.arange(len(peaks)), chosen]
+        penalties += chosen > 0
+    return peaks if penalties.any() else None, penalties

@@ -1,261 +1,162 @@
-"""The p-value of each shift: permute the innovations, colour them again, and fit again."""
+"""The evidence for each break, and the chance that a background alone would give as much."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from recp._base.runtime.job import row_blocks
+from recp._base.fit import Profile
+from recp._base.shares import Test
 from recp._base.tuning import TUNING
-from recp._base.types import Floats
-from recp._kernels import kalman
-from recp._model import smoothing
-from recp._model.joint_tails import joint_gains
-from recp._model.model import (
-    EVOLVING,
-    KINK,
-    LAGS,
-    LINE,
-    STEP,
-    Model,
-    Regressors,
-    Shift,
-    best,
-    credited_width,
-)
-from recp._model.moves import MANY_SHIFTS, places_of, rival_without, tidied
-from recp._model.parts import Allowed, with_best_parts
-from recp._model.sample import Rest, Sample
-from recp._model.shifts import Scan, prior_variances, pruned, supports
-from recp._scans.permutations import NullLaw, generator, p_value
+from recp._base.types import Floats, Ints
+from recp._model.bank import TRENDS, bank_of
+from recp._model.breaks import SHORTEST, Break, candidates_of
+from recp._model.cosines import cosines, rows_of
+from recp._model.scan import Scan
+from recp._model.search import evidence_of
+from recp._model.streams import POWERS, Average, Streams, log_sum_exp, regressions
+from recp._scans.neighbours import local_variances
+from recp._scans.permutations import generator, p_value
 
-#: The evidence has nearly one law at any length and order, so the permuted series have no more.
-_MOST_ROWS, _MOST_LAGS = 400, 2
-_AT_ONCE = 200  # Permutations, within the cache.
+#: The law of a Bayes factor hardly depends on the length, so permutations take no more rows.
+_PERMUTED_ROWS = 120
+_MOST_STREAMS = 50  # Whose volatility is measured: time against the error of a mean.
 
 
-class Test(NamedTuple):
-    level: float = 0.05
-    permutations: int = 199
-    seed: int = 0
-
-    @property
-    def least_evidence(self) -> float:
-        return math.log(1 / self.level) - TUNING.lenience
+class Weighed(NamedTuple):
+    shift: Break
+    #: The log of its posterior odds.
+    evidence: float
+    #: The variance near it, over the usual one.
+    volatility: float
 
 
-class Tested(NamedTuple):
-    model: Model
-    #: For each shift: the score over that of the best explanation without it, and its p-value.
-    evidence: Floats
-    p_values: Floats
+def weighed(ends: Sequence[Average], scan: Scan, known: np.ndarray | None) -> list[Weighed]:
+    """The breaks of the first of these ``ends``, which is the ``scan``'s.
 
-
-def tested(model: Model, unchanged: Model, allowed: Allowed, test: Test) -> Tested:
-    """Shifts that fail give way to their rivals, the weakest first."""
-    least = test.least_evidence + TUNING.size * model.is_plain
-    # The background was fitted to suit them, so under it they must show more.
-    if len((fewer := pruned(model, least + TUNING.decisive / 4)).shifts) < len(model.shifts):
-        model = with_best_parts(fewer.fitted(), allowed)
-    if len(model.shifts) > MANY_SHIFTS:
-        evidence = supports(model)[0] - (joint := joint_gains(model, unchanged))
-        weak = set(np.flatnonzero(evidence < TUNING.decisive).tolist())
-        rival = best(rival_without(model, weak, allowed), unchanged) if weak else model
-        if weak and _lead(model, rival, joint) < least:
-            return tested(tidied(rival, allowed), unchanged, allowed, test)
-        return _tested_together(model, evidence, allowed, test)
-    while model.shifts:
-        evidence, rivals, next_best = _evidence(model, unchanged, allowed)
-        p_values = np.empty(len(evidence))
-        for k in np.argsort(evidence):
-            if evidence[k] >= least:
-                p_values[k] = chance(evidence[k], model, rivals[k], model.shifts[k], allowed, test)
-            if evidence[k] < least or p_values[k] > test.level:
-                model = tidied(next_best if evidence[k] < least else rivals[k], allowed)
-                break
-        else:
-            return Tested(model, evidence, p_values)
-    return Tested(best(model, unchanged), np.empty(0), np.empty(0))
-
-
-def _lead(model: Model, rival: Model, joint: Floats) -> float:
-    """In the score, once the ``rival`` has the `joint_gains` of the shifts that it lacks."""
-    kept = places_of(rival)
-    return float(
-        model.score - rival.score - joint @ [each not in kept for each in places_of(model)]
-    )
-
-
-def _tested_together(model: Model, evidence: Floats, allowed: Allowed, test: Test) -> Tested:
-    """Many shifts share one background, and so one law."""
-    weakest = model.shifts[int(evidence.argmin())]
-    law = NullLaw.of(_null_evidence(model, model, weakest, allowed, test))
-    p_values = law.p_value(evidence)
-    kept = np.flatnonzero(p_values <= test.level)
-    return Tested(
-        model.with_shifts(model.shifts[k] for k in kept).fitted(), evidence[kept], p_values[kept]
-    )
-
-
-def _evidence(
-    model: Model, unchanged: Model, allowed: Allowed
-) -> tuple[Floats, list[Model], Model]:
-    """With each shift's rival, and the best of all that were tried.
-
-    Weak shifts may need one another, so they also go all at once.
+    Each must beat every end that lacks it, and the shocks that its background could give near it.
     """
-    # Another background can swallow any kink, but not a step that is beyond all doubt.
-    doubted = [
-        shift.kind != STEP or support < 4 * TUNING.decisive
-        for shift, support in zip(model.shifts, supports(model)[0], strict=True)
-    ]
-    rivals = [rival_without(model, {k}, allowed, afresh=each) for k, each in enumerate(doubted)]
-    lead = partial(_lead, model, joint=joint_gains(model, unchanged))
-    weak = {k for k, rival in enumerate(rivals) if lead(rival) < TUNING.decisive}
-    together = unchanged
-    if 1 < len(weak) < len(rivals):
-        together = min(rival_without(model, weak, allowed), unchanged, key=lead)
-    chosen = [
-        min(each, together if k in weak else unchanged, key=lead) for k, each in enumerate(rivals)
-    ]
-    return np.array([*map(lead, chosen)]), chosen, min(*rivals, together, key=lead)
+    best, n, found = ends[0], len(scan.streams.times), []
+    for place, alone in enumerate(evidence_of(best, best.breaks)):
+        own, reach = best.breaks[place], max(SHORTEST, n / 25)
+        rivals = [end for end in ends if all(abs(b.row - own.row) > reach for b in end.breaks)]
+        discount, volatility = _as_a_shock(best, scan, place, known)
+        lead = best.score - max(each.score for each in rivals)
+        found.append(Weighed(own, min(alone - discount, lead) + TUNING.doubt, volatility))
+    return found
 
 
-def chance(
-    evidence: float, model: Model, rival: Model, shift: Shift, allowed: Allowed, test: Test
+def _as_a_shock(
+    best: Average, scan: Scan, place: int, known: np.ndarray | None
+) -> tuple[float, float]:
+    """What a break's gain loses if shocks follow Student's law, with their local variance."""
+    own, n = best.breaks[place], len(scan.streams.times)
+    gains = (best.gains[:, place] + TUNING.size).clip(0) * best.streams.weights * own.moved
+    streams = np.argsort(-gains, kind="stable")[: min(own.moved.sum(), _MOST_STREAMS)]
+    shares, count = (gains[streams] + 1e-9) / (gains[streams] + 1e-9).sum(), len(streams)
+    innovations = rows_of(scan.residuals[streams]) / scan.scales[streams, None]
+    seen = None if known is None else known[streams]
+    local = (
+        local_variances(innovations, seen)
+        + np.clip(1 - innovations.var(axis=1), 0, 1)[:, None] ** 2
+    )
+    influence = np.square(
+        rows_of((scan.direction(place)[streams, None] @ scan.basis[streams])[:, 0])
+    )
+    ratios = (influence * local).sum(axis=1) / np.maximum(innovations.var(axis=1), 0.5)
+    volatility = max(float(shares @ ratios), 0.5)
+    squares = np.square(innovations) / local
+    kurtosis = shares @ (np.square(squares).mean(axis=1) / (squares.mean(axis=1) ** 2 + 1e-300))
+    freedom = _freedom(kurtosis, n * count)
+    # So many shocks would be needed to mimic it: one for a step in a walk, n/4 in white noise.
+    precisions = 1 / np.square(scan.inverses[streams, :, scan.first + place]).sum(axis=1)
+    precisions /= (best.posteriors[streams] / best.variances[streams]).sum(axis=1)
+    freedom *= max(1.0, float(shares @ precisions) * (own.stop - own.start) ** 2)
+    total, moved = 2 * gains.sum(), max(float(best.streams.weights @ own.moved), 1.0)
+    tempered = (freedom + moved) / 2 * math.log1p(total / volatility / freedom)
+    return total / 2 - tempered + moved * (moved - 1) / (4 * freedom + 2 * moved), volatility
+
+
+def _freedom(kurtosis: float, cells: int) -> float:
+    """Of Student's law with that ``kurtosis``, or with as much as so few ``cells`` may hide."""
+    return max(TUNING.freedom, 4 + 6 / max(kurtosis - 3, 6 / math.sqrt(cells)))
+
+
+def p_value_of(
+    found: Weighed, ends: Sequence[Average], scan: Scan, shapes: frozenset[str], test: Test
 ) -> float:
-    """That ``rival`` would give some shift so much evidence."""
-    if is_beyond_chance(evidence, test):
-        return 1 / (test.permutations + 1)
-    return p_value(evidence, _null_evidence(model, rival, shift, allowed, test), 0.0)
+    """From the innovations of the stream that it moves most, coloured as they are without it.
 
-
-def is_drifting(model: Model) -> bool:
-    """Whether it has a trend, or an autocorrelation that is not brief."""
-    is_slow = model.parameters[:, kalman.PARTIAL].max() >= TUNING.brief_memory
-    return bool(is_slow or model.parts[:, LINE].any())
-
-
-def is_beyond_chance(evidence: float, test: Test) -> bool:
-    """A Bayes factor exceeds k with a chance of 1/k at most, by Markov's inequality."""
-    return evidence > math.log(test.permutations + 1) + TUNING.decisive / 4
-
-
-def _null_evidence(
-    model: Model, rival: Model, shift: Shift, allowed: Allowed, test: Test
-) -> Floats:
-    """In each permutation, of the stream that moves most."""
-    stream = int(shift.variances.argmax())
-    kinds = [kind for kind in allowed.kinds if kind <= KINK or kind == shift.kind]
-    return np.concatenate([
-        _best_evidence(sample, [rival, model], stream, kinds, allowed.min_size)
-        for sample in permuted_samples(model, rival, stream, shift.place, test)
-    ])  # fmt: skip
-
-
-def permuted_samples(
-    model: Model, rival: Model, stream: int, place: tuple[int, int], test: Test
-) -> Iterator[Sample]:
-    """The ``model``'s innovations in the ``rival``'s colours, with a stream for each permutation.
-
-    They have the rows around the ``place`` of a shift.
+    By Markov's inequality, chance gives odds of k to 1 less than once in k times.
     """
-    edges, rng, row = model.sample.edges, generator(test.seed, *place), place[0]
-    group = int(np.searchsorted(edges, row, "right"))
-    start = max(edges[group - 1], min(row - _MOST_ROWS // 2, edges[group] - _MOST_ROWS))
-    rows = slice(start, min(edges[group], start + _MOST_ROWS))
-    passed, tails = smoothing.run(model), rival.parameters[stream, kalman.TAILS]
-    pool = passed.standardised[stream, ~np.isnan(passed.errors[stream])]
-    for first, last in row_blocks(test.permutations, _AT_ONCE):
-        shocks = _permuted(pool, tails, (last - first, rows.stop - start), rng)
-        yield _coloured(shocks, rival, stream, rows)
+    if found.evidence >= math.log(test.permutations + 1):
+        return 1 / (test.permutations + 1)
+    best, own = ends[0], found.shift
+    place = [each.key for each in best.breaks].index(own.key)
+    stream = int(np.where(own.moved, best.gains[:, place], -np.inf).argmax())
+    without = best.streams.average(best.breaks[:place] + best.breaks[place + 1 :])
+    rng, innovations = generator(test.seed, 4), rows_of(scan.residuals[[stream]])
+    innovations = (innovations / np.sqrt(local_variances(innovations)))[0]
+    n = min(len(innovations), _PERMUTED_ROWS)
+    rows = np.array([rng.choice(innovations, n, replace=False) for _ in range(test.permutations)])
+    bank, times = best.streams.bank, np.arange(n, dtype=float)
+    trends = tuple(TRENDS[k] for k in np.unique(bank.families // 2))
+    draws = Streams.of(rows, times, bank_of(n, trends, True, 3), np.full(len(rows), 1e-6))
+    # A longer series is taken at a coarser grain: its first coefficients are those of its means.
+    drawn = rng.choice(len(bank.degrees), len(rows), p=without.posteriors[stream])
+    bands = np.searchsorted(best.streams.bands.edges, np.arange(n - 1), "right") - 1
+    precisions = bank.precisions[bands][:, drawn].T
+    colours = np.sqrt(precisions.max(axis=1, keepdims=True) / precisions)
+    draws = replace(draws, responses=draws.responses * colours)
+    return p_value(found.evidence, _best_evidence(draws, shapes), 0.0)
 
 
-def _permuted(
-    pool: Floats, tails: float, shape: tuple[int, int], rng: np.random.Generator
-) -> Floats:
-    """The outermost √n are drawn anew from Student's tail, or no order could beat a real jump."""
-    shocks = np.array(
-        [rng.choice(pool, shape[1], replace=len(pool) < shape[1]) for _ in range(shape[0])]
+def _best_evidence(draws: Streams, shapes: frozenset[str]) -> Floats:
+    """Of one break in each stream alone, with the weights of the backgrounds computed afresh."""
+    (count, _), bank, n = draws.responses.shape, draws.bank, len(draws.times)
+    likelihoods, variances, _ = regressions(draws, draws.design([])[None], draws.active([]), 0)
+    logs = likelihoods + bank.log_priors
+    posteriors = np.exp(logs - (before := log_sum_exp(logs))[:, None])
+    precisions = draws.bands.spread((posteriors / variances) @ bank.precisions.T)
+    scan, among = (
+        Scan(draws, [], precisions, (posteriors @ bank.degrees).round()),
+        candidates_of(n, shapes),
     )
-    count = math.isqrt(shape[1])
-    outer = np.argsort(np.abs(shocks), axis=1)[:, -count:]
-    drawn = np.sort(np.abs(rng.standard_t(1 / tails, shape)), axis=1)[:, -count:]
-    np.put_along_axis(shocks, outer, np.copysign(drawn, np.take_along_axis(shocks, outer, 1)), 1)
-    return shocks
-
-
-def copies(sample: Sample, model: Model, stream: int) -> Model:
-    """One stream's trend and noise for every stream of ``sample``. The season has no say."""
-    count, covariates = len(sample.values), sample.covariates.shape[1]
-    same = np.full(count, stream)
-    parts, parameters = model.parts[same], model.parameters[same]
-    variances = model.regressors.variances[same, :covariates]
-    parts[:, EVOLVING], parts[:, LAGS] = 0, parts[:, LAGS].clip(max=_MOST_LAGS)
-    rest = Rest(*(each[same] for each in model.regressors.rest))
-    return Model(sample, Regressors(sample.covariates, variances, rest), parts, parameters)
-
-
-def _coloured(shocks: Floats, model: Model, stream: int, rows: slice) -> Sample:
-    sample = Sample.of(shocks, model.sample.times[rows])
-    if (scarcities := model.sample.scarcities) is not None:
-        sample = replace(sample, scarcities=np.broadcast_to(scarcities[stream, rows], shocks.shape))
-    bare = copies(replace(sample, centred=True), model, stream)
-    bare.priors[:, kalman.INITIAL, -1] = 0  # A line would add nothing but digits.
-    sample.series[:, kalman.TRUSTED] = kalman.UNCOLOURED
-    smoothing.run(bare, series=sample.series)
-    values = sample.series[:, kalman.VALUE]
-    if model.parts[stream, LINE]:
-        values += math.sqrt(model.sample.slope_variances[stream]) * (sample.times - sample.times[0])
-    return replace(sample, values=values, covariates=model.sample.covariates[rows])
-
-
-def _best_evidence(
-    sample: Sample, backgrounds: list[Model], stream: int, kinds: list[int], min_size: int
-) -> Floats:
-    """For each stream, the best score with one shift less the best with none."""
-    if np.array_equal(*(each.parts[stream] for each in backgrounds)):
-        backgrounds = backgrounds[:1]
-    nulls = [copies(sample, background, stream).fitted() for background in backgrounds]
-    # The favour for steps is meant to beat a drift, so the permuted series do not get it.
-    most = nulls[0].favours if is_drifting(backgrounds[0]) else math.inf
-    with_one = np.max([_with_best_shift(null, kinds, min_size, most) for null in nulls], axis=0)
-    evidence: Floats = with_one - np.max([null.stream_scores + null.favours for null in nulls], 0)
+    gains = scan.squared_scores(among.starts, among.stops)(slice(None)) / 2
+    top = (gains + among.log_priors).argmax(axis=1)
+    penalties = gains[np.arange(count), top] - log_sum_exp(gains + among.log_priors)
+    starts, stops = among.starts[top, None], among.stops[top, None]
+    rises = cosines(((draws.times - starts) / (stops - starts)).clip(0, 1))
+    design = np.concatenate([np.tile(draws.design([]), (count, 1, 1)), rises[:, None]], axis=1)
+    likelihoods = regressions(draws, design, np.ones((count, POWERS + 1), np.intp), 0)[0]
+    gained = (log_sum_exp(likelihoods + bank.log_priors) - before).clip(0)
+    shocks = (np.square(rises) * precisions).sum(axis=1) / (posteriors / variances).sum(axis=1)
+    freedoms = _freedom(3, n) * np.maximum(shocks * np.square(stops - starts)[:, 0], 1)
+    evidence: Floats = (
+        (freedoms + 1) / 2 * np.log1p(2 * gained / freedoms) - penalties - TUNING.size
+    )
     return evidence
 
 
-def _with_best_shift(
-    null: Model, kinds: list[int], min_size: int, most_favour: Floats | float
-) -> Floats:
-    """The score of each stream."""
-    n, every = null.sample.n, np.arange(len(null.parts))
+def profiles_of(scan: Scan, place: int, volatility: float, *, both_ends: bool) -> list[Profile]:
+    """Of a break's row, or of a ramp's two ends, between its neighbours."""
+    own, n, (first, last) = scan.breaks[place], len(scan.streams.times), scan.around(place)
 
-    def gains_of(scan: Scan) -> Floats:
-        return np.array([scan.gains(kind)[:, min_size : n - min_size + 1] for kind in kinds])
+    def profile(rows: Ints, gains: Floats) -> Profile:
+        order = np.argsort(rows, kind="stable")
+        return Profile.of(rows[order], (gains.max() - gains[order]) / max(volatility, 1))
 
-    gains = gains_of(scan := Scan(null, kinds))
-    chosen = _log_sums(gains).argmax(axis=0)
-    kind, place = np.take(kinds, chosen), gains[chosen, every].argmax(axis=1)
-    at = kind, every, place + min_size
-    sizes = scan.passed.scores[at] / (scan.passed.informations[at] + 1e-12)
-    variances = prior_variances(sizes)
-    shifted = null.with_shifts([Shift(at[2], kind, variances)]).fitted()
-    # As for the observed shift, the width is measured in the noise that it leaves.
-    gains = gains_of(Scan(shifted.with_shifts([]), kinds, lacking=True))[chosen, every]
-    moved = gains.max(axis=1) - gains[every, place]  # What its best row in that noise would gain.
-    widths = np.exp(_log_sums(gains) - gains.max(axis=1))
-    widths = np.where(kind == KINK, credited_width(widths, null.sample), widths)
-    places = np.maximum(np.log(n / widths) - moved, 0)
-    favours = np.where(kind == KINK, 0, np.minimum(null.favours, most_favour))
-    scores: Floats = shifted.stream_scores - TUNING.size - places + favours
-    return scores
-
-
-def _log_sums(logs: Floats) -> Floats:
-    """Along the last axis."""
-    peaks = logs.max(axis=-1)
-    sums: Floats = peaks + np.log(np.exp(logs - peaks[..., None]).sum(axis=-1))
-    return sums
+    if not both_ends:
+        shapes = (
+            {"kink"} if own.is_kink else {"step"} if own.stop == own.start + 1 else {"step", "ramp"}
+        )
+        among = candidates_of(n, frozenset(shapes)).between(first + 1, last - 1)
+        return [profile(among.rows, scan.odds(among, place, own.covariate)[0])]
+    width = own.stop - own.start
+    moves = np.unique(np.linspace(-width, width, 81).round().astype(np.intp))
+    starts, stops = (own.start + moves).repeat(len(moves)), np.tile(own.stop + moves, len(moves))
+    valid = (first <= starts) & (starts < stops) & (stops < last)
+    gains = scan.gains(starts[valid], stops[valid], place)
+    return [profile(starts[valid] + 1, gains), profile(stops[valid], gains)]

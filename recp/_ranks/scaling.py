@@ -35,12 +35,21 @@ def tamed(values: Floats) -> tuple[Floats, Ints]:
     return values, exponents + more
 
 
-def varying(values: Floats) -> np.ndarray:
-    """Whether each column does, but for NaN; the first counts if none does."""
-    columns = np.asfortranarray(values)
-    varies: np.ndarray = np.fmax.reduce(columns) > np.fmin.reduce(columns)
+def distinct(values: Floats) -> tuple[Ints, Ints]:
+    """The columns that vary and repeat no other, or else the first; and each one's place among
+    them, which is −1 for a constant. NaN is passed over.
+    """
+    columns = np.asfortranarray(values).T
+    varies = np.fmax.reduce(columns, axis=1) > np.fmin.reduce(columns, axis=1)
     varies[0] |= not varies.any()
-    return varies
+    firsts: dict[object, int] = {}
+    sources = np.full(len(columns), -1)
+    for place in np.flatnonzero(varies).tolist():
+        key = columns[place].tobytes() if len(columns) > 1 else b""
+        sources[place] = firsts.setdefault(key, len(firsts))
+    return np.unique(np.where(varies, sources, len(firsts)), return_index=True)[1][
+        : len(firsts)
+    ], sources
 
 
 def normalised(values: Floats) -> tuple[Floats, int]:

@@ -189,7 +189,8 @@ def _of_trend(fit: Fit, start: int, row: int, stop: int) -> list[Found]:
     assert fit.trend is not None
     assert fit.noise_scales is not None
     shift, after = fit.shift_at(row), fit.trend[row : row + 1]
-    levels = fit.transform.backward(np.r_[after - shift.step, after])
+    step, kink = (0 * after[0] if each is None else each for each in (shift.step, shift.kink))
+    levels = fit.transform.backward(np.r_[after - step, after])
     if fit.trend_name == "smooth":  # Its slope never rests.
         reach = round(fit.spacing)
         start, stop = max(start, row - 2 * reach), min(stop, row + 2 * reach)
@@ -198,8 +199,8 @@ def _of_trend(fit: Fit, start: int, row: int, stop: int) -> list[Found]:
     # As far as the new line strays from the old over the shorter side, on average.
     lever = max(min(row - start, stop - row) / 4, span / 40)
     return [
-        ("location", shift.step / fit.noise_scales, levels[0], levels[1]),
-        ("slope", shift.kink * lever / fit.noise_scales, slopes[0], slopes[1]),
+        ("location", step / fit.noise_scales, levels[0], levels[1]),
+        ("slope", kink * lever / fit.noise_scales, slopes[0], slopes[1]),
     ]
 
 

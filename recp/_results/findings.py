@@ -104,7 +104,7 @@ class Findings:
         """Whether the rows are taken as they are, and no model has a part in the answer."""
         decided = self.decided
         has_parts = decided.period or decided.location_block_size or self.series.covariate_names
-        return decided.trend == "none" and not has_parts
+        return decided.trend == "none" and not has_parts and self.details.get("regimes") != "level"
 
     def data(self, what: str) -> Series:
         """The series with its values, which ``what`` needs."""
@@ -164,7 +164,7 @@ class Findings:
         if "profiles" not in self.held and self.found:
             fit, around = self.fit("Another level"), list(self._neighbourhoods())
             self.held["profiles"] = profiles_of(
-                self.series, fit, self.decided, around, self.running
+                self.series, fit, self.decided, around, self.views, self.running
             )
         found: list[Profile] = self.held.get("profiles", [])
         return found

@@ -54,7 +54,15 @@ class Segmented:
         trend = np.repeat(levels, np.diff(self._bounds))
         estimates, errors = (np.ldexp(each, exponent) for each in (fit.estimates, fit.errors))
         shifts = (
-            Shift(row, self._profile(i), np.diff(levels[i : i + 2]), np.zeros(1), self._words(i))
+            Shift(
+                row,
+                np.nan,
+                np.nan,
+                "step",
+                self._profile(i),
+                np.diff(levels[i : i + 2]),
+                words=self._words(i),
+            )
             for i, row in enumerate(self._bounds[1:-1].tolist())
         )
         return Fit(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recp._base.types import Floats
-from recp._ranks.scaling import tamed, varying
+from recp._ranks.scaling import distinct, tamed
 from recp._scans.amounts import with_amounts
 from recp._scans.gaps import filled
 from recp._scans.permutations import generator
@@ -24,18 +24,17 @@ class Rows:
     @classmethod
     def of(cls, cells: Floats, seed: int) -> "Rows":
         """They have NaN where one is missing."""
-        gaps = np.isnan(cells)
-        return cls(np.where(gaps, 0, cells), gaps, seed) if gaps.any() else cls(cells, None, seed)
-
-    @classmethod
-    def of_data(cls, cells: Floats, seed: int) -> "Rows":
-        """The same for the caller's values."""
-        values, gaps = tamed(cells[:, varying(cells)])[0], None
+        values, gaps = tamed(cells[:, distinct(cells)[0]])[0], None
         if (missing := np.isnan(values)).any():
-            values, gaps = np.where(missing, np.nanmedian(values, axis=0), values), missing
+            values, gaps = np.where(missing, np.nan_to_num(np.fmin.reduce(values)), values), missing
         d, values = values.shape[1], with_amounts(values, gaps)
         gaps = None if gaps is None else np.pad(gaps, [(0, 0), (0, values.shape[1] - d)])
         return cls(values, gaps, seed)
+
+    @property
+    def cells(self) -> Floats:
+        """With NaN for a missing one."""
+        return self.values if self.gaps is None else np.where(self.gaps, np.nan, self.values)
 
     def piece(self, start: int, stop: int) -> Floats:
         """One segment. Its rows are exchangeable if nothing changes in it."""

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from recp._background.crowded import _log_innovation_variances
 
 import recp
 from benchmarks.scenarios import ar1
-from recp._background.crowded import _log_innovation_variances
 from recp._results.result import findings_of
 from tests.support import at_most, generators
 

@@ -3,8 +3,8 @@ import pytest
 
 import recp
 from benchmarks import scenarios
-from recp._background.dependence.blocks import choose_blocks
-from recp._background.dependence.drift import drifts
+from recp._dependence.blocks import choose_blocks
+from recp._dependence.drift import drifts
 from tests.support import near
 
 

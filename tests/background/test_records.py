@@ -14,10 +14,6 @@ from benchmarks import reported
 from benchmarks.everyday import ar1, season, steps
 from benchmarks.long_series import twenty_changes
 from benchmarks.more_scenarios import short_segments
-from recp._background import factors, volatility
-from recp._background.background import Background
-from recp._base.options import Asked
-from recp._input.series import as_series
 from tests.support import at_least, at_most, generators, near, shared
 
 N, COUNT = 300, 10

@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 import recp
 from benchmarks import recordings
 from benchmarks.everyday import season, steps
-from recp._background.cycles import Cycles, cycle_length
-from recp._background.shapes import shapes_of
 from recp._model import significance
 from recp._scans import distances
+from recp._shapes.changes import shapes_of
+from recp._shapes.cycles import Cycles, cycle_length
 from tests.support import near
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import recp
-from recp._background.times import times_of
 from recp._input.series import as_series
+from recp._model.times import times_of
 
 UNEVEN = np.r_[1800:1990:10, 1990:2021]
 

@@ -4,19 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from recp._background.background import Background
-from recp._background.noise import noise_scales
 from recp._base.options import Asked
 from recp._base.runtime.job import Job
 from recp._base.types import Ints
 from recp._detectors.agglomerative.merger import Merger, check_merging_fits
 from recp._detectors.default.answers import answers
-from recp._detectors.default.changes import Manner
+from recp._detectors.default.ranks import Manner
 from recp._input.series import Series
+from recp._model.api import Options, fit
 from recp._ranks.views import AUTO_VIEWS, View, auto_views
 from recp._results.findings import Findings
+from recp._results.locations import rows_of
 from recp._results.merges import Merges
 from recp._scans.multiscale.streams import winsorised
+from recp._scans.noise import noise_scales
 from recp._scans.permutations import generator
 
 
@@ -25,8 +26,7 @@ def merge_alike(series: Series, edges: Ints, asked: Asked, min_size: int, job: J
     exact = asked.search == "exact"
     check_merging_fits([*AUTO_VIEWS, "size"], series, len(edges), exact, job)
     job.progress.stage = "merging"
-    background = Background(series, asked, min_size, detects=False)
-    merges = job.run(_merges, background, edges, asked, exact)
+    merges = job.run(_merges, series, edges, asked, exact)
     rows, merged_at = merges.edges[1:-1], np.argsort(merges.removed)
 
     def last_merged(start: int, stop: int) -> int | None:
@@ -34,7 +34,7 @@ def merge_alike(series: Series, edges: Ints, asked: Asked, min_size: int, job: J
         return int(rows[first + merged_at[first:last].argmax()]) if first < last else None
 
     testing = replace(asked, n_changes=None if asked.n_changes is None else 0)
-    findings = answers(background, testing, job, Manner("agglomerative", last_merged))
+    findings = answers(series, testing, min_size, job, Manner("agglomerative", last_merged))
     findings.details["merges"] = merges._asdict()
     findings.details["scanned"] = [(0, len(series.values), "exact" if exact else "fast")]
     if asked.n_changes is not None:
@@ -43,8 +43,9 @@ def merge_alike(series: Series, edges: Ints, asked: Asked, min_size: int, job: J
     return replace(findings, found=untested, rejected=None)
 
 
-def _merges(background: Background, edges: Ints, asked: Asked, exact: bool) -> Merges:
-    values = background.rows(filtered=False).piece(0, edges[-1])
+def _merges(series: Series, edges: Ints, asked: Asked, exact: bool) -> Merges:
+    unfiltered = Options(replace(asked, block_size=1, location_block_size=None), "level")
+    values = rows_of(series, fit(series, unfiltered), asked.seed).piece(0, edges[-1])
     rng = generator(asked.seed, 0)
     # Ranks of the whole series flatten a staircase. Levels in units of the noise do not.
     levels = winsorised(values / noise_scales(values))

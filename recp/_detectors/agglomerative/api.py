@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from recp._background.dependence.blocks import resolve_blocks, unused_blocks
 from recp._base import checks
 from recp._base.arrays import first_largest
 from recp._base.options import Asked, Decided
 from recp._base.runtime.job import Job
 from recp._base.runtime.notices import warn
 from recp._base.types import Floats, Ints
+from recp._dependence.blocks import resolve_blocks, unused_blocks
 from recp._detectors.agglomerative.alike import merge_alike
 from recp._detectors.agglomerative.members import edges_of_blocks, edges_of_members
 from recp._detectors.agglomerative.merger import Merger, check_merging_fits

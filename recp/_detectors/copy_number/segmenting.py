@@ -11,7 +11,7 @@ from recp._base.runtime.job import Running
 from recp._base.types import Floats
 from recp._detectors.copy_number.allele_changes import with_alleles
 from recp._detectors.copy_number.refining import revised
-from recp._detectors.default.changes import Manner
+from recp._detectors.default.ranks import Manner
 from recp._detectors.divisive.api import divide, divisive
 from recp._detectors.finishing import finished
 from recp._input.samples import Known, Profile

@@ -4,19 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from recp._background import words
-from recp._background.background import Background
-from recp._background.crowded import is_crowded, may_be_crowded
-from recp._background.dependence.blocks import check_room
-from recp._background.frozen import frozen
+from recp._base.fit import Fit
 from recp._base.options import FILTERED_BLOCK, Asked, Decided
 from recp._base.runtime.job import Job
-from recp._base.types import VIEWS_OF_SPREAD
-from recp._detectors.default.changes import Manner, Searched, check_memory, searched
-from recp._detectors.default.regimes import volatility_regimes, wandering_regimes
-from recp._detectors.finishing import warn_of_min_size
+from recp._base.shares import Shares
+from recp._base.types import VIEWS_OF_SPREAD, Change
+from recp._dependence.blocks import check_room
+from recp._detectors.default.ranks import Manner, Ranked, Ranking, check_memory
+from recp._detectors.default.regimes import volatility_edges, with_regimes
+from recp._detectors.default.words import DRIFT, sentence
+from recp._detectors.finishing import finished, warn_of_min_size
+from recp._detectors.refit import through_changes
 from recp._input.series import Series
+from recp._model.api import Options, fit
 from recp._results.findings import Findings
+from recp._scans import volatility
+from recp._scans.correlation import changes_of_correlation
 from recp._scans.sharing import is_small
 
 SHORTEST_SEGMENT = 3
@@ -27,23 +30,20 @@ _VOLATILITY_BLOCKS, _LONGEST_BLOCK = 10, 1000
 _INDEPENDENT = "no serial dependence found in level or in volatility"
 
 
-def answers(background: Background, asked: Asked, job: Job, manner: Manner) -> Findings:
+def answers(series: Series, asked: Asked, min_size: int, job: Job, manner: Manner) -> Findings:
     """Given the settings that "auto" came to, both answers come out the same again."""
-    _prepare(background.series, asked, job)
-    background, early = _with_known_steps(background, asked, manner, job)
-    decided, reason = job.run(_decided, background, asked, background.min_size)
-    tested, regimes = _as_if_steady(background, decided, early, manner, job), None
-    while manner.focal and _has_fewer_steps(tested, background):
-        background = replace(background, cuts=tested.findings.rows)
-        decided, reason = job.run(_decided, background, asked, background.min_size)
-        tested = _as_if_steady(background, decided, early, manner, job)
-    if decided.clustering or job.run(_clusters, tested, background, asked, manner):
-        decided, reason = _for_clustering(background, decided, reason)
-        first, tested = tested, searched(background, decided, manner, job)
-        regimes = volatility_regimes(first, tested, manner, job)
-    if background.detects and asked.n_changes is None:
-        regimes = job.run(wandering_regimes, tested.findings, background) or regimes
-    return _described(tested, regimes, background, reason, job)
+    _prepare(series, asked, job)
+    ranking, steady = _as_if_steady(series, asked, min_size, job, manner)
+    decided, tested, edges = _decided(ranking.fit, asked, min_size), steady, []
+    if decided.clustering or job.run(_clusters, ranking, steady, asked):
+        decided = _for_clustering(decided, len(ranking.rows.values))
+        edges = volatility_edges(ranking, steady)
+        ranking, tested = _beyond_clustering(ranking, steady, decided)
+    findings = finished(_findings(ranking, tested._replace(decided=decided)))
+    findings = job.run(through_changes, findings, ranking.fit)
+    if manner == Manner() and asked.n_changes is None:
+        findings = with_regimes(findings, edges, findings.fit("The regimes"))
+    return findings
 
 
 def _prepare(series: Series, asked: Asked, job: Job) -> None:
@@ -55,112 +55,132 @@ def _prepare(series: Series, asked: Asked, job: Job) -> None:
 
 
 def _as_if_steady(
-    background: Background, decided: Decided, early: Searched | None, manner: Manner, job: Job
-) -> Searched:
-    """With no allowance for volatility clustering. The ``early`` search may be that already."""
-    asked = decided.asked
-    if decided.clustering:
-        decided = job.run(_decided, background, _with_blocks_unset(asked), decided.min_size)[0]
-    if not early or replace(early.findings.decided, asked=asked) != decided:
-        return searched(background, decided, manner, job)
-    if background.cuts is not None:
-        return early
-    return searched(background, decided, manner, job, early)
+    series: Series, asked: Asked, min_size: int, job: Job, manner: Manner
+) -> tuple[Ranking, Ranked]:
+    """The background's shifts and the ranks' changes, with no allowance for clustering."""
+    is_clustering = _decided(None, asked, min_size).clustering
+    unset = replace(asked, block_size="auto", location_block_size=None)
 
+    def searched(options: Options, cuts: list[Change] | None = None) -> tuple[Ranking, Ranked]:
+        ranking = Ranking(series, job.run(fit, series, options, cuts), asked.seed, manner, job)
+        own = unset if is_clustering or (manner.focal and cuts is None) else asked
+        decided, shares = _decided(ranking.fit, own, min_size), Shares(asked)
+        others = ranking.in_readings([each.change for each in ranking.fit.shifts] * (cuts is None))
+        if ranking.fit.innovations is None or options.purpose != "detect":
+            return ranking, ranking.search(others, decided, asked.level)
+        others += _correlations(ranking, decided)
+        return ranking, ranking.search(others, decided, shares.test("ranks", "volatility").level)
 
-def _has_fewer_steps(tested: Searched, background: Background) -> bool:
-    """Than were taken as known. The others had hidden part of a genome's waves from the model."""
-    return background.cuts is not None and len(tested.findings.rows) < len(background.cuts)
-
-
-def _for_clustering(background: Background, decided: Decided, reason: str) -> tuple[Decided, str]:
-    if decided.clustering:
-        return decided, reason
-    size = min(len(background.kept) // _VOLATILITY_BLOCKS, _LONGEST_BLOCK)
-    decided = replace(
-        decided, block_size=size, location_block_size=decided.location_block_size or 1
+    if not manner.focal:
+        return searched(Options(asked, "level" if manner.guide else "detect"))
+    if (asked.trend, asked.period) != ("none", None) or (
+        asked.block_size != "auto" and not asked.location_block_size
+    ):
+        return searched(
+            Options(asked, "level"), [] if (asked.trend, asked.period) == ("none", None) else None
+        )
+    # A genome's waves are measured between its steps. False steps hide part of them.
+    ranking, found = searched(
+        Options(replace(asked, block_size=1, location_block_size=None), "level")
     )
-    return decided, f"{reason} and " * (reason != _INDEPENDENT) + "volatility clustering"
+    while job.run(fit, series, Options(asked, "genome"), cuts := found.changes).traits.is_dependent:
+        ranking, found = searched(Options(asked, "genome"), cuts)
+        if len(found.changes) >= len(cuts):
+            break
+    return ranking, found
 
 
-def _described(
-    tested: Searched, regimes: Findings | None, background: Background, reason: str, job: Job
-) -> Findings:
-    warn_of_min_size(background.series, tested.held_back, background.min_size)
-    findings = tested.findings
-    findings.details |= {"block_reason": reason, **job.run(_in_words, findings, background)}
-    if background.cuts is not None:
-        findings.details["crowded"] = True
-    is_same = regimes is None or np.array_equal(regimes.rows, findings.rows)
-    findings.regimes = None if is_same else regimes
-    for each in filter(None, [findings, findings.regimes]):
-        kind = each.details.get("regimes")
-        each.background = job.run(frozen, background, each.changes, each.decided, kind)
-    return findings
-
-
-def _with_known_steps(
-    background: Background, asked: Asked, manner: Manner, job: Job
-) -> tuple[Background, Searched | None]:
-    """A genome has too many changes for the model's search, so the ranks' first ones stand in."""
-    if not background.may_be_level or background.series.covariates is not None or background.shapes:
-        return background, None
-    level = replace(asked, trend="none", period=None)
-    is_level, values = level == asked, background.scaled[0]
-    if is_level and asked.block_size != "auto" and not asked.location_block_size:
-        return background, None  # Nothing is left to choose.
-    is_genome = manner.focal and is_level
-    if not (is_genome or (background.detects and may_be_crowded(values))):
-        return background, None
-    plain = replace(background, asked=level, detects=False)
-    decided = _decided(None, _with_blocks_unset(asked), background.min_size)[0]
-    early = searched(plain, decided, manner, job)
-    if is_genome or is_crowded(plain.scaled[0], plain.series.bounds(early.findings.rows)):
-        return replace(plain, cuts=early.findings.rows), early
-    return background, early
-
-
-def _with_blocks_unset(asked: Asked) -> Asked:
-    return replace(asked, block_size="auto", location_block_size=None)
-
-
-def _decided(background: Background | None, asked: Asked, min_size: int) -> tuple[Decided, str]:
-    """With the blocks for a steady volatility, and the reason for them."""
+def _decided(background: Fit | None, asked: Asked, min_size: int) -> Decided:
+    """With the blocks for a steady volatility, unless they are given."""
     refine = asked.refine is True or (asked.refine == "auto" and asked.member is None)
-    levels = asked.location_block_size
-    decided = Decided(asked, 1, min_size, refine, levels)
-    if background is None:
-        return decided, _INDEPENDENT
-    decided = replace(decided, trend=background.trend, period=background.period)
+    decided = Decided(asked, 1, min_size, refine, asked.location_block_size)
+    if background is not None:
+        decided = replace(decided, trend=background.trend_name, period=background.period)
     if asked.block_size != "auto":
-        return replace(decided, block_size=asked.block_size), "as given"
-    if not background.is_dependent:
-        return decided, _INDEPENDENT
-    filtered = replace(decided, block_size=FILTERED_BLOCK, location_block_size=levels or 1)
-    return filtered, "autocorrelation in level, which is filtered out"
+        return replace(decided, block_size=asked.block_size)
+    if background is None or not background.traits.is_dependent:
+        return decided
+    levels = asked.location_block_size or 1
+    return replace(decided, block_size=FILTERED_BLOCK, location_block_size=levels)
 
 
-def _clusters(first: Searched, background: Background, asked: Asked, manner: Manner) -> bool:
-    findings = first.findings
-    if asked.block_size != "auto" or asked.n_changes is not None or manner.focal:
+def _clusters(ranking: Ranking, steady: Ranked, asked: Asked) -> bool:
+    if asked.block_size != "auto" or asked.n_changes is not None or ranking.manner.focal:
         return False
-    if background.cuts is not None or background.shapes:
+    if ranking.fit.traits.cycle or len(ranking.rows.cells) <= _VOLATILITY_BLOCKS * (
+        FILTERED_BLOCK + 2
+    ):
         return False
-    if len(background.kept) <= _VOLATILITY_BLOCKS * (FILTERED_BLOCK + 2):
-        return False
-    is_suspect = background.may_cluster or not VIEWS_OF_SPREAD.isdisjoint(findings.views)
-    return is_suspect and background.clusters(findings.rows)
+    of_spread = [each.row for each in steady.changes if each.view in VIEWS_OF_SPREAD]
+    bounds = ranking.bounds([*steady.fixed, *(c for c in steady.changes if c.row not in of_spread)])
+    return volatility.clusters(ranking.rows.cells, bounds, np.array(sorted(of_spread), np.intp))
 
 
-def _in_words(findings: Findings, background: Background) -> dict[str, str]:
-    decided = findings.decided
-    is_given = decided.asked.block_size != "auto" and decided.asked.trend == "none"
-    if is_given and background.is_level and not decided.location_block_size:
-        return {}
-    filtered = bool(decided.location_block_size)
-    found = {
-        "background": words.sentence(background, filtered=filtered, clustering=decided.clustering)
-    }
-    if findings.found and background.detects and background.sampled.may_be_drift:
-        found["drift"] = words.DRIFT
-    return found
+def _for_clustering(decided: Decided, n: int) -> Decided:
+    if decided.clustering:
+        return decided
+    size = min(n // _VOLATILITY_BLOCKS, _LONGEST_BLOCK)
+    return replace(decided, block_size=size, location_block_size=decided.location_block_size or 1)
+
+
+def _beyond_clustering(
+    ranking: Ranking, steady: Ranked, decided: Decided
+) -> tuple[Ranking, Ranked]:
+    """Steps of level that were left to the ranks are now the model's, or they would look loud."""
+    others, shares, job = list(steady.fixed), Shares(decided.asked), ranking.job
+    if ranking.manner == Manner():
+        is_plain = ranking.fit.innovations is None
+        if is_plain and any(each.view not in VIEWS_OF_SPREAD for each in steady.changes):
+            options = Options(replace(decided.asked, block_size="auto"), clustering=True)
+            ranking = replace(ranking, fit=job.run(fit, ranking.series, options))
+            others = ranking.in_readings([each.change for each in ranking.fit.shifts])
+        others += _correlations(ranking, decided) if is_plain else []
+        test, bounds = shares.test("volatility"), ranking.bounds(others)
+        others += job.run(volatility.steps_beyond_clustering, ranking.rows.cells, bounds, test)
+    return ranking, ranking.search(others, decided, shares.test("ranks").level)
+
+
+def _correlations(ranking: Ranking, decided: Decided) -> list[Change]:
+    test, cells = Shares(decided.asked).test("correlation"), ranking.rows.cells
+    if decided.asked.n_changes is not None or ranking.fit.traits.cycle:
+        return []
+    return changes_of_correlation(cells, ranking.bounds([]), test, ranking.job)
+
+
+def _findings(ranking: Ranking, found: Ranked) -> Findings:
+    series, background, decided, asked = (
+        ranking.series,
+        ranking.fit,
+        found.decided,
+        found.decided.asked,
+    )
+    rows, changes = ranking.readings.tolist(), ranking.in_series([*found.fixed, *found.changes])
+    if asked.n_changes is not None:
+        changes = [each._replace(p_value=np.nan) for each in changes]
+    warn_of_min_size(series, [(rows[a], rows[b]) for a, b in found.held_back], decided.min_size)
+    kind = asked.search.replace("auto", "fast")
+    details = {
+        "scanned": [(rows[start], rows[stop], kind) for start, stop in found.search.scanned],
+        "block_reason": _block_reason(background, decided),
+    } | ({"share": found.level} if found.level < asked.level else {})
+    if (
+        (asked.trend, asked.period) != ("none", None)
+        or asked.block_size == "auto"
+        or decided.location_block_size
+        or series.covariate_names
+    ):
+        details["background"] = sentence(
+            background, asked, len(series.values), clustering=decided.clustering
+        )
+    if changes and background.traits.may_be_drift:
+        details["drift"] = DRIFT
+    rejected = found.search.rejected and ranking.in_series([found.search.rejected])[0]
+    method, running = ranking.manner.method, ranking.job.running
+    return Findings(method, series, decided, changes, rejected, details, running, None, background)
+
+
+def _block_reason(background: Fit, decided: Decided) -> str:
+    if decided.asked.block_size != "auto":
+        return "as given"
+    reasons = ["autocorrelation in level, which is filtered out"] * background.traits.is_dependent
+    return " and ".join(reasons + ["volatility clustering"] * decided.clustering) or _INDEPENDENT

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from recp._background.background import Background
-from recp._background.dependence.blocks import unused_blocks
 from recp._base import checks
 from recp._base.options import Asked, Decided
 from recp._base.runtime.job import Job, Running
 from recp._base.runtime.notices import warn
+from recp._dependence.blocks import unused_blocks
 from recp._detectors.default.answers import SHORTEST_SEGMENT, answers
-from recp._detectors.default.changes import Manner
+from recp._detectors.default.ranks import Manner
 from recp._detectors.finishing import published
+from recp._input.covariates import marked_fixed
 from recp._input.series import Series, as_series, warn_if_too_short
 from recp._results.findings import Findings
 from recp._results.result import Result
@@ -23,6 +23,7 @@ def divisive(
     X: Any,
     *,
     covariates: Any = None,
+    fixed: Any = None,
     ranks: str = "auto",
     alpha: float = 1.0,
     min_size: int | str = "auto",
@@ -59,6 +60,9 @@ def divisive(
         some of its columns. A change is then one in the intercept, in a coefficient, or in the
         distribution of the residuals; a change in the covariates alone is none. Text and
         categories become indicators, against their first level. Only with ``ranks="auto"``.
+    fixed
+        The names of covariates whose coefficients never break, as in Bai and Perron's partial
+        change.
     ranks
         ``"auto"`` combines views that between them see changes of location, scale and
         dependence, long or short. ``"halton"`` is the papers' rank energy, ``"none"`` is ecp's
@@ -106,7 +110,8 @@ def divisive(
         segments of longer series.
     groups
         Each row's group, or the name of the column or index level that holds it. Each group
-        (a chromosome, say) is a series of its own, and ``level`` holds for all together.
+        (a chromosome, say) is a series of its own, and ``level`` holds for all together. By default
+        they are the keys of an index such as ``(state, year)``.
     missing
         What to do about NaN: ``"error"``, ``"drop"`` the row, or ``"keep"`` it and use the
         cells that it has. ``"interpolate"`` is the same, but keeps empty rows too. A missing cell
@@ -140,6 +145,7 @@ def divisive(
             "Leave one of them out."
         )
     series = as_series(X, missing=missing, groups=groups, covariates=covariates)
+    marked_fixed(asked.fixed, series.covariate_names)  # It raises for an unknown name.
     return divide(series, asked, Running(n_jobs, progress), Manner())
 
 
@@ -173,8 +179,7 @@ def _run(series: Series, asked: Asked, job: Job, manner: Manner) -> Findings:
         decided = Decided(asked, size, min_size, asked.refine is True, asked.location_block_size)
         return Findings("divisive", series, decided, [], None, {})
     if default:
-        background = Background(series, asked, min_size, detects=not manner.focal)
-        findings = answers(background, asked, job, manner)
+        findings = answers(series, asked, min_size, job, manner)
     else:
         from recp._detectors.divisive.papers import run as papers
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from recp._background.dependence.blocks import resolve_blocks, unused_blocks
 from recp._base import checks
 from recp._base.arrays import thinned
 from recp._base.options import Asked, Decided
@@ -13,6 +12,7 @@ from recp._base.runtime.job import Job
 from recp._base.runtime.memory import require_memory
 from recp._base.runtime.notices import warn
 from recp._base.types import Floats
+from recp._dependence.blocks import resolve_blocks, unused_blocks
 from recp._detectors.finishing import published
 from recp._detectors.stationary import stationary
 from recp._detectors.windows.scanner import Scanner

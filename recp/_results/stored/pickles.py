@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from recp._base.fit import Coefficients, Fit, Profile, Shift, Transform
+from recp._base.fit import Coefficients, Fit, Profile, Shift, Traits, Transform
 from recp._base.options import Decided
 from recp._base.types import Change
 from recp._input.series import Series
@@ -46,12 +46,13 @@ def _plain_fit(fit: Fit) -> dict[str, Any]:
     shifts = [s._asdict() | {"profile": s.profile and tuple(s.profile)} for s in fit.shifts]
     coefficients = fit.coefficients and tuple(fit.coefficients)
     plain = {"transform": fit.transform._asdict(), "shifts": shifts, "coefficients": coefficients}
-    return vars(fit) | plain
+    return vars(fit) | plain | {"traits": fit.traits._asdict(), "sketch": None}
 
 
 def _fit_of(plain: dict[str, Any]) -> Fit:
     shifts = (s | {"profile": s["profile"] and Profile(*s["profile"])} for s in plain["shifts"])
     typed: dict[str, Any] = {
+        "traits": Traits(**plain["traits"]),
         "transform": Transform(**plain["transform"]),
         "shifts": tuple(Shift(**each) for each in shifts),
         "coefficients": plain["coefficients"] and Coefficients(*plain["coefficients"]),

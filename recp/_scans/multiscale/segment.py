@@ -38,6 +38,7 @@ class Scanning:
     guide: Guide | None = None
     #: For copy number: only means count, and the significance grows with the events found.
     focal: bool = False
+    means_only: bool = False
 
 
 class Segment:
@@ -57,7 +58,9 @@ class Segment:
         self._add(means)
         proven = first and self.score >= CLEAR and means.beyond_chance(self.best)
         settled = proven if first else self.score >= CLEAR
-        if not (settled or how.focal) and EnergyScan.has_room(stop - start, how.frame):
+        if not (settled or how.focal or how.means_only) and EnergyScan.has_room(
+            stop - start, how.frame
+        ):
             proven = self._add_ranks(piece, prove=first)
         #: No permutation is needed.
         self.clear = proven if first else self.score >= CLEAR

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from recp._background.dependence.blocks import resolve_blocks, unused_blocks
 from recp._base.options import Asked, Decided
 from recp._base.runtime.job import Job
 from recp._base.runtime.memory import require_memory
 from recp._base.types import Change
+from recp._dependence.blocks import resolve_blocks, unused_blocks
 from recp._detectors.divisive.papers.plan import Plan, longest_exact
 from recp._detectors.divisive.papers.search import Step, search
 from recp._detectors.finishing import finished, warn_of_min_size

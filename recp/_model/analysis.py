@@ -1,0 +1,199 @@
+"""One stretch, from the first look to its tested breaks."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from recp._base.fit import Profile, Transform
+from recp._base.lazy import cached_property
+from recp._base.shares import Shares, Test
+from recp._base.tuning import TUNING
+from recp._model.bank import TRENDS
+from recp._model.breaks import Break
+from recp._model.components import Components
+from recp._model.factors import with_factors
+from recp._model.look import Look
+from recp._model.scan import Scan
+from recp._model.search import Allowed, is_level, searched
+from recp._model.significance import Weighed, p_value_of, profiles_of, weighed
+from recp._model.streams import Average, Streams
+
+
+class Tested(NamedTuple):
+    shift: Break
+    evidence: float
+    p_value: float
+    #: One for each row that it is reported by.
+    profiles: list[Profile]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    look: Look
+    tested: list[Tested]
+    #: The steps that are left to the ranks, and whether each column is: independent rows at levels.
+    untested: list[Break]
+    is_plain: np.ndarray
+    #: Whether a drift with no break fits nearly as well as the steps of a level.
+    may_be_drift: bool = False
+
+    @cached_property
+    def components(self) -> Components:
+        breaks = [*(each.shift for each in self.tested), *self.untested]
+        return Components(self.look, in_columns(self.look.fine_streams, breaks))
+
+    @property
+    def trends(self) -> list[str]:
+        """For each column that is not plain, the simplest that has most of the weight with it."""
+        if self.is_plain.all():
+            return []
+        average = self.components.average
+        weights = average.families.sum(axis=2)
+        places = (weights.cumsum(axis=1) < 0.5).sum(axis=1)
+        places = np.where(places > 1, 2 + weights[:, 2:].argmax(axis=1), places)
+        for each in average.breaks:  # A level cannot bend.
+            places = np.maximum(places, each.moved * (each.is_kink or each.is_gradual))
+        return [TRENDS[place] for place in places[~self.is_plain]]
+
+
+def in_columns(streams: Streams, breaks: Sequence[Break]) -> Average:
+    """Each of the ``breaks`` in the columns where it pays, and in one at least."""
+    every = np.ones(len(streams.responses), bool)
+    average = streams.average([each._replace(moved=every) for each in breaks])
+    if len(every) == 1 or not breaks:
+        return average
+    moved = average.gains >= np.minimum(average.gains.max(axis=0), -TUNING.size / 2)
+    return streams.average(
+        [b._replace(moved=m) for b, m in zip(average.breaks, moved.T, strict=True)]
+    )
+
+
+class _Tests:
+    """Of the breaks of the best of some ``ends``."""
+
+    def __init__(
+        self, look: Look, ends: list[Average], allowed: Allowed, test: Test, discount: float
+    ) -> None:
+        """Breaks that would fail give way, for they may have propped one another up."""
+        self._allowed, self._test, self._discount = allowed, test, discount
+        known = ~np.isnan(look.stretch.values)
+        factors = np.tile(known.any(axis=0), (len(ends[0].variances) - len(known), 1))
+        seen = None if known.all() else np.vstack([known, factors])
+        import os
+
+        while True:
+            self.ends, self.scan = ends, Scan.of(best := ends[0])
+            self.weighed = weighed(ends, self.scan, seen)
+            evidence = [each.evidence for each in self.weighed]
+            weak = [i for i in np.argsort(evidence) if evidence[i] < self._least]
+            if len(weak) in (0, len(evidence)) or not os.environ.get("ELIM"):
+                break
+            gone = weak[: (len(weak) + 1) // 2]
+            rest = best.streams.average([b for i, b in enumerate(best.breaks) if i not in gone])
+            ends = [
+                rest,
+                *(end for end in ends[1:] if len(end.breaks) < len(rest.breaks) or not end.breaks),
+            ]
+
+    @property
+    def _least(self) -> float:
+        return max(math.log(1 / self._test.level) - TUNING.lenience, 0) + self._discount
+
+    def passed(self, own: Break) -> list[Tested]:
+        """One, or none."""
+        keys, test = [each.shift.key for each in self.weighed], self._test
+        if own.key not in keys:
+            return []
+        found = self.weighed[place := keys.index(own.key)]
+        import os
+
+        if os.environ.get("DBG"):
+            print(
+                "   ",
+                found.shift[:3],
+                round(found.shift.penalty, 1),
+                self.ends[0].gains[:, place].round(1),
+                round(found.evidence, 1),
+                round(found.volatility, 1),
+                p_value_of(found, self.ends, self.scan, self._allowed.shapes, test),
+                [round(e.score - self.ends[0].score, 1) for e in self.ends],
+            )
+        if found.evidence < self._least:
+            return []
+        found = found._replace(evidence=found.evidence - self._discount)
+        if (p := p_value_of(found, self.ends, self.scan, self._allowed.shapes, test)) > test.level:
+            return []
+        profiles = profiles_of(self.scan, place, found.volatility, both_ends=own.is_gradual)
+        return [Tested(own, found.evidence, p, profiles)]
+
+
+def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) -> Analysis:
+    """The stretch has that ``share`` of the series' rows, and so of the prior for a break.
+
+    Without ``shares`` of a level, nothing is tested.
+    """
+    ends = searched(with_factors(look.first_fit), look.fine_streams.bank, allowed, look.stairs)
+    best, d, discount = ends[0], len(look.values), -math.log(share)
+    columns = best if len(best.variances) == d else in_columns(look.fine_streams, best.breaks)
+    is_bare = not (look.seasons or len(look.stretch.covariates))
+    is_plain = (columns.families[:, 0, 0] > share / 2) & is_bare & allowed.leaves_steps
+    movers, tested = {each.key: each.moved for each in columns.breaks}, []
+
+    def is_left(each: Break) -> bool:
+        return not (each.is_kink or each.is_gradual) and is_plain[movers[each.key]].all()
+
+    if shares is None:
+        return Analysis(look, [], best.breaks, is_plain)
+    test = shares.test("breaks")
+    if not all(map(is_left, best.breaks)):
+        tests, waiting = _Tests(look, ends, allowed, test, discount), dict(enumerate(best.breaks))
+        while places := [place for place, each in waiting.items() if not is_left(each)]:
+            tested += (passed := tests.passed(waiting[places[0]]))
+            if passed and (passed[0].shift.is_kink or passed[0].shift.is_gradual):
+                is_plain &= ~movers[passed[0].shift.key]
+            del waiting[places[0]]
+    if (look.scale.transform.powers[~is_plain] < 1).any():
+        tested += _large_as_plotted(look, allowed, test, discount)
+    unchanged = next(end for end in ends if not end.breaks)
+    is_near = 0 < best.score - unchanged.score < TUNING.decisive / 2
+    may_be_drift = is_near and bool(is_plain.all()) and not is_level(unchanged).all()
+    return Analysis(
+        look, _apart(tested), list(filter(is_left, best.breaks)), is_plain, may_be_drift
+    )
+
+
+def _large_as_plotted(look: Look, allowed: Allowed, test: Test, discount: float) -> list[Tested]:
+    """In logarithms, the end of an epidemic is a gentle curve."""
+    transform, gaps = look.scale.transform, np.isnan(look.stretch.values)
+    values = transform.backward((look.values - look.season - look.outliers[0]).T).T
+    stretch = replace(look.stretch, values=np.where(gaps, np.nan, values))
+    plain = look.scale._replace(transform=Transform.plain(transform.exponents))
+    look = replace(
+        Look.at(stretch, look.choices, plain, []), peaks=look.peaks, seasonal=look.seasonal
+    )
+    ends = searched(look.streams, look.fine_streams.bank, allowed, look.stairs)
+    if not (breaks := ends[0].breaks):
+        return []
+    tests, found = _Tests(look, ends, allowed, test, discount), []
+    bounds = [0, *(each.row for each in breaks), len(look.stretch)]
+    shares = np.square(Scan.of(ends[0]).sizes[:, -len(breaks) :].T) / np.square(look.calm).sum(
+        axis=1
+    )
+    for place, each in enumerate(breaks):
+        before, after = np.diff(bounds[place : place + 3])
+        share = shares[place].max() * before * after / max(before + after, 1)
+        if not each.is_kink and share > TUNING.large:
+            found += tests.passed(each)
+    return found
+
+
+def _apart(tested: list[Tested]) -> list[Tested]:
+    """Of those that overlap, the strongest."""
+    kept: list[Tested] = []
+    for each in sorted(tested, key=lambda each: -each.evidence):
+        if not any(each.shift.overlaps(other.shift) for other in kept):
+            kept.append(each)
+    return kept

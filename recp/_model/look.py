@@ -1,0 +1,229 @@
+"""A first look at some columns on one scale: their season, their outliers, and plain steps."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from recp._base.arrays import residuals
+from recp._base.lazy import cached_property
+from recp._base.tuning import TUNING
+from recp._base.types import Floats
+from recp._model.bank import Bank, bank_of
+from recp._model.breaks import SHORTEST
+from recp._model.cosines import cosines
+from recp._model.gaps import filled, long_gaps
+from recp._model.readings import Stretch
+from recp._model.scales import Scale
+from recp._model.search import MOST_BREAKS, is_level, steps_at
+from recp._model.seasons import (
+    LEAST_CYCLES,
+    Periodogram,
+    Season,
+    frequencies_of,
+    has_periodogram,
+    peaks_of,
+    rough_sizes,
+    solved,
+    waves,
+)
+from recp._model.streams import POWERS, Average, Streams
+from recp._scans.neighbours import outliers_of
+from recp._scans.stairs import stairs
+
+_MOST_SEASONS = 3
+_OUTLIERS_TAIL = 4  # The exponent of Pareto's law, which outliers follow beyond their limit.
+
+
+class Choices(NamedTuple):
+    """The part of the bank that the caller's options leave open."""
+
+    trends: tuple[str, ...]
+    has_memory: bool
+    #: None if they are to be found; and those that the dates suggest.
+    periods: Sequence[float] | None
+    dated: Sequence[float]
+
+    def bank(self, stretch: Stretch, *, coarse: bool) -> Bank:
+        """Many columns agree on a background sooner, and cost more, so they get a coarser one."""
+        stride = min(1 + int(math.log(len(stretch.values), 8)) + 2 * coarse, 5)
+        return bank_of(len(stretch), self.trends, self.has_memory, stride)
+
+
+@dataclass(frozen=True)
+class Look:
+    """Arrays are columns × rows. The ``values`` have stand-ins in their gaps."""
+
+    stretch: Stretch
+    choices: Choices
+    scale: Scale
+    seasons: tuple[Season, ...]
+    values: Floats
+    floors: Floats
+    #: The season's regressors, and each column's sizes of those and of the covariates.
+    design: Floats
+    sizes: Floats
+    #: For each column, in nats: its Jacobian less the penalties of its season.
+    bonus: Floats
+    jacobians: Floats
+    peaks: Floats | None = None
+    #: See `Streams.seasonal`.
+    seasonal: tuple[Floats, Floats] | None = None
+
+    @classmethod
+    def at(
+        cls, stretch: Stretch, choices: Choices, scale: Scale, seasons: Sequence[Season]
+    ) -> "Look":
+        values, floors, jacobians = scale.on(stretch.values)
+        design = waves(frequencies_of(seasons), stretch.times)
+        regressors, sizes = np.vstack([design, stretch.covariates]), np.empty((len(values), 0))
+        if len(regressors):
+            sizes = rough_sizes(values, regressors)
+        if np.isnan(values).any():
+            effects = sizes @ regressors
+            values = effects + filled(values - effects, stretch.carried, floors)
+        look = cls(
+            stretch,
+            choices,
+            scale,
+            tuple(seasons),
+            values,
+            floors,
+            design,
+            sizes,
+            jacobians,
+            jacobians,
+        )
+        return look.refitted(design) if len(regressors) else look
+
+    @cached_property
+    def season(self) -> Floats | float:
+        return self.sizes[:, : len(self.design)] @ self.design if self.seasons else 0.0
+
+    @cached_property
+    def effects(self) -> Floats | float:
+        """Of the covariates, if their coefficients never break."""
+        covariates = self.stretch.covariates
+        return self.sizes[:, len(self.design) :] @ covariates if len(covariates) else 0.0
+
+    @cached_property
+    def outliers(self) -> tuple[Floats, Floats]:
+        return outliers_of(self.values - self.season - self.effects, np.sqrt(12 * self.floors))
+
+    @cached_property
+    def calm(self) -> Floats:
+        """Less the season and the outliers, about 0."""
+        calm = self.values - self.season - self.outliers[0]
+        return calm - calm.mean(axis=1, keepdims=True)
+
+    @cached_property
+    def streams(self) -> Streams:
+        """With a coarse bank."""
+        stretch, (ramps, takes) = self.stretch, long_gaps(self.stretch.values, self.stretch.times)
+        takes = np.hstack([np.ones((len(takes), len(stretch.covariates)), bool), takes])
+        covariates, bank = (
+            np.vstack([stretch.covariates, ramps]),
+            self.choices.bank(stretch, coarse=True),
+        )
+        own = cosines(self.calm), stretch.times, bank, self.floors, covariates, takes
+        streams = Streams(*own, peaks=self.peaks, seasonal=self.seasonal)
+        return replace(streams, responses=streams.unseasoned(streams.responses))
+
+    @cached_property
+    def fine_streams(self) -> Streams:
+        return replace(self.streams, bank=self.choices.bank(self.stretch, coarse=False))
+
+    @cached_property
+    def stairs(self) -> list[int]:
+        return stairs((self.calm - self.effects).T, self.floors, SHORTEST)[1:-1].tolist()
+
+    @cached_property
+    def _fits(self) -> list[tuple[Average, Floats]]:
+        """With no break, and with the stairs; and each column's score, with only its own steps."""
+        streams, (d, n), count = self.streams, self.values.shape, len(self.stairs)
+        fits = [(none := streams.average([]), none.stream_scores)]
+        place = (math.log(n / 4) + TUNING.doubt - math.lgamma(count + 1) / max(count, 1)) / d
+        if count > MOST_BREAKS:  # Too many for regressors, so their means are taken out.
+            rest = residuals((self.calm - self.effects).T, np.array([0, *self.stairs, n])).T
+            stepped = replace(streams, responses=cosines(rest + self.effects)).average([])
+            scores = stepped.stream_scores - count * (place + TUNING.usual_size / d**0.5)
+            # That flatters them, so they must leave white noise or be plain to see.
+            if is_level(stepped).all() or (scores - fits[0][1]).sum() > TUNING.decisive * count:
+                fits.append((stepped, scores))
+        elif count:
+            stepped = streams.average(steps_at(self.stairs, streams))
+            charged = np.minimum(stepped.gains, place).sum(axis=1) + TUNING.size * count
+            fits.append((stepped, stepped.stream_scores - charged))
+        return fits
+
+    @cached_property
+    def first_fit(self) -> Average:
+        return max(self._fits, key=lambda fit: fit[1].sum())[0]
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether it has more steps than a search can hold, and its halves would keep its seasons."""
+        if any(4 * LEAST_CYCLES * each.period > self.stretch.times[-1] for each in self.seasons):
+            return False
+        return len(self.stairs) > MOST_BREAKS and self.first_fit is not self._fits[0][0]
+
+    @cached_property
+    def scores(self) -> Floats:
+        """Of each column: its log-likelihood as it was recorded, less all penalties."""
+        excess, limits = self.outliers
+        tails = (_OUTLIERS_TAIL + 1) * np.log1p(np.abs(excess) / limits).sum(axis=1)
+        scores: Floats = np.max([each for _, each in self._fits], axis=0) + self.bonus - tails
+        return scores
+
+    def refitted(self, design: Floats) -> "Look":
+        """With a season of that ``design``, by generalised least squares beside the first fit."""
+        fit, count = self.first_fit, len(design)
+        streams, stretch, active = fit.streams, self.stretch, fit.streams.active(fit.breaks)
+        active[:, :POWERS] = fit.degrees[:, None] > np.arange(POWERS)
+        rows = [design, streams.fixed_rows(), *(streams.rows(each) for each in fit.breaks)]
+        regressors, responses = cosines(np.vstack(rows)), cosines(self.calm + self.season)
+        sizes, penalties = np.zeros((len(active), len(regressors))), np.zeros(len(active))
+        for column, root in enumerate(np.sqrt(fit.precisions)):
+            taken = np.r_[np.ones(count, bool), active[column] > 0]
+            whitened = regressors[taken] * root
+            sizes[column, taken] = solved(whitened, responses[column] * root)
+            scores = np.square(whitened[:count]).sum(axis=1) * np.square(sizes[column, :count])
+            penalties[column] = np.log1p(scores).sum() / 2
+        own = np.hstack(
+            [sizes[:, :count], sizes[:, count + POWERS :][:, : len(stretch.covariates)]]
+        )
+        if not count:
+            return replace(self, sizes=own)
+        steady = streams.bands.spread(fit.band_precisions)
+        pace = stretch.times[-1] / (len(stretch) - 1)
+        squares = np.square(responses - sizes @ regressors) * steady
+        peaks, heights = peaks_of(squares, frequencies_of(self.seasons) * pace)
+        penalties += heights + sum(each.penalty for each in self.seasons) / len(active)
+        weighted = regressors[:count] * (steady / steady.mean(axis=1, keepdims=True)).mean(axis=0)
+        gram = weighted @ regressors[:count].T
+        dual = np.linalg.solve(gram + 1e-9 * np.trace(gram) / count * np.eye(count), weighted)
+        seasonal, bonus = (regressors[:count], dual), self.jacobians - penalties
+        return replace(self, design=design, sizes=own, bonus=bonus, peaks=peaks, seasonal=seasonal)
+
+
+def with_seasons(stretch: Stretch, choices: Choices, scale: Scale) -> Look:
+    """The periodogram proposes one season after another, and the bank decides."""
+    look, given = Look.at(stretch, choices, scale, []), list(choices.periods or ())
+    if not has_periodogram(stretch.times):
+        return look
+    for _ in range(len(given) if choices.periods is not None else _MOST_SEASONS):
+        rest = np.where(np.isnan(stretch.values), np.nan, look.values - look.season - look.effects)
+        periodogram = Periodogram(rest, look.floors, stretch.times, look.seasons)
+        if given:
+            season: Season | None = periodogram.season(period := given.pop(0), 0)[1]
+            season = Season(period, (season and season.frequencies) or (1 / period,))
+        elif (season := periodogram.best(choices.dated)) is None:
+            break
+        other = Look.at(stretch, choices, scale, [*look.seasons, season])
+        gains = other.scores - look.scores
+        if choices.periods is None and max(gains.sum(), gains.max() - math.log(len(gains)) * 3) < 0:
+            break
+        look = other
+    return look

@@ -1,0 +1,59 @@
+"""The scales on which columns may be taken, and how finely they were rounded."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from recp._base.arrays import thinned
+from recp._base.fit import Transform
+from recp._base.types import Floats
+
+#: Box and Cox's, for columns of one sign whose largest value is so many times the least.
+POWERS, _LEAST_RATIO = (1.0, 0.5, 0.0), 1.3
+_GRAIN = 0.01  # Of the usual move: less than a plot can show.
+_SAMPLE_ROWS = 20_000  # Spread over the whole series: time against the error of a quantile.
+
+
+class Scale(NamedTuple):
+    transform: Transform
+    #: The width to which each column was rounded, before the transform.
+    ticks: Floats
+
+    def on(self, values: Floats) -> tuple[Floats, Floats, Floats]:
+        """Columns × rows transformed; the variance of their rounding; and their log Jacobians."""
+        transform, jacobians, slopes = self.transform, np.zeros(len(values)), np.ones(len(values))
+        if (bent := transform.powers < 1).any():
+            shifted = np.abs(values[bent] + transform.offsets[bent, None])
+            powers = transform.powers[bent, None]
+            logs = (powers - 1) * np.log(shifted) + np.log(powers + (powers == 0))
+            jacobians[bent] = np.nansum(logs, axis=1)
+            known = np.maximum((~np.isnan(logs)).sum(axis=1), 1)
+            slopes[bent] = np.nansum(np.exp(2 * logs), axis=1) / known
+            values = transform.forward(values.T).T
+        reach = np.nan_to_num(np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1))
+        # The second term drowns the residue of float64's own rounding.
+        return (
+            values,
+            np.square(self.ticks) * slopes / 12 + np.square(1e-6 * reach) + 1e-32,
+            jacobians,
+        )
+
+
+def scales_of(values: Floats, *, bending: bool) -> list[Scale]:
+    """One for each of `POWERS`, or only the first. A column that cannot take it keeps 1."""
+    moves = np.sort(np.abs(thinned(np.diff(values).T, _SAMPLE_ROWS).T))
+    zeros, known = (moves < 1e-13).sum(axis=1), (moves >= 0).sum(axis=1)
+    places = np.minimum(zeros + (known - zeros) // 10, known - 1).clip(0)
+    steps = np.nan_to_num(moves[np.arange(len(moves)), places]) if moves.size else zeros * 0.0
+    ticks = steps * (5 * zeros / np.maximum(known, 1)).clip(_GRAIN, 1)
+    plain = Transform.plain(np.zeros(len(values), np.intp))
+    lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
+    signs = np.where(highest <= 0, -1.0, 1.0)
+    nearest, farthest = np.minimum(signs * lowest, signs * highest), np.fmax(-lowest, highest)
+    takes = (nearest >= 0) & (farthest > _LEAST_RATIO * nearest) & (steps > 0) & bending
+    offsets = (
+        signs * takes * (nearest < ticks) * np.maximum(steps, ticks)
+    )  # Zeros have no logarithm.
+    signs = np.where(takes, signs, 1)
+    bent = [Transform(plain.exponents, offsets, np.where(takes, p, 1), signs) for p in POWERS[1:]]
+    return [Scale(each, ticks) for each in [plain, *bent * bool(takes.any())]]
