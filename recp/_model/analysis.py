@@ -16,9 +16,8 @@ from recp._model.breaks import Break
 from recp._model.components import Components
 from recp._model.factors import with_factors
 from recp._model.look import Look
-from recp._model.scan import Scan
 from recp._model.search import Allowed, is_level, searched
-from recp._model.significance import Weighed, p_value_of, profiles_of, weighed
+from recp._model.significance import Weighed, by_local_variance, p_value_of, profiles_of, weighed
 from recp._model.streams import Average, Streams
 
 
@@ -72,62 +71,32 @@ def in_columns(streams: Streams, breaks: Sequence[Break]) -> Average:
 
 
 class _Tests:
-    """Of the breaks of the best of some ``ends``."""
+    """Of the breaks of the best of some ``ends``, in a stretch with that ``share`` of the rows."""
 
-    def __init__(
-        self, look: Look, ends: list[Average], allowed: Allowed, test: Test, discount: float
-    ) -> None:
-        """Breaks that would fail give way, for they may have propped one another up."""
-        self._allowed, self._test, self._discount = allowed, test, discount
+    def __init__(self, look: Look, ends: list[Average], allowed: Allowed, test: Test, share: float) -> None:
+        self._allowed, self._test, self._discount = allowed, test, -math.log(share)
         known = ~np.isnan(look.stretch.values)
         factors = np.tile(known.any(axis=0), (len(ends[0].variances) - len(known), 1))
-        seen = None if known.all() else np.vstack([known, factors])
-        import os
+        self._known = None if known.all() else np.vstack([known, factors])
+        self._ends = by_local_variance(ends, self._known)
+        self.best, self.scan, _ = self._ends[0]
 
-        while True:
-            self.ends, self.scan = ends, Scan.of(best := ends[0])
-            self.weighed = weighed(ends, self.scan, seen)
-            evidence = [each.evidence for each in self.weighed]
-            weak = [i for i in np.argsort(evidence) if evidence[i] < self._least]
-            if len(weak) in (0, len(evidence)) or not os.environ.get("ELIM"):
-                break
-            gone = weak[: (len(weak) + 1) // 2]
-            rest = best.streams.average([b for i, b in enumerate(best.breaks) if i not in gone])
-            ends = [
-                rest,
-                *(end for end in ends[1:] if len(end.breaks) < len(rest.breaks) or not end.breaks),
-            ]
+    @cached_property
+    def _weighed(self) -> list[Weighed]:
+        return weighed(self._ends, self._known)
 
-    @property
-    def _least(self) -> float:
-        return max(math.log(1 / self._test.level) - TUNING.lenience, 0) + self._discount
-
-    def passed(self, own: Break) -> list[Tested]:
+    def passed(self, place: int) -> list[Tested]:
         """One, or none."""
-        keys, test = [each.shift.key for each in self.weighed], self._test
-        if own.key not in keys:
-            return []
-        found = self.weighed[place := keys.index(own.key)]
-        import os
-
-        if os.environ.get("DBG"):
-            print(
-                "   ",
-                found.shift[:3],
-                round(found.shift.penalty, 1),
-                self.ends[0].gains[:, place].round(1),
-                round(found.evidence, 1),
-                round(found.volatility, 1),
-                p_value_of(found, self.ends, self.scan, self._allowed.shapes, test),
-                [round(e.score - self.ends[0].score, 1) for e in self.ends],
-            )
-        if found.evidence < self._least:
-            return []
+        found, test = self._weighed[place], self._test
         found = found._replace(evidence=found.evidence - self._discount)
-        if (p := p_value_of(found, self.ends, self.scan, self._allowed.shapes, test)) > test.level:
+        import os
+        if os.environ.get("DBG"): print("   ",found.shift[:3],round(found.shift.penalty,1),self.best.gains[:,place].round(1),round(found.evidence,1),round(found.volatility,1),p_value_of(found, self._ends[0], self._allowed.shapes, test),[(len(e.average.breaks),round(e.average.score-self.best.score,1),round(e.score-self._ends[0].score,1)) for e in self._ends])
+        if found.evidence < max(math.log(1 / test.level) - TUNING.lenience, 0):
             return []
-        profiles = profiles_of(self.scan, place, found.volatility, both_ends=own.is_gradual)
-        return [Tested(own, found.evidence, p, profiles)]
+        if (p := p_value_of(found, self._ends[0], self._allowed.shapes, test)) > test.level:
+            return []
+        profiles = profiles_of(self.scan, place, found.volatility, both_ends=found.shift.is_gradual)
+        return [Tested(found.shift, found.evidence, p, profiles)]
 
 
 def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) -> Analysis:
@@ -136,7 +105,8 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
     Without ``shares`` of a level, nothing is tested.
     """
     ends = searched(with_factors(look.first_fit), look.fine_streams.bank, allowed, look.stairs)
-    best, d, discount = ends[0], len(look.values), -math.log(share)
+    tests, d = shares and _Tests(look, ends, allowed, shares.test("breaks"), share), len(look.values)
+    best = tests.best if tests else ends[0]
     columns = best if len(best.variances) == d else in_columns(look.fine_streams, best.breaks)
     is_bare = not (look.seasons or len(look.stretch.covariates))
     is_plain = (columns.families[:, 0, 0] > share / 2) & is_bare & allowed.leaves_steps
@@ -145,18 +115,16 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
     def is_left(each: Break) -> bool:
         return not (each.is_kink or each.is_gradual) and is_plain[movers[each.key]].all()
 
-    if shares is None:
+    if shares is None or tests is None:
         return Analysis(look, [], best.breaks, is_plain)
-    test = shares.test("breaks")
-    if not all(map(is_left, best.breaks)):
-        tests, waiting = _Tests(look, ends, allowed, test, discount), dict(enumerate(best.breaks))
-        while places := [place for place, each in waiting.items() if not is_left(each)]:
-            tested += (passed := tests.passed(waiting[places[0]]))
-            if passed and (passed[0].shift.is_kink or passed[0].shift.is_gradual):
-                is_plain &= ~movers[passed[0].shift.key]
-            del waiting[places[0]]
+    waiting = dict(enumerate(best.breaks))
+    while places := [place for place, each in waiting.items() if not is_left(each)]:
+        own = waiting.pop(places[0])
+        tested += (passed := tests.passed(places[0]))
+        if passed and (own.is_kink or own.is_gradual):
+            is_plain &= ~movers[own.key]
     if (look.scale.transform.powers[~is_plain] < 1).any():
-        tested += _large_as_plotted(look, allowed, test, discount)
+        tested += _large_as_plotted(look, allowed, shares.test("breaks"), share)
     unchanged = next(end for end in ends if not end.breaks)
     is_near = 0 < best.score - unchanged.score < TUNING.decisive / 2
     may_be_drift = is_near and bool(is_plain.all()) and not is_level(unchanged).all()
@@ -165,7 +133,7 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
     )
 
 
-def _large_as_plotted(look: Look, allowed: Allowed, test: Test, discount: float) -> list[Tested]:
+def _large_as_plotted(look: Look, allowed: Allowed, test: Test, share: float) -> list[Tested]:
     """In logarithms, the end of an epidemic is a gentle curve."""
     transform, gaps = look.scale.transform, np.isnan(look.stretch.values)
     values = transform.backward((look.values - look.season - look.outliers[0]).T).T
@@ -175,18 +143,15 @@ def _large_as_plotted(look: Look, allowed: Allowed, test: Test, discount: float)
         Look.at(stretch, look.choices, plain, []), peaks=look.peaks, seasonal=look.seasonal
     )
     ends = searched(look.streams, look.fine_streams.bank, allowed, look.stairs)
-    if not (breaks := ends[0].breaks):
+    if not ends[0].breaks:
         return []
-    tests, found = _Tests(look, ends, allowed, test, discount), []
-    bounds = [0, *(each.row for each in breaks), len(look.stretch)]
-    shares = np.square(Scan.of(ends[0]).sizes[:, -len(breaks) :].T) / np.square(look.calm).sum(
-        axis=1
-    )
-    for place, each in enumerate(breaks):
+    tests, found = _Tests(look, ends, allowed, test, share), []
+    bounds = [0, *(each.row for each in tests.best.breaks), len(look.stretch)]
+    explained = np.square(tests.scan.sizes[:, tests.scan.first :].T) / np.square(look.calm).sum(axis=1)
+    for place, each in enumerate(tests.best.breaks):
         before, after = np.diff(bounds[place : place + 3])
-        share = shares[place].max() * before * after / max(before + after, 1)
-        if not each.is_kink and share > TUNING.large:
-            found += tests.passed(each)
+        if not each.is_kink and explained[place].max() * before * after > TUNING.large * (before + after):
+            found += tests.passed(place)
     return found
 
 

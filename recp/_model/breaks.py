@@ -71,6 +71,13 @@ class Break(NamedTuple):
             start=first + start, stop=first + (rows - 1 if self.is_kink else self.stop)
         )
 
+    def turned(self, n: int, *, rising: bool) -> "Break":
+        """A kink that is ``rising`` from its row to the last of n; or else from the first row."""
+        if not self.is_kink:
+            return self
+        bend = self.row - 1
+        return self._replace(start=bend, stop=n - 1) if rising else self._replace(start=0, stop=bend)
+
     def unit(self, times: Floats) -> float:
         """From its coefficient to its size: the whole rise, or a kink's change of slope."""
         if not self.is_kink:

@@ -94,9 +94,9 @@ class Components:
 
     @cached_property
     def precisions(self) -> Floats:
-        """Flat where most of the weight is on white noise with no drift, as is then printed."""
+        """Without the season's peaks. Flat where most of the weight is on white noise with no drift, as is then printed."""
         is_white = (self.average.families[:, :2, 0].sum(axis=1) > 0.5)[:, None]
-        return np.where(is_white, self.average.streams.damping, self.average.precisions)
+        return np.where(is_white, 1, self.average.streams.bands.spread(self.average.band_precisions))
 
     @cached_property
     def _is_exact(self) -> np.ndarray:
@@ -105,7 +105,7 @@ class Components:
     @cached_property
     def innovations(self) -> Floats:
         """An outlier counts in its own row, and leaves no echo in the next."""
-        errors = predicted_errors(self.residuals, self.precisions)
+        errors = predicted_errors(self.residuals - self._evolution, self.precisions)
         return errors * ~self._is_exact[:, None] + self.look.outliers[0]
 
     def exchangeable(self, staying: Sequence[Break]) -> Floats:

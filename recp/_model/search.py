@@ -11,11 +11,10 @@ import numpy as np
 
 from recp._base.runtime.job import checkpoint
 from recp._base.tuning import TUNING
-from recp._base.types import Floats
 from recp._model.bank import Bank
 from recp._model.breaks import SHORTEST, Break, candidates_of
 from recp._model.scan import Proposal, Scan
-from recp._model.streams import Average, Streams, naming_penalty
+from recp._model.streams import Average, Streams
 
 #: Breaks in one stretch. The time grows with their cube, so more steps halve the stretch.
 MOST_BREAKS = 24
@@ -40,34 +39,6 @@ def steps_at(rows: Sequence[int], streams: Streams) -> list[Break]:
     return [Break(row - 1, row, False, moved, penalty) for row in rows]
 
 
-def _movers(gains: Floats, weights: Floats) -> np.ndarray:
-    """The streams in which a break pays best, given what it costs to name them; one at least."""
-    order = np.argsort(-gains, kind="stable")
-    sums, counts, total = (weights * gains)[order].cumsum(), weights[order].cumsum(), weights.sum()
-    tried = {*range(min(len(order), 12)), *(int(len(order) * 0.8**k) - 1 for k in range(30))} - {-1}
-    sums, counts, total = sums.tolist(), counts.tolist(), float(total)
-    last = max(sorted(tried), key=lambda k: sums[k] - naming_penalty(counts[k], total))
-    moved: np.ndarray = gains >= gains[order[last]]
-    return moved
-
-
-def with_movers(average: Average) -> list[Break]:
-    """Its breaks, each with the streams that it should move."""
-    weights, breaks = average.streams.weights, average.breaks
-    if len(weights) == 1:
-        return [each if each.moved[0] else each._replace(moved=~each.moved) for each in breaks]
-    return [b._replace(moved=_movers(average.gains[:, i], weights)) for i, b in enumerate(breaks)]
-
-
-def evidence_of(average: Average, breaks: Sequence[Break]) -> list[float]:
-    """The log of each one's posterior odds, given the others. They are `with_movers`."""
-    weights, choices = average.streams.weights, math.log(max(len(breaks), 1))
-    return [
-        float((weights * each.moved) @ average.gains[:, i]) - average.penalty(each) + choices
-        for i, each in enumerate(breaks)
-    ]
-
-
 def _spaced(places: Sequence[float], order: Sequence[int], reach: float) -> list[int]:
     """Each of the ``order`` in turn, unless one that is taken has a place within ``reach``."""
     taken: list[int] = []
@@ -82,8 +53,7 @@ def pruned(average: Average) -> Average:
     for turn in range(2 * MOST_BREAKS):
         if not average.breaks:
             break
-        breaks = with_movers(average)
-        evidence = evidence_of(average, breaks)
+        breaks, evidence = average.with_movers, average.evidence
         weak = [int(i) for i in np.argsort(evidence) if evidence[i] < 0]
         gone = {i for i in weak if not average.breaks[i].moved.any()}
         gone |= set(_spaced(range(len(breaks)), [i for i in weak if i not in gone], 1))
@@ -112,7 +82,10 @@ def _relocated(scan: Scan, allowed: Allowed) -> tuple[list[Break], list[int]]:
     breaks, moves = list(scan.breaks), {}
     for place, old in enumerate(scan.breaks):
         if found := _best(scan, allowed, *scan.around(place), place):
-            if (new := found.breaks[0]).key == old.key:
+            new = found.breaks[0]
+            if old.is_kink:  # Beside a line, the two ways tie.
+                new = new.turned(len(scan.streams.times), rising=old.start > 0)
+            if new.key == old.key:
                 breaks[place] = new
             else:
                 moves[place] = new
@@ -147,19 +120,27 @@ def _extended(average: Average, scan: Scan, allowed: Allowed) -> Average:
     found = [_best(scan, allowed, first, last, None) for first, last in pairwise(bounds)]
     ranked = sorted(filter(None, found), key=lambda each: -each.gain)[:room]
     if not ranked:
-        return average
+        return _best_turned(average)
     new = {each.breaks[0].key: each.breaks[0] for each in ranked}
     tried = streams.average([*average.breaks, *new.values()])
-    breaks = with_movers(tried)
-    evidence = np.array(evidence_of(tried, breaks))
+    breaks, evidence = tried.with_movers, tried.evidence
     evidence += math.log((len(average.breaks) + 1) / len(breaks))
     order = [int(i) for i in np.argsort(-evidence) if not tried.breaks[i].moved.any()]
     paying = _spaced(range(len(breaks)), [i for i in order if evidence[i] > 0], 2)
-    options = [average]
-    if paying:
-        options = [streams.average([*average.breaks, *(breaks[i] for i in paying)])]
+    more = [*average.breaks, *(breaks[i] for i in paying)]
+    options = [_best_turned(streams.average(more) if paying else average)]
     if room > 1 and (spell := scan.best_spell()) and spell.gain > max(ranked[0].gain, -TUNING.size):
         options.append(streams.average([*average.breaks, *spell.breaks]))
+    return max(options, key=_score)
+
+
+def _best_turned(average: Average) -> Average:
+    """With its kinks all one way, if that is better: a series that starts or ends flat needs no line."""
+    n, options = len(average.streams.times), [average]
+    for rising in (True, False):
+        breaks = [each.turned(n, rising=rising) for each in average.breaks]
+        if any(new.key != old.key for new, old in zip(breaks, average.breaks, strict=True)):
+            options.append(average.streams.average(breaks))
     return max(options, key=_score)
 
 
@@ -191,7 +172,8 @@ def searched(
     if "kink" in allowed.shapes and not _is_plainly_level(max(starts, key=_score), starts[0]):
         for shapes, degree in ((allowed.shapes - _KINKS, 0), (_KINKS, 1)):
             drawn = zip(range(_MOST_DRAWN), least_squares(streams, shapes, degree), strict=False)
-            starts += sorted((streams.average(scan.breaks) for _, scan in drawn), key=_score)[-1:]
+            fits = sorted((streams.average(scan.breaks) for _, scan in drawn), key=_score)
+            starts += map(_best_turned, fits[-1:])
     hopeless = max(map(_score, starts)) - 2 * TUNING.decisive
     streams = replace(streams, bank=bank)
     starts = [

@@ -16,6 +16,7 @@ from recp._model.seasons import frequencies_of, waves
 from recp._model.streams import log_sum_exp
 
 _MOST_BREAKS = 3
+_GRADUAL = 0.2  # Of the rows: a change that takes so long is the season evolving.
 _LEAST_ROWS = 12  # On each side, and a cycle of the strongest harmonic.
 
 
@@ -24,6 +25,8 @@ class _Option(NamedTuple):
     regressors: Floats
     #: Of a break at each row, if the season were otherwise steady.
     gains: Floats
+    #: The most that they gain if they come in gradually.
+    rival: float
 
 
 def with_season_breaks(look: Look, test: Test) -> tuple[Look, list[Shift]]:
@@ -31,8 +34,8 @@ def with_season_breaks(look: Look, test: Test) -> tuple[Look, list[Shift]]:
     found: list[Shift] = []
     while look.peaks is not None and len(found) < _MOST_BREAKS:
         column, tried = int(np.log(look.peaks).sum(axis=1).argmax()), []
-        for regressors, gains in (options := _options(look, column)):
-            if gains.max() > TUNING.decisive + len(regressors):
+        for regressors, gains, rival in (options := _options(look, column)):
+            if gains.max() > max(TUNING.decisive + len(regressors), rival):
                 mass = np.exp(gains - gains.max()).cumsum()
                 row = int(np.searchsorted(mass, mass[-1] / 2))
                 added = regressors * (np.arange(len(gains)) >= row)
@@ -73,13 +76,19 @@ def _options(look: Look, column: int) -> list[_Option]:
     whitened = rows_of(cosines(shapes) * roots) * ~np.isnan(look.stretch.values[column])
     sums, squares = (np.cumsum(each, axis=1) - each for each in (whitened * residuals, whitened**2))
     shares = squares / (squares[:, -1:] + 1e-300)
-    scores = np.square(sums - shares * sums[:, -1:]) / (
-        squares * (1 - shares) + 1e-3 * squares[:, -1:] + 1e-300
-    )
-    scores /= 2 * residuals.var() + 1e-300
+    totals, n = squares[:, -1:] + 1e-300, len(times)
+    centred = (sums - shares * sums[:, -1:]) / np.sqrt(2 * totals * residuals.var() + 1e-300)
+    abrupt = np.square(centred) / (shares * (1 - shares) + 1e-3)
     margin = max(_LEAST_ROWS, 1 / frequencies[np.hypot(a, b).argmax()])
-    scores[:, (times < margin) | (times > times[-1] + 1 - margin)] = 0
-    return [_Option(shapes[own], scores[own].sum(axis=0)) for own in np.s_[:1, 1:2, 2:]]
+    abrupt[:, (times < margin) | (times > times[-1] + 1 - margin)] = 0
+    # A ramp is the mean of the steps within it.
+    width, running = int(n * _GRADUAL) + 1, np.cumsum([centred, shares], axis=2)
+    means, middles = (running[:, :, width:] - running[:, :, :-width]) / width
+    gradual = np.square(means) / np.maximum(middles * (1 - middles) - width / n / 6, 0.02)
+    return [
+        _Option(shapes[own], abrupt[own].sum(axis=0), gradual[own].sum(axis=0).max())
+        for own in np.s_[:1, 1:2, 2:]
+    ]
 
 
 def _described(before: Floats, after: Floats, frequencies: Floats, base: Floats) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recp._base.arrays import thinned
 from recp._base.fit import Profile
 from recp._base.shares import Test
 from recp._base.tuning import TUNING
@@ -15,14 +16,22 @@ from recp._model.bank import TRENDS, bank_of
 from recp._model.breaks import SHORTEST, Break, candidates_of
 from recp._model.cosines import cosines, rows_of
 from recp._model.scan import Scan
-from recp._model.search import evidence_of
 from recp._model.streams import POWERS, Average, Streams, log_sum_exp, regressions
 from recp._scans.neighbours import local_variances
 from recp._scans.permutations import generator, p_value
 
 #: The law of a Bayes factor hardly depends on the length, so permutations take no more rows.
 _PERMUTED_ROWS = 120
+_QUIETEST = 0.5  # Of the mean variance. The spectrum is the loud rows', and may not fit quieter ones.
 _MOST_STREAMS = 50  # Whose volatility is measured: time against the error of a mean.
+
+
+class End(NamedTuple):
+    """Of a climb."""
+
+    average: Average
+    scan: Scan
+    score: float
 
 
 class Weighed(NamedTuple):
@@ -33,18 +42,36 @@ class Weighed(NamedTuple):
     volatility: float
 
 
-def weighed(ends: Sequence[Average], scan: Scan, known: np.ndarray | None) -> list[Weighed]:
-    """The breaks of the first of these ``ends``, which is the ``scan``'s.
+def by_local_variance(ends: Sequence[Average], known: np.ndarray | None) -> list[End]:
+    """The best first, if each row counts by the variance around it: loud stretches breed breaks."""
+    distinct = {tuple(b.key for b in each.breaks): each for each in ends[::-1]}
+    scans = [Scan.of(each) for each in reversed(distinct.values())]
+    streams = thinned(np.arange(len(scans[0].along)), _MOST_STREAMS)
+    squares = [np.square(rows_of(scan.residuals[streams])) for scan in scans]
+    floors = (scans[0].squares[streams] - squares[0].sum(axis=1))[:, None] / squares[0].shape[1]
+    local = local_variances(np.sqrt(squares[0] + floors.clip(0)), None if known is None else known[streams])
+    weights = 1 / np.maximum(local / local.mean(axis=1, keepdims=True), _QUIETEST)
+    found = []
+    for each, scan, own in zip(reversed(distinct.values()), scans, squares, strict=True):
+        own = own + floors.clip(1e-300)
+        losses = own.shape[1] / 2 * np.log((own * weights).sum(axis=1) / own.sum(axis=1))
+        found.append(End(each, scan, each.score - each.streams.weights[streams] @ losses))
+    return sorted(found, key=lambda each: -each.score)
+
+
+def weighed(ends: Sequence[End], known: np.ndarray | None) -> list[Weighed]:
+    """The breaks of the first of these ``ends``.
 
     Each must beat every end that lacks it, and the shocks that its background could give near it.
     """
-    best, n, found = ends[0], len(scan.streams.times), []
-    for place, alone in enumerate(evidence_of(best, best.breaks)):
-        own, reach = best.breaks[place], max(SHORTEST, n / 25)
-        rivals = [end for end in ends if all(abs(b.row - own.row) > reach for b in end.breaks)]
-        discount, volatility = _as_a_shock(best, scan, place, known)
-        lead = best.score - max(each.score for each in rivals)
-        found.append(Weighed(own, min(alone - discount, lead) + TUNING.doubt, volatility))
+    (best, scan, score), found = ends[0], []
+    shocks = [_as_a_shock(best, scan, place, known) for place in range(len(best.breaks))]
+    alone = best.evidence - [discount for discount, _ in shocks]
+    reach = max(SHORTEST, len(scan.streams.times) / 25)
+    for own, evidence, (_, volatility) in zip(best.breaks, alone.tolist(), shocks, strict=True):
+        rivals = (end for end in ends if all(abs(b.row - own.row) > reach for b in end.average.breaks))
+        lead = score - max(each.score for each in rivals) - alone.clip(max=0).sum()
+        found.append(Weighed(own, min(evidence, lead) + TUNING.doubt, volatility))
     return found
 
 
@@ -66,7 +93,7 @@ def _as_a_shock(
         rows_of((scan.direction(place)[streams, None] @ scan.basis[streams])[:, 0])
     )
     ratios = (influence * local).sum(axis=1) / np.maximum(innovations.var(axis=1), 0.5)
-    volatility = max(float(shares @ ratios), 0.5)
+    volatility = max(float(shares @ ratios), _QUIETEST)
     squares = np.square(innovations) / local
     kurtosis = shares @ (np.square(squares).mean(axis=1) / (squares.mean(axis=1) ** 2 + 1e-300))
     freedom = _freedom(kurtosis, n * count)
@@ -84,16 +111,14 @@ def _freedom(kurtosis: float, cells: int) -> float:
     return max(TUNING.freedom, 4 + 6 / max(kurtosis - 3, 6 / math.sqrt(cells)))
 
 
-def p_value_of(
-    found: Weighed, ends: Sequence[Average], scan: Scan, shapes: frozenset[str], test: Test
-) -> float:
+def p_value_of(found: Weighed, end: End, shapes: frozenset[str], test: Test) -> float:
     """From the innovations of the stream that it moves most, coloured as they are without it.
 
     By Markov's inequality, chance gives odds of k to 1 less than once in k times.
     """
     if found.evidence >= math.log(test.permutations + 1):
         return 1 / (test.permutations + 1)
-    best, own = ends[0], found.shift
+    (best, scan, _), own = end, found.shift
     place = [each.key for each in best.breaks].index(own.key)
     stream = int(np.where(own.moved, best.gains[:, place], -np.inf).argmax())
     without = best.streams.average(best.breaks[:place] + best.breaks[place + 1 :])

@@ -159,13 +159,6 @@ def learnt(logs: Floats, priors: Floats, weights: Floats) -> Floats:
     return np.log(factors)
 
 
-def naming_penalty(moved: float, total: float) -> float:
-    """In nats, for saying which of so many streams have ``moved``: the fewer, the likelier."""
-    moved = min(max(moved, 1), total := max(total, 1))
-    ways = math.lgamma(total + 1) - math.lgamma(moved + 1) - math.lgamma(total - moved + 1)
-    return ways + math.log(moved * (1 + math.log(total)))
-
-
 @dataclass
 class Average:
     """A set of breaks, judged under every background. Arrays are streams × backgrounds."""
@@ -209,19 +202,42 @@ class Average:
         toggled = self.log_posteriors[:, None] + self.toggled
         return signs * log_sum_exp(toggled) - TUNING.size
 
-    def penalty(self, each: Break) -> float:
-        """For its rows and its streams."""
-        weights = self.streams.weights
+    @cached_property
+    def _pooled(self) -> tuple[Floats, np.ndarray]:
+        """Each break's log Bayes factor, averaged over the share of the streams that it moves;
+        and breaks × streams: whether it is then likely to move each.
+        """
+        weights, gains = self.streams.weights, self.gains.T
         if len(weights) == 1:
-            return each.penalty + TUNING.doubt
-        return each.penalty + TUNING.doubt + naming_penalty(weights @ each.moved, weights.sum())
+            return gains[:, 0], np.ones(gains.shape, bool)
+        total = max(weights.sum(), 1.0)
+        odds = np.linspace(-math.log(total), math.log(2 * total), 2 + int(1.5 * math.log(total)))
+        mixed = np.logaddexp(0, gains[:, None] + odds[:, None]) - np.logaddexp(0, odds)[:, None]
+        factors = mixed @ weights
+        hurdles = np.minimum(-odds[factors.argmax(axis=1)], gains.max(axis=1))
+        return log_sum_exp(factors) - math.log(len(odds)), gains >= hurdles[:, None]
+
+    @property
+    def with_movers(self) -> list[Break]:
+        """Its breaks, each with the streams that it should move."""
+        return [b._replace(moved=m) for b, m in zip(self.breaks, self._pooled[1], strict=True)]
+
+    @property
+    def evidence(self) -> Floats:
+        """The log of each break's posterior odds, given the others."""
+        penalties = [each.penalty + TUNING.doubt for each in self.breaks]
+        return self._pooled[0] - penalties + math.log(len(self.breaks)) if penalties else np.empty(0)
 
     @property
     def score(self) -> float:
         """The log of the posterior odds of the breaks, but for a constant."""
         weights, breaks = self.streams.weights, self.breaks
-        penalties = sum(self.penalty(b) + TUNING.size * (weights @ b.moved) for b in breaks)
-        return float(weights @ self.stream_scores - penalties + math.lgamma(len(breaks) + 1))
+        score = weights @ self.stream_scores + math.lgamma(len(breaks) + 1)
+        for place, each in enumerate(breaks):
+            score -= each.penalty + TUNING.doubt + TUNING.size * (len(weights) == 1)
+            if len(weights) > 1:  # In place of the streams that it does move, all that it may.
+                score += self._pooled[0][place] - (weights * each.moved) @ (self.gains[:, place] + TUNING.size)
+        return float(score)
 
     @cached_property
     def families(self) -> Floats:
