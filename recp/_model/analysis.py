@@ -16,7 +16,7 @@ from recp._model.breaks import Break
 from recp._model.components import Components
 from recp._model.factors import with_factors
 from recp._model.look import Look
-from recp._model.search import Allowed, is_level, searched
+from recp._model.search import MOST_BREAKS, Allowed, is_level, searched, steps_at
 from recp._model.significance import Weighed, by_local_variance, p_value_of, profiles_of, weighed
 from recp._model.streams import Average, Streams
 
@@ -104,6 +104,9 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
 
     Without ``shares`` of a level, nothing is tested.
     """
+    if look.is_plain and allowed.leaves_steps:
+        steps = steps_at(look.stairs, look.streams) if len(look.stairs) <= MOST_BREAKS else []
+        return Analysis(look, [], steps, np.ones(len(look.values), bool))
     ends = searched(with_factors(look.first_fit), look.fine_streams.bank, allowed, look.stairs)
     tests, d = shares and _Tests(look, ends, allowed, shares.test("breaks"), share), len(look.values)
     best = tests.best if tests else ends[0]

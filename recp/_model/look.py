@@ -33,7 +33,7 @@ from recp._model.streams import POWERS, Average, Streams
 from recp._scans.neighbours import outliers_of
 from recp._scans.stairs import stairs
 
-_MOST_SEASONS = 3
+_MOST_SEASONS, _MOST_COLUMNS = 3, 30  # For time. The seasons are sought in so many columns.
 _OUTLIERS_TAIL = 4  # The exponent of Pareto's law, which outliers follow beyond their limit.
 
 
@@ -162,6 +162,17 @@ class Look:
     def first_fit(self) -> Average:
         return max(self._fits, key=lambda fit: fit[1].sum())[0]
 
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether its rows are independent between its stairs, beyond doubt.
+
+        Stairs can mimic a slope, but each of them then gains little over a curve.
+        """
+        if self.seasons or len(self.stretch.covariates) or not is_level(self.first_fit).all():
+            return False
+        lead = (self._fits[-1][1] - self._fits[0][1]).sum()
+        return bool(lead >= TUNING.decisive * len(self.stairs))
+
     @property
     def is_crowded(self) -> bool:
         """Whether it has more steps than a search can hold, and its halves would keep its seasons."""
@@ -210,6 +221,10 @@ class Look:
 
 def with_seasons(stretch: Stretch, choices: Choices, scale: Scale) -> Look:
     """The periodogram proposes one season after another, and the bank decides."""
+    if len(stretch.values) > _MOST_COLUMNS:
+        some = slice(None, None, 1 + len(stretch.values) // _MOST_COLUMNS)
+        fewer = replace(stretch, values=stretch.values[some], carried=stretch.carried[some])
+        return Look.at(stretch, choices, scale, with_seasons(fewer, choices, scale.of(some)).seasons)
     look, given = Look.at(stretch, choices, scale, []), list(choices.periods or ())
     if not has_periodogram(stretch.times):
         return look

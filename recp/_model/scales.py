@@ -19,6 +19,9 @@ class Scale(NamedTuple):
     #: The width to which each column was rounded, before the transform.
     ticks: Floats
 
+    def of(self, columns: slice) -> "Scale":
+        return Scale(Transform._make(each[columns] for each in self.transform), self.ticks[columns])
+
     def on(self, values: Floats) -> tuple[Floats, Floats, Floats]:
         """Columns × rows transformed; the variance of their rounding; and their log Jacobians."""
         transform, jacobians, slopes = self.transform, np.zeros(len(values)), np.ones(len(values))

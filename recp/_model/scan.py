@@ -63,16 +63,19 @@ class Scan:
 
     def direction(self, place: int) -> Floats:
         """In each stream's basis: what only that break adds, or 0 if the stream lacks it."""
-        own = self.inverses[:, :, self.first + place]
-        scales = self.breaks[place].moved / np.sqrt(np.einsum("dk,dk->d", own, own))
-        direction: Floats = own * scales[:, None]
-        return direction
+        return self._each_freed[place, :, 1:]
 
     def _freed(self, place: int | None) -> Floats:
-        freed = np.zeros((len(self.along), 1 + self.along.shape[1]))
-        if place is not None:
-            freed[:, 1:] = self.direction(place)
-            freed[:, 0] = np.einsum("dk,dk->d", freed[:, 1:], self.along) / self.scales
+        return self._each_freed[-1 if place is None else place]
+
+    @cached_property
+    def _each_freed(self) -> Floats:
+        """See `squared_scores`. For each break, and last for none."""
+        freed = np.zeros((len(self.breaks) + 1, len(self.along), 1 + self.along.shape[1]))
+        own = self.inverses[:, :, self.first :].transpose(2, 0, 1)
+        moved = np.reshape([each.moved for each in self.breaks], (*own.shape[:2], 1))
+        freed[:-1, :, 1:] = own * moved / np.sqrt(np.square(own).sum(axis=2, keepdims=True))
+        freed[:, :, 0] = (freed[:, :, 1:] * self.along).sum(axis=2) / self.scales
         return freed
 
     @property
@@ -188,7 +191,7 @@ class Scan:
         """The ends of a ramp, off the ladder of widths."""
         n, reach = len(self.streams.times), (stop - start + 3) // 4
         while True:
-            moves = np.unique(np.linspace(-reach, reach, 9).round().astype(np.intp))
+            moves = np.arange(-4, 5) * reach // 4 if reach > 4 else np.arange(-reach, reach + 1)
             starts = (start + moves).clip(SHORTEST - 1).repeat(len(moves))
             stops = np.tile((stop + moves).clip(max=n - SHORTEST), len(moves))
             top = np.where(stops > starts + 1, self.gains(starts, stops, without), -np.inf).argmax()

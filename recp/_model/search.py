@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import islice, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -13,8 +13,10 @@ from recp._base.runtime.job import checkpoint
 from recp._base.tuning import TUNING
 from recp._model.bank import Bank
 from recp._model.breaks import SHORTEST, Break, candidates_of
+from recp._model.cosines import rows_of
+from recp._model.drawing import Drawing
 from recp._model.scan import Proposal, Scan
-from recp._model.streams import Average, Streams
+from recp._model.streams import POWERS, Average, Streams
 
 #: Breaks in one stretch. The time grows with their cube, so more steps halve the stretch.
 MOST_BREAKS = 24
@@ -144,19 +146,16 @@ def _best_turned(average: Average) -> Average:
     return max(options, key=_score)
 
 
-def least_squares(streams: Streams, shapes: frozenset[str], degree: int) -> Iterator[Scan]:
-    """The best one, two, … breaks in white noise, about a polynomial of that ``degree``."""
-    (d, m), allowed = streams.responses.shape, Allowed(shapes)
-    white, degrees = np.ones((1, m)), np.full(d, degree)
-    scan = Scan(streams, [], white, degrees)
-    while len(scan.breaks) < m // (2 * SHORTEST) and (found := _best(scan, allowed, 0, m, None)):
-        breaks = [*scan.breaks, found.breaks[0]._replace(moved=np.ones(d, bool))]
-        for _ in range(4):
-            scan = Scan(streams, sorted(breaks, key=lambda each: each.row), white, degrees)
-            breaks, moving = _relocated(scan, allowed) if len(breaks) > 1 else (breaks, [])
-            if not moving:
-                break
-        yield scan
+def _drawn(unbroken: Average, allowed: Allowed) -> Iterator[Average]:
+    """The best few steps and ramps by least squares, and the best few kinks."""
+    streams, responses = unbroken.streams, unbroken.streams.responses
+    if len(streams.covariates):
+        responses = responses - Scan.of(unbroken).sizes[:, POWERS:] @ streams.design([])[POWERS:]
+    drawing = Drawing(rows_of(responses), streams.times)
+    for shapes, degree in ((allowed.shapes - _KINKS, 0), (_KINKS, 1)):
+        paths = islice(drawing.paths(shapes, degree), 1, _MOST_DRAWN + 1)
+        fits = sorted((streams.average(breaks) for breaks, _ in paths), key=_score)
+        yield from map(_best_turned, fits[-1:])
 
 
 def searched(
@@ -169,11 +168,8 @@ def searched(
     starts = [streams.average([])]
     if 0 < len(stairs) <= MOST_BREAKS:
         starts.append(pruned(streams.average(steps_at(stairs, streams))))
-    if "kink" in allowed.shapes and not _is_plainly_level(max(starts, key=_score), starts[0]):
-        for shapes, degree in ((allowed.shapes - _KINKS, 0), (_KINKS, 1)):
-            drawn = zip(range(_MOST_DRAWN), least_squares(streams, shapes, degree), strict=False)
-            fits = sorted((streams.average(scan.breaks) for _, scan in drawn), key=_score)
-            starts += map(_best_turned, fits[-1:])
+    if "kink" in allowed.shapes:
+        starts += _drawn(starts[0], allowed)
     hopeless = max(map(_score, starts)) - 2 * TUNING.decisive
     streams = replace(streams, bank=bank)
     starts = [
@@ -185,18 +181,8 @@ def searched(
     streams = replace(streams, bank=bank.only(kept | (bank.families == 0)))
     seen: dict[object, list[Average]] = {}
     starts = [streams.average(each.breaks) for each in starts]
-    ends = []
-    for start in sorted(starts, key=lambda each: -each.score):
-        ends.append(end := climbed(start, allowed, seen))
-        if end.breaks and _is_plainly_level(end, starts[0]):
-            break  # No background is simpler, so the other climbs could only find these breaks.
+    ends = [climbed(each, allowed, seen) for each in sorted(starts, key=_score, reverse=True)]
     return sorted([*ends, starts[0]], key=lambda each: -each.score)
-
-
-def _is_plainly_level(average: Average, unbroken: Average) -> bool:
-    """Stairs can mimic a slope, but each of them then gains little over a curve."""
-    lead = average.score - unbroken.score
-    return bool(is_level(average).all()) and lead >= TUNING.decisive * len(average.breaks)
 
 
 def is_level(average: Average) -> np.ndarray:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from recp._base.arrays import thinned
 from recp._base.tuning import TUNING
 from recp._base.types import Floats
 from recp._scans.neighbours import medians
@@ -17,7 +16,7 @@ LEAST_CYCLES, _LEAST_UNDATED_CYCLES = 2, 3.5
 _CUSTOMARY = (4, 7, 12, 24, 52.18, 168, 365.25)
 #: For time. Beyond the second, the harmonics of a year would be mistaken for those of a week.
 _MOST_HARMONICS, _MOST_IF_FRACTIONAL = 100, 26
-_MOST_COLUMNS, _FINENESS, _MOST_SPREAD = 50, 8, 20  # For time, too; the last is of times to rows.
+_FINENESS, _MOST_SPREAD = 8, 20  # For time, too; the last is of times to rows.
 _HEIGHTS = np.array([0, 4, 15, 60, 250, 1000, 4000.0])
 _WIDEST_PEAK = 300  # Coefficients on each side. The highest has fallen to 1/20 there.
 
@@ -71,7 +70,7 @@ class Periodogram:
     def __init__(
         self, rest: Floats, floors: Floats, times: Floats, known: Sequence[Season]
     ) -> None:
-        moves, self.span = np.diff(thinned(rest, _MOST_COLUMNS)), int(times[-1]) + 1
+        moves, self.span = np.diff(rest), int(times[-1]) + 1
         moves = np.nan_to_num(moves - np.nansum(moves, axis=1, keepdims=True) / moves.shape[1])
         # A season's own peaks must stay, and an absurd value must not.
         reach = 3 * np.partition(np.abs(moves), rank := moves.shape[1] * 29 // 30)[:, rank, None]
@@ -84,7 +83,7 @@ class Periodogram:
         self.size = _FINENESS * coarse
         power = np.square(np.abs(fft.rfft(grid, self.size)))
         middles = medians(power[:, ::_FINENESS], 2 * min(max(10, self.span // 40), 50) + 1)
-        middles += len(times) * thinned(floors, _MOST_COLUMNS)[:, None] + 1e-4 * middles.mean()
+        middles += len(times) * floors[:, None] + 1e-4 * middles.mean()
         self.ratios = power / middles.repeat(_FINENESS, axis=1)[:, : power.shape[1]] * math.log(2)
 
     def season(self, period: float, penalty: float) -> tuple[float, Season]:

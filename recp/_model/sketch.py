@@ -5,24 +5,20 @@ It is a description and has no model of the noise, so a walk cannot swallow it.
 
 import math
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from recp._base.arrays import even_edges
 from recp._base.fit import Profile, Shift
 from recp._base.tuning import TUNING
 from recp._base.types import Floats
-from recp._model.bank import bank_of
 from recp._model.breaks import SHORTEST, Break
+from recp._model.drawing import Drawing
 from recp._model.gaps import LEAST_ROWS
 from recp._model.readings import Readings
-from recp._model.scan import Scan
-from recp._model.search import least_squares
-from recp._model.streams import Streams
 
-_MOST_EDGES, _MOST_COLUMNS = 6, 4  # More cannot be taken in at a glance.
-_MOST_ROWS = 2000  # About the pixels across a figure.
+_MOST_EDGES = 6  # More cannot be taken in at a glance.
 
 
 class Sketch(NamedTuple):
@@ -94,46 +90,15 @@ def _edge(own: Break, size: Floats, rest: Floats, times: Floats) -> Shift:
     return shift.with_size(size * own.unit(times), size * np.nan, is_kink=own.is_kink)
 
 
-def _white_scan(values: Floats, times: Floats, breaks: Sequence[Break], degree: int) -> Scan:
-    d, n = values.shape
-    streams = Streams.of(values, times, bank_of(n, ("none",), False), np.full(d, 1e-30))
-    breaks = sorted((b._replace(moved=np.ones(d, bool)) for b in breaks), key=lambda b: b.row)
-    return Scan(streams, breaks, np.ones((1, n - 1)), np.full(d, degree))
-
-
 def _sketched(values: Floats, times: Floats, shapes: frozenset[str]) -> tuple[list[Break], int]:
-    """Of columns × rows, with the degree of the polynomial."""
-    n, edges = len(times), even_edges(len(times), min(len(times), _MOST_ROWS))
-    values = (values - values.mean(axis=1, keepdims=True)) / (values.std(axis=1)[:, None] + 1e-300)
-    total = np.square(values).sum() * (len(edges) - 1) / n + 1e-300
-    means, middles = (np.add.reduceat(v, edges[:-1], -1) / np.diff(edges) for v in (values, times))
-    if len(means) > _MOST_COLUMNS:
-        means = np.linalg.svd(means.T, full_matrices=False)[2][:_MOST_COLUMNS] @ means
-    unseen, streams = (
-        max(total - np.square(means).sum(), 0),
-        _white_scan(means, middles, [], 0).streams,
-    )
-
-    def cost(scan: Scan, degree: int) -> float:
-        squares = scan.squares.sum() + unseen + TUNING.grain * total
-        return math.log(squares) + TUNING.piece * (len(scan.breaks) + degree / 2)
-
-    options: list[tuple[float, list[Break], int]] = []
+    """With the degree of the polynomial."""
+    drawing = Drawing(values, times)
+    best: tuple[float, list[Break], int] = np.inf, [], 0
     for own, degree in [(shapes - {"kink"}, 0), *[(shapes, 1)] * ("kink" in shapes)]:
-        options.append((cost(_white_scan(means, middles, [], degree), degree), [], degree))
-        for scan in least_squares(streams, own, degree):
-            options.append((cost(scan, degree), list(scan.breaks), degree))
-            count, least = len(scan.breaks), min(each[0] for each in options)
-            hope = math.log(unseen + TUNING.grain * total) + TUNING.piece * (count + 1)
-            if count == _MOST_EDGES or hope > least or options[-1][0] > least + 2 * TUNING.piece:
+        for breaks, left in islice(drawing.paths(own, degree), _MOST_EDGES + 1):
+            penalty = TUNING.piece * (len(breaks) + degree / 2)
+            if (cost := math.log(left + TUNING.grain) + penalty) < best[0]:
+                best = cost, breaks, degree
+            if math.log(TUNING.grain) + penalty + TUNING.piece > best[0] or cost > best[0] + 2 * TUNING.piece:
                 break
-    _, breaks, degree = min(options, key=lambda each: each[0])
-    lasts = (edges[1:] - 1).clip(SHORTEST - 1, n - SHORTEST - 1)
-    lasts[0] = 0
-
-    def in_rows(each: Break) -> Break:
-        start = int(lasts[each.start])
-        stop = start + 1 if each.is_step else int(edges[each.stop + 1] - 1)
-        return each._replace(start=start, stop=stop)
-
-    return list(map(in_rows, breaks)), degree
+    return best[1:]

@@ -84,6 +84,8 @@ def _likeliest(
     looks = []
     for stretch in thinned(stretches, _MOST_COMPARED):
         middle = with_seasons(stretch, choices, scales[1])
+        if middle.is_plain and len(stretches) == 1:  # Ranks need no scale.
+            return scales[1], {stretch.first: middle}
         raw, logs = (Look.at(stretch, choices, scales[k], middle.seasons) for k in (0, 2))
         looks.append([raw, middle, logs])
     priors = np.exp([0, -TUNING.power, -TUNING.power])
@@ -113,7 +115,7 @@ def _parts(stretch: Stretch, scale: Scale, task: Task, look: Look | None = None)
         return [Part(stretch)]
     look, n = look or with_seasons(stretch, task.choices, scale), len(stretch)
     shifts: list[Shift] = []
-    if look.is_crowded:
+    if look.is_crowded and not (look.is_plain and task.allowed.leaves_steps and len(stretch) == task.rows):
         row = _quiet_row(look.stairs, n)
         return [p for a, b in ((0, row), (row, n)) for p in _parts(stretch.part(a, b), scale, task)]
     share = n / task.rows
