@@ -54,15 +54,39 @@ def mean_gap(rows, start, stop):
     return len(inside) * len(outside) / len(rows) * np.square(gap).sum()
 
 
+def partition_cost(values, bounds, penalty):
+    """The residual sum of squares, and the penalty of each segment."""
+    pieces = [values[a:b] for a, b in itertools.pairwise(bounds)]
+    return sum(np.square(p - p.mean(axis=0)).sum() + penalty for p in pieces)
+
+
 def best_partition(values, penalty, min_size):
-    """(explained sum of squares less the penalties, start of the last segment)"""
-    n, found = len(values), []
-    for count in range(n):
-        for cuts in itertools.combinations(range(1, n), count):
-            if np.diff([0, *cuts, n]).min() >= min_size:
-                gains = [len(p) * np.square(p.mean(axis=0)).sum() for p in np.split(values, cuts)]
-                found.append((sum(gains) - penalty * len(gains), max(cuts, default=0)))
-    return max(found)
+    """Its bounds, by the quadratic programme: every start of the last segment is tried."""
+    best = {0: (0.0, [0])}
+    for stop in range(min_size, len(values) + 1):
+        best[stop] = min(
+            (cost + partition_cost(values, [start, stop], penalty), [*bounds, stop])
+            for start, (cost, bounds) in best.items()
+            if stop - start >= min_size
+        )
+    return best[len(values)][1]
+
+
+def regression(design, response, freedom, floor=0.0):
+    """(residual sum of squares with the ``floor``, each coefficient's z²); a row is a regressor."""
+    inverse = np.linalg.inv(design @ design.T)
+    sizes = inverse @ design @ response
+    squares = np.square(response - sizes @ design).sum() + floor
+    return squares, np.square(sizes) / (np.diag(inverse) * squares / freedom)
+
+
+def cosine_basis(n):
+    """Orthonormal, as frequencies × rows, without the constant."""
+    return np.sqrt(2 / n) * np.cos(np.pi * np.outer(np.arange(1, n), np.arange(n) + 0.5) / n)
+
+
+def rise(times, start, stop):
+    return np.interp(times, [times[start], times[stop]], [0, 1])
 
 
 def divisive(values, matrix_of, min_size, n_changes):

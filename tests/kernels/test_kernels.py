@@ -6,7 +6,6 @@ from scipy.spatial.distance import cdist
 
 from recp._kernels.auction import auction_round
 from recp._kernels.pairwise import by_coordinate, pairwise
-from recp._kernels.partition import last_cuts
 from recp._kernels.permuted_scan import largest_q, padded_matrix
 from recp._ranks.features import features
 from recp._ranks.views import AUTO_VIEWS, View, auto_views
@@ -77,15 +76,6 @@ def test_scans_against_the_rest_equal_the_formula(seed, min_size, spare):
     q, start, stop = matrix.best_against_rest(*options)
     assert q == pytest.approx(expected[0], abs=0.01)
     assert min_size <= start <= stop - min_size
-
-
-@given(seeds, st.integers(2, 11), st.integers(1, 3), st.floats(0.1, 5))
-def test_the_pilot_partition_is_the_best_of_all(seed, n, min_size, penalty):
-    values = np.random.default_rng(seed).normal(size=(n + min_size, 2))
-    sums = np.r_[[[0, 0]], values.cumsum(axis=0)]
-    best, cuts = np.empty(len(sums)), np.empty(len(sums), np.intp)
-    last_cuts(naive.distances(sums, 2), penalty, min_size, best, cuts)
-    assert (best[-1], cuts[-1]) == pytest.approx(naive.best_partition(values, penalty, min_size))
 
 
 @given(seeds, st.integers(2, 12), st.integers(0, 400), st.booleans())
