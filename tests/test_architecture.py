@@ -16,8 +16,8 @@ LAYERS = [
     "_kernels",
     "_ranks",
     "_scans",
+    "_dependence _shapes",
     "_model",
-    "_background",
     "_results",
     "_detectors metrics datasets",
     "_cli _r ecp r __main__",
@@ -60,7 +60,7 @@ def test_every_folder_says_what_it_holds_and_is_in_the_manual():
 
 def test_results_import_no_model():
     needed = {n for m in MODULES if m.startswith("_results") for n in imported(m)}
-    assert [n for n in needed if n.startswith(("_model", "_background"))] == []
+    assert [n for n in needed if n.startswith("_model")] == []
 
 
 def test_detectors_have_the_declared_options_and_defaults():

@@ -74,7 +74,11 @@ def best_rise(
             product = within * slope + sums[n, 0, k] - last[0, k]
             taken += product * product if k < count else 0.0
             explained += product * product if k >= count else 0.0
-        within = last[1, -1] - first[1, -1] - origin * (2 * (last[0, -1] - first[0, -1]) - origin * (b - a))
+        within = (
+            last[1, -1]
+            - first[1, -1]
+            - origin * (2 * (last[0, -1] - first[0, -1]) - origin * (b - a))
+        )
         whole = within * slope * slope + n - b
         if whole - taken > _COLLINEAR * whole:
             gain = explained / (whole - taken) / unit + bonuses[c]

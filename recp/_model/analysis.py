@@ -45,6 +45,15 @@ class Analysis:
         return Components(self.look, in_columns(self.look.fine_streams, breaks))
 
     @property
+    def innovations(self) -> Floats:
+        """With NaN for a missing cell, and without the outliers."""
+        look = self.look
+        own = (
+            look.between_stairs if look.is_plain else self.components.innovations - look.outliers[0]
+        )
+        return own + 0 * look.stretch.values
+
+    @property
     def trends(self) -> list[str]:
         """For each column that is not plain, the simplest that has most of the weight with it."""
         if self.is_plain.all():
@@ -73,7 +82,9 @@ def in_columns(streams: Streams, breaks: Sequence[Break]) -> Average:
 class _Tests:
     """Of the breaks of the best of some ``ends``, in a stretch with that ``share`` of the rows."""
 
-    def __init__(self, look: Look, ends: list[Average], allowed: Allowed, test: Test, share: float) -> None:
+    def __init__(
+        self, look: Look, ends: list[Average], allowed: Allowed, test: Test, share: float
+    ) -> None:
         self._allowed, self._test, self._discount = allowed, test, -math.log(share)
         known = ~np.isnan(look.stretch.values)
         factors = np.tile(known.any(axis=0), (len(ends[0].variances) - len(known), 1))
@@ -89,8 +100,6 @@ class _Tests:
         """One, or none."""
         found, test = self._weighed[place], self._test
         found = found._replace(evidence=found.evidence - self._discount)
-        import os
-        if os.environ.get("DBG"): print("   ",found.shift[:3],round(found.shift.penalty,1),self.best.gains[:,place].round(1),round(found.evidence,1),round(found.volatility,1),p_value_of(found, self._ends[0], self._allowed.shapes, test),[(len(e.average.breaks),round(e.average.score-self.best.score,1),round(e.score-self._ends[0].score,1)) for e in self._ends])
         if found.evidence < max(math.log(1 / test.level) - TUNING.lenience, 0):
             return []
         if (p := p_value_of(found, self._ends[0], self._allowed.shapes, test)) > test.level:
@@ -108,7 +117,10 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
         steps = steps_at(look.stairs, look.streams) if len(look.stairs) <= MOST_BREAKS else []
         return Analysis(look, [], steps, np.ones(len(look.values), bool))
     ends = searched(with_factors(look.first_fit), look.fine_streams.bank, allowed, look.stairs)
-    tests, d = shares and _Tests(look, ends, allowed, shares.test("breaks"), share), len(look.values)
+    tests, d = (
+        shares and _Tests(look, ends, allowed, shares.test("breaks"), share),
+        len(look.values),
+    )
     best = tests.best if tests else ends[0]
     columns = best if len(best.variances) == d else in_columns(look.fine_streams, best.breaks)
     is_bare = not (look.seasons or len(look.stretch.covariates))
@@ -150,10 +162,14 @@ def _large_as_plotted(look: Look, allowed: Allowed, test: Test, share: float) ->
         return []
     tests, found = _Tests(look, ends, allowed, test, share), []
     bounds = [0, *(each.row for each in tests.best.breaks), len(look.stretch)]
-    explained = np.square(tests.scan.sizes[:, tests.scan.first :].T) / np.square(look.calm).sum(axis=1)
+    explained = np.square(tests.scan.sizes[:, tests.scan.first :].T) / np.square(look.calm).sum(
+        axis=1
+    )
     for place, each in enumerate(tests.best.breaks):
         before, after = np.diff(bounds[place : place + 3])
-        if not each.is_kink and explained[place].max() * before * after > TUNING.large * (before + after):
+        if not each.is_kink and explained[place].max() * before * after > TUNING.large * (
+            before + after
+        ):
             found += tests.passed(place)
     return found
 

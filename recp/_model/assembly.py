@@ -90,8 +90,7 @@ class Background:
         if 1 < len(names) <= dynamics.MOST_COLUMNS and self.task.choices.has_memory:
             innovations = np.full(self.readings.whole.values.shape, np.nan)
             for each in self._analyses:
-                own = each.look.stretch
-                innovations[:, own.span] = each.components.innovations + 0 * own.values
+                innovations[:, each.look.stretch.span] = each.innovations
             test, edges = shares.test("dynamics"), self.readings.edges
             for _ in range(_MOST_LINKS):
                 link = dynamics.strongest(innovations, edges, own_past=False)

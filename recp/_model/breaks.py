@@ -76,7 +76,9 @@ class Break(NamedTuple):
         if not self.is_kink:
             return self
         bend = self.row - 1
-        return self._replace(start=bend, stop=n - 1) if rising else self._replace(start=0, stop=bend)
+        return (
+            self._replace(start=bend, stop=n - 1) if rising else self._replace(start=0, stop=bend)
+        )
 
     def unit(self, times: Floats) -> float:
         """From its coefficient to its size: the whole rise, or a kink's change of slope."""
@@ -139,7 +141,7 @@ def candidates_of(n: int, shapes: frozenset[str]) -> Candidates:
     if "ramp" in shapes:
         kinds += _of_widths(n, _ladder(2, max(6, n * TUNING.widest)), TUNING.ramp, SHORTEST - 1)
     if "kink" in shapes:  # Before it the series is flat, or after it.
-        bends = np.arange(margin := min(max(n // 8, 2), 5), n - margin - 1)
+        bends = np.arange(margin := min(max(n // 8, 2), 5), n - margin)
         weight, ends = TUNING.kink / 2 / n, np.zeros_like(bends)
         kinds += [(bends, ends + n - 1, weight), (ends, bends, weight)]
     return _listed(n, kinds)

@@ -43,6 +43,12 @@ def segment_regressions(
     )
     known = np.tile(shared, (len(spans), 1))
     known[:, ~shared] = [_estimable(terms[a:b, ~shared][present[a:b]]) for a, b in spans]
+    rest = terms[:, shared].copy()  # What the segments' own terms leave of the fixed ones.
+    for (a, b), has in zip(spans, known & ~shared, strict=True):
+        at = a + np.flatnonzero(present[a:b])
+        basis = np.linalg.qr(terms[at][:, has])[0]
+        rest[at] -= basis @ (basis.T @ rest[at])
+    known[:, shared] = np.square(rest[present]).sum(axis=0) > _SINGULAR * present.sum()
     # Each term of each segment has a place among the regressors; a fixed one has the same in all.
     places = np.arange(known.size).reshape(known.shape)
     places[:, shared] = places[0, shared]

@@ -96,7 +96,9 @@ class Components:
     def precisions(self) -> Floats:
         """Without the season's peaks. Flat where most of the weight is on white noise with no drift, as is then printed."""
         is_white = (self.average.families[:, :2, 0].sum(axis=1) > 0.5)[:, None]
-        return np.where(is_white, 1, self.average.streams.bands.spread(self.average.band_precisions))
+        return np.where(
+            is_white, 1, self.average.streams.bands.spread(self.average.band_precisions)
+        )
 
     @cached_property
     def _is_exact(self) -> np.ndarray:

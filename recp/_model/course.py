@@ -47,9 +47,9 @@ class Course:
     def _bare(self) -> tuple[Floats, Floats, Floats]:
         """The values, the effects of their covariates, and their levels."""
         values, covariates = self.scale.on(self.stretch.values)[0], self.stretch.covariates
-        values = np.where(
-            np.isnan(values), np.nan_to_num(np.fmax.reduce(values, axis=1))[:, None], values
-        )
+        gaps = np.isnan(values)
+        means = np.nansum(values, axis=1) / np.maximum((~gaps).sum(axis=1), 1)
+        values = np.where(gaps, means[:, None], values)
         effects = np.zeros(values.shape)
         if 0 < len(covariates) < len(self.stretch) - 2:
             design = np.vstack([covariates, np.ones(len(self.stretch))])

@@ -23,7 +23,9 @@ class Drawing:
         self._moved = np.ones(len(values), bool)
         values = values - values.mean(axis=1, keepdims=True)
         values /= np.sqrt(np.square(values).mean(axis=1, keepdims=True)) + 1e-300
-        means, middles = (np.add.reduceat(v, edges[:-1], -1) / np.diff(edges) for v in (values, times))
+        means, middles = (
+            np.add.reduceat(v, edges[:-1], -1) / np.diff(edges) for v in (values, times)
+        )
         self._total = float(means.size)
         if len(means) > _MOST_COLUMNS:
             sample = thinned(means.T, 200).T
@@ -45,7 +47,10 @@ class Drawing:
 
         def best(others: list[int], first: int, last: int) -> int | None:
             pairs = [(every.starts[each], every.stops[each]) for each in others]
-            (squares, sums), own = self._fitted(line + pairs), slice(*every.rows.searchsorted((first, last)))
+            (squares, sums), own = (
+                self._fitted(line + pairs),
+                slice(*every.rows.searchsorted((first, last))),
+            )
             among = every.starts[own], every.stops[own], every.log_priors[own]
             unit = 2 * squares / self._values.size + 1e-14
             place = best_rise(sums, self._times, 1 + degree + len(others), *among, unit)
@@ -53,7 +58,9 @@ class Drawing:
 
         while True:
             squares = self._fitted(line + [(every.starts[k], every.stops[k]) for k in found])[0]
-            rises = (self._in_rows(every.starts[k], every.stops[k], every.is_kink[k]) for k in found)
+            rises = (
+                self._in_rows(every.starts[k], every.stops[k], every.is_kink[k]) for k in found
+            )
             yield list(rises), (squares + self._unseen) / self._total
             if len(found) >= n // (2 * SHORTEST) or (new := best(found, 0, n)) is None:
                 return

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recp._base.arrays import residuals
+from recp._base.arrays import residuals, segment_means
 from recp._base.lazy import cached_property
 from recp._base.tuning import TUNING
 from recp._base.types import Floats
@@ -140,15 +140,30 @@ class Look:
         return stairs((self.calm - self.effects).T, self.floors, SHORTEST)[1:-1].tolist()
 
     @cached_property
+    def between_stairs(self) -> Floats:
+        """What is left of `calm`."""
+        bounds = np.array([0, *self.stairs, len(self.stretch)])
+        return residuals((self.calm - self.effects).T, bounds).T
+
+    @cached_property
     def _fits(self) -> list[tuple[Average, Floats]]:
         """With no break, and with the stairs; and each column's score, with only its own steps."""
         streams, (d, n), count = self.streams, self.values.shape, len(self.stairs)
         fits = [(none := streams.average([]), none.stream_scores)]
         place = (math.log(n / 4) + TUNING.doubt - math.lgamma(count + 1) / max(count, 1)) / d
         if count > MOST_BREAKS:  # Too many for regressors, so their means are taken out.
-            rest = residuals((self.calm - self.effects).T, np.array([0, *self.stairs, n])).T
+            rest, bounds = self.between_stairs, np.array([0, *self.stairs, n])
             stepped = replace(streams, responses=cosines(rest + self.effects)).average([])
-            scores = stepped.stream_scores - count * (place + TUNING.usual_size / d**0.5)
+            sizes = np.diff(segment_means((self.calm - self.effects).T, bounds), axis=0)
+            lengths = np.diff(bounds)[:, None]
+            halves = (
+                np.square(sizes)
+                / (1 / lengths[1:] + 1 / lengths[:-1])
+                / (rest.var(axis=1) + self.floors)
+                / 2
+            )
+            charged = np.minimum(halves, np.log1p(2 * halves) / 2 + TUNING.size).sum(axis=0)
+            scores = stepped.stream_scores - charged - count * place
             # That flatters them, so they must leave white noise or be plain to see.
             if is_level(stepped).all() or (scores - fits[0][1]).sum() > TUNING.decisive * count:
                 fits.append((stepped, scores))
@@ -224,7 +239,9 @@ def with_seasons(stretch: Stretch, choices: Choices, scale: Scale) -> Look:
     if len(stretch.values) > _MOST_COLUMNS:
         some = slice(None, None, 1 + len(stretch.values) // _MOST_COLUMNS)
         fewer = replace(stretch, values=stretch.values[some], carried=stretch.carried[some])
-        return Look.at(stretch, choices, scale, with_seasons(fewer, choices, scale.of(some)).seasons)
+        return Look.at(
+            stretch, choices, scale, with_seasons(fewer, choices, scale.of(some)).seasons
+        )
     look, given = Look.at(stretch, choices, scale, []), list(choices.periods or ())
     if not has_periodogram(stretch.times):
         return look

@@ -138,6 +138,7 @@ class Scan:
         wholes, freed = np.square(own).cumsum(axis=1)[:, -1 - rows], self._freed(without)
         along = (freed[:, None, 1:] @ crosses[:, 1:])[:, 0]
         left = wholes - np.square(crosses[:, 1:]).sum(axis=1) + np.square(along)
+        left -= np.square(own.cumsum(axis=1)[:, -1 - rows]) / own.shape[1]
         scores = np.square(crosses[:, 0] + along * freed[:, :1]) / np.maximum(left, 1e-6 * wholes)
         return self.pooled(scores.__getitem__, len(rows))
 

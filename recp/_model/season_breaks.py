@@ -47,10 +47,6 @@ def with_season_breaks(look: Look, test: Test) -> tuple[Look, list[Shift]]:
         if not tried:
             break
         evidence, row, other, gains, regressors = max(tried, key=lambda each: each[0])
-        import os
-
-        if os.environ.get("DBS"):
-            print("  season", round(evidence, 1), row, len(regressors), round(gains.max()))
         if (p_value := test.markov_p_value(evidence)) > test.level:
             break
         sizes = other.sizes[column, len(look.design) : len(other.design)]

@@ -22,7 +22,9 @@ from recp._scans.permutations import generator, p_value
 
 #: The law of a Bayes factor hardly depends on the length, so permutations take no more rows.
 _PERMUTED_ROWS = 120
-_QUIETEST = 0.5  # Of the mean variance. The spectrum is the loud rows', and may not fit quieter ones.
+_QUIETEST = (
+    0.5  # Of the mean variance. The spectrum is the loud rows', and may not fit quieter ones.
+)
 _MOST_STREAMS = 50  # Whose volatility is measured: time against the error of a mean.
 
 
@@ -49,7 +51,9 @@ def by_local_variance(ends: Sequence[Average], known: np.ndarray | None) -> list
     streams = thinned(np.arange(len(scans[0].along)), _MOST_STREAMS)
     squares = [np.square(rows_of(scan.residuals[streams])) for scan in scans]
     floors = (scans[0].squares[streams] - squares[0].sum(axis=1))[:, None] / squares[0].shape[1]
-    local = local_variances(np.sqrt(squares[0] + floors.clip(0)), None if known is None else known[streams])
+    local = local_variances(
+        np.sqrt(squares[0] + floors.clip(0)), None if known is None else known[streams]
+    )
     weights = 1 / np.maximum(local / local.mean(axis=1, keepdims=True), _QUIETEST)
     found = []
     for each, scan, own in zip(reversed(distinct.values()), scans, squares, strict=True):
@@ -69,7 +73,9 @@ def weighed(ends: Sequence[End], known: np.ndarray | None) -> list[Weighed]:
     alone = best.evidence - [discount for discount, _ in shocks]
     reach = max(SHORTEST, len(scan.streams.times) / 25)
     for own, evidence, (_, volatility) in zip(best.breaks, alone.tolist(), shocks, strict=True):
-        rivals = (end for end in ends if all(abs(b.row - own.row) > reach for b in end.average.breaks))
+        rivals = (
+            end for end in ends if all(abs(b.row - own.row) > reach for b in end.average.breaks)
+        )
         lead = score - max(each.score for each in rivals) - alone.clip(max=0).sum()
         found.append(Weighed(own, min(evidence, lead) + TUNING.doubt, volatility))
     return found

@@ -46,6 +46,7 @@ def sketch_of(
             _sketched(values, times, shapes) if shapes else ([], int(any(b.is_kink for b in known)))
         )
         own = [each for each in own if not any(each.overlaps(b, n / 50) for b in known)]
+        degree = max(degree, int(any(each.is_kink for each in known)))  # It may bend either way.
         found.lines[:, group.span], sizes = _drawn(values, times, own + known, degree)
         if degree or any(each.is_kink or each.is_gradual for each in own + known):
             found = found._replace(slopes=True)
@@ -99,6 +100,9 @@ def _sketched(values: Floats, times: Floats, shapes: frozenset[str]) -> tuple[li
             penalty = TUNING.piece * (len(breaks) + degree / 2)
             if (cost := math.log(left + TUNING.grain) + penalty) < best[0]:
                 best = cost, breaks, degree
-            if math.log(TUNING.grain) + penalty + TUNING.piece > best[0] or cost > best[0] + 2 * TUNING.piece:
+            if (
+                math.log(TUNING.grain) + penalty + TUNING.piece > best[0]
+                or cost > best[0] + 2 * TUNING.piece
+            ):
                 break
     return best[1:]

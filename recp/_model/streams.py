@@ -198,7 +198,9 @@ class Average:
     @cached_property
     def gains(self) -> Floats:
         """Streams × breaks: the log Bayes factor of each, whether it is in or not."""
-        signs = 1 - 2.0 * self.streams.active(self.breaks)[:, -len(self.breaks) :]
+        signs = (
+            1 - 2.0 * self.streams.active(self.breaks)[:, POWERS + len(self.streams.covariates) :]
+        )
         toggled = self.log_posteriors[:, None] + self.toggled
         return signs * log_sum_exp(toggled) - TUNING.size
 
@@ -226,7 +228,9 @@ class Average:
     def evidence(self) -> Floats:
         """The log of each break's posterior odds, given the others."""
         penalties = [each.penalty + TUNING.doubt for each in self.breaks]
-        return self._pooled[0] - penalties + math.log(len(self.breaks)) if penalties else np.empty(0)
+        return (
+            self._pooled[0] - penalties + math.log(len(self.breaks)) if penalties else np.empty(0)
+        )
 
     @property
     def score(self) -> float:
@@ -236,7 +240,9 @@ class Average:
         for place, each in enumerate(breaks):
             score -= each.penalty + TUNING.doubt + TUNING.size * (len(weights) == 1)
             if len(weights) > 1:  # In place of the streams that it does move, all that it may.
-                score += self._pooled[0][place] - (weights * each.moved) @ (self.gains[:, place] + TUNING.size)
+                score += self._pooled[0][place] - (weights * each.moved) @ (
+                    self.gains[:, place] + TUNING.size
+                )
         return float(score)
 
     @cached_property

@@ -115,7 +115,9 @@ def _parts(stretch: Stretch, scale: Scale, task: Task, look: Look | None = None)
         return [Part(stretch)]
     look, n = look or with_seasons(stretch, task.choices, scale), len(stretch)
     shifts: list[Shift] = []
-    if look.is_crowded and not (look.is_plain and task.allowed.leaves_steps and len(stretch) == task.rows):
+    if look.is_crowded and not (
+        look.is_plain and task.allowed.leaves_steps and len(stretch) == task.rows
+    ):
         row = _quiet_row(look.stairs, n)
         return [p for a, b in ((0, row), (row, n)) for p in _parts(stretch.part(a, b), scale, task)]
     share = n / task.rows
@@ -128,10 +130,10 @@ def _parts(stretch: Stretch, scale: Scale, task: Task, look: Look | None = None)
 
 def _parted(analysis: Analysis, scale: Scale, task: Task, shares: Shares) -> list[Part]:
     """At a change of dynamics, if a background for each side explains the rows better."""
-    look, stretch, own = analysis.look, analysis.look.stretch, analysis.components
+    look, stretch = analysis.look, analysis.look.stretch
     if not task.choices.has_memory:
         return []
-    innovations = np.where(np.isnan(stretch.values), np.nan, own.innovations)
+    innovations = analysis.innovations
     if not (found := dynamics.strongest(innovations, np.array([0, len(stretch)]), own_past=True)):
         return []
     row, n, column = found.row, len(stretch), found.sources[0]
@@ -139,18 +141,16 @@ def _parted(analysis: Analysis, scale: Scale, task: Task, shares: Shares) -> lis
     if not all(map(_has_background, sides)):
         return []
     looks = [with_seasons(side, task.choices, scale) for side in sides]
-    calm = own.innovations - look.outliers[0]
+    calm = np.nan_to_num(innovations)
     gains = (
         looks[0].scores + looks[1].scores - look.scores - _gain_by_spread(calm, look.floors, row)
     )
-    evidence = max(gains.sum(), gains[column] - math.log(len(gains))) - math.log(task.rows)
+    evidence = gains[column] - math.log(len(gains) * task.rows)
     test = shares.test("dynamics")
     if evidence < 0 or (p_value := found.p_value(test)) > test.level:
         return []
     before, after = (_parts(each.stretch, scale, task, each) for each in looks)
-    words = dynamics.memory_in_words(
-        *(each.calm[column] + np.atleast_2d(each.season)[-1] for each in looks)
-    )
+    words = dynamics.memory_in_words(*((each.calm + each.season)[column] for each in looks))
     profile = found.evidence.profile
     profile = profile._replace(rows=profile.rows - row)
     after[0].shifts.append(Shift(0, p_value, evidence, "dynamics", profile, words=words))

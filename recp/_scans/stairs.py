@@ -54,6 +54,7 @@ def stairs(values: Floats, floors: Floats | float, min_size: int) -> Ints:
     squares = np.square(moves)
     noise = np.minimum(squares, 10 * squares.mean(axis=0)).mean(axis=0) / 2 + floors
     penalty = chance_penalty(math.log(2 * count), moves / np.sqrt(noise))
+    penalty /= max(1 - 3.5 / count, 0.5)  # The noise is an estimate, which tells in many columns.
     while 2 < len(bounds := partition(values / np.sqrt(noise), penalty, min_size)) < count:
         rest = residuals(values, bounds)
         variances = np.square(rest).mean(axis=0) + floors
