@@ -11,6 +11,7 @@ from recp._base.fit import Profile, Transform
 from recp._base.lazy import cached_property
 from recp._base.shares import Shares, Test
 from recp._base.tuning import TUNING
+from recp._base.types import Floats
 from recp._model.bank import TRENDS
 from recp._model.breaks import Break
 from recp._model.components import Components

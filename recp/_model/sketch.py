@@ -42,9 +42,7 @@ def sketch_of(
             continue
         known = [each.within(-group.first, n + group.first) for each in given]
         known = [each for each in known if 0 < each.row < n]
-        own, degree = (
-            _sketched(values, times, shapes) if shapes else ([], int(any(b.is_kink for b in known)))
-        )
+        own, degree = _sketched(values, times, shapes) if shapes else ([], 0)
         own = [each for each in own if not any(each.overlaps(b, n / 50) for b in known)]
         degree = max(degree, int(any(each.is_kink for each in known)))  # It may bend either way.
         found.lines[:, group.span], sizes = _drawn(values, times, own + known, degree)

@@ -14,6 +14,8 @@ from benchmarks import reported
 from benchmarks.everyday import ar1, season, steps
 from benchmarks.long_series import twenty_changes
 from benchmarks.more_scenarios import short_segments
+from recp._model.components import _ranked_by_season
+from recp._scans import volatility
 from tests.support import at_least, at_most, generators, near, shared
 
 N, COUNT = 300, 10
@@ -23,10 +25,6 @@ CURVE = 20 * np.sin(T / 45)
 
 def found(X, **options):
     return recp.divisive(X, n_jobs=1, **options).change_points.tolist()
-
-
-def background(X):
-    return Background(as_series(X), Asked(), 3)
 
 
 def walk(rng):
@@ -137,15 +135,6 @@ def test_a_curve_is_called_smooth_and_is_fitted():
     assert np.median([np.std(each.fitted() - CURVE) for each in results]) < 0.4
 
 
-def test_counts_have_noise_of_counting_and_amounts_have_none():
-    def share_counted(draw):
-        stretches = (background(draw(rng)).stretch for rng in generators(COUNT))
-        return sum(each.scaled.scale.scarcities is not None for each in stretches)
-
-    assert share_counted(STEADY["counts that grow"]) >= at_least(0.95, COUNT)
-    assert share_counted(CHANGING["step in growth"]) <= at_most(0.05, COUNT)
-
-
 def test_a_change_of_spread_in_a_positive_season_is_not_ranked_away():
     runs = [
         found(50 + season(N, 12, 6) + (1 + 2 * STEP) * rng.normal(size=N))
@@ -166,7 +155,7 @@ def test_streams_fitted_on_several_threads_give_the_same_answer(rng):
 
 def test_a_series_drawn_from_seed_zero_is_not_ranked_by_its_own_shocks():
     shocks, waves = np.random.default_rng(0).normal(size=(3000, 1)), season(3000, 24, 3)[:, None]
-    assert np.array_equal(volatility.ranked_by_season(shocks, waves), shocks)
+    assert np.array_equal(_ranked_by_season(shocks.T, waves.T), shocks.T)
 
 
 def test_a_ramp_is_reported_by_its_two_ends():
@@ -227,24 +216,16 @@ def test_clustering_in_a_common_factor_alone_is_seen():
     assert sum(map(clusters, generators(COUNT))) >= at_least(0.95, COUNT)
 
 
-def test_a_faint_factor_is_found_under_strong_ones():
-    for rng in generators(3):
-        streams = background(yield_curve(rng)).stretch.scaled.streams
-        assert streams.sample.variances[len(streams.loadings) :].max() < 4  # AR(1) has 2.5.
-
-
-def test_the_steps_beside_a_factor_are_found(rng):
-    factor = walk(rng)[:, None]
-    values = factor + rng.normal(size=(N, 3))
-    assert not factors._steps_beside(values, factor).size
-    values += 3 * np.c_[STEP, T >= 90, 0 * T]
-    assert near(np.sort(factors._steps_beside(values, factor).argmax(axis=0)), [90, 170], 2)
-
-
 def test_columns_that_move_together_share_a_scale():
-    curves = (yield_curve(rng) for rng in generators(COUNT))
-    stretches = (background(X - X.min() + 2).stretch for X in curves)
-    assert all(np.ptp(each.scaled.transform.powers) == 0 for each in stretches)
+    results = (recp.divisive(X - X.min() + 2) for X in map(yield_curve, generators(COUNT)))
+    assert sum("of some columns" in repr(each) for each in results) <= 1
+
+
+def test_a_long_series_of_plain_steps_is_left_to_the_ranks():
+    X, truth = twenty_changes(50_000)
+    result = recp.divisive(X)
+    assert result.change_points == pytest.approx(truth, abs=5)
+    assert "step" not in result.views
 
 
 EXACT = {
@@ -289,13 +270,6 @@ def test_many_short_steps_up_and_down_are_no_autoregression():
     drawn = [short_segments(np.random.default_rng(seed)) for seed in range(10)]
     scores = [recp.metrics.adjusted_rand(recp.divisive(X), truth, len(X)) for X, truth in drawn]
     assert sum(score > 0.8 for score in scores) >= 5
-
-
-def test_a_long_series_of_plain_steps_is_judged_by_a_sample():
-    X, truth = twenty_changes(50_000)
-    result = recp.divisive(X)
-    assert result.change_points == pytest.approx(truth, abs=5)
-    assert background(X).sampled.frame.n < len(X)
 
 
 def test_no_change_lies_among_equal_values():

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import recp
 from benchmarks import recordings
 from benchmarks.everyday import season, steps
-from recp._model import significance
+from recp._base.shares import Test as Permuting
 from recp._scans import distances
 from recp._shapes.changes import shapes_of
 from recp._shapes.cycles import Cycles, cycle_length
@@ -75,7 +75,7 @@ def test_an_ordinary_season_and_steps_in_turn_stay_with_the_model(rng):
 def test_a_rich_season_that_repeats_exactly_is_no_recording(rng):
     week = np.convolve(rng.gamma(1, size=170), [2, 4, 2], "valid")
     x = np.tile(week, 14) + rng.normal(size=14 * 168)
-    assert shapes_of(x[:, None], (), significance.Test()) is None
+    assert shapes_of(x[:, None], (), Permuting(0.05, 199, 0)) is None
 
 
 def test_stamps_of_a_fraction_of_a_second_change_nothing(rng):

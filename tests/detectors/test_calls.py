@@ -12,7 +12,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
-from recp._kernels.states import group_means, strongest_end
 from scipy.stats import binom, norm
 
 import recp
@@ -23,6 +22,7 @@ from recp._detectors.copy_number.noise import BINS, Noise
 from recp._detectors.copy_number.short_events import short_events
 from recp._detectors.copy_number.states import States, measured
 from recp._input.samples import Known
+from recp._kernels.states import group_means, strongest_end
 from recp._results.report.calls import CALLS, COLOURS
 from recp._results.result import findings_of
 from tests.support import shared
