@@ -9,11 +9,11 @@ import numpy as np
 
 from recp._base.fit import Fit
 from recp._base.lazy import cached_property
-from recp._base.types import Change, Floats
+from recp._base.types import Change, Floats, Ints
 from recp._input.series import Series
 from recp._ranks.maps import normal_scores
 from recp._ranks.scaling import columns_to_unit_range, median, standardised
-from recp._results.fitted import mean_slopes
+from recp._results.fitted import Fitted, fitted, mean_slopes, ramps_of
 
 _KINDS = 3  # Location, scale and dependence share the significance.
 _COLUMNS_AT_ONCE = 256  # Bounds the memory of the correlations.
@@ -22,6 +22,9 @@ _SATURATED = 2.0
 USUAL_LEVEL = 0.05  # The default of the option ``level``.
 #: On each side, for a correlation or a shape. Fewer leave Fisher's z an error above 0.3.
 LEAST_ROWS_OF_SHAPE = 15
+
+#: A change's row, between those of its neighbours.
+Around = tuple[int, int, int]
 
 
 class Move(NamedTuple):
@@ -50,8 +53,68 @@ class Explainer:
             return self.series.observed
         return transform.backward(transform.forward(self.series.observed) - fit.season)
 
+    @cached_property
+    def places(self) -> dict[Hashable, int]:
+        return {name: place for place, name in enumerate(self.columns)}
+
+    @cached_property
+    def bounds(self) -> Ints:
+        return self.series.bounds([change.row for change in self.changes])
+
+    @cached_property
+    def ramps(self) -> list[tuple[int, int]]:
+        return ramps_of(self.changes)
+
+    @cached_property
+    def fitted(self) -> Fitted:
+        return fitted(self.series, self.fit, self.changes)
+
     def view_at(self, row: int) -> str | None:
         return next((each.view for each in self.changes if each.row == row), None)
+
+    def width_at(self, row: int) -> int:
+        """The rows that its step takes."""
+        width = self.fit.shift_at(row).width
+        return round(width * self.fit.spacing) if width > 1 else 1
+
+    def levels(self, start: int, row: int, stop: int) -> Floats:
+        """Before and after × the columns, as the plot shows them."""
+        if self.fit.trend is not None:
+            return np.array(_of_trend(self.fit, start, row, stop)[0][2:])
+        levels = self.fitted.pieces[[row - 1, row]]
+        values = self.series.observed[start:stop]
+        flags = ((values == 0) | (values == 1) | np.isnan(values)).all(axis=0)
+        for level, side in zip(levels, np.split(values[:, flags], [row - start]), strict=True):
+            # A rare flag is no outlier.
+            level[flags] = (side == 1).sum(axis=0) / (side == side).sum(axis=0).clip(1)
+        return levels
+
+    def correlated(self, pair: Move, rows: Around) -> tuple[list[int], float, float]:
+        """All columns, if they move half as far as this pair, or else those: before and after."""
+        if (d := len(self.columns)) > 2:
+            before, after = self.mean_correlation(*rows[:2]), self.mean_correlation(*rows[1:])
+            if (after - before) * np.sign(pair.effect) >= abs(pair.after - pair.before) / 2:
+                return list(range(d)), before, after
+        return [self.places[pair.column], self.places[pair.partner]], pair.before, pair.after
+
+    def correlations(self, start: int, stop: int) -> Floats:
+        """Of normal scores. NaN for a column that does not vary."""
+        scores = self.unit_scores(start, stop)
+        varies = np.linalg.norm(scores, axis=0) > 0.5
+        return np.where(varies & varies[:, None], _correlations(scores, slice(None)), np.nan)
+
+    def mean_correlation(self, start: int, stop: int) -> float:
+        """Of the columns that vary, in time linear in their number."""
+        scores = self.unit_scores(start, stop)
+        if (k := np.count_nonzero(np.linalg.norm(scores, axis=0) > 0.5)) < 2:
+            return np.nan
+        return float((np.square(scores.sum(axis=1)).sum() - k) / (k * (k - 1)))
+
+    def least_of_pair(self, start: int, row: int, stop: int, significance: float) -> float:
+        """The effect that a change of correlation needs, by Bonferroni's rule."""
+        error = np.sqrt(1 / max(row - start - 3, 0.5) + 1 / max(stop - row - 3, 0.5))
+        pairs = max(len(self.columns) * (len(self.columns) - 1), 2)
+        return float(-error * NormalDist().inv_cdf(significance / (_KINDS * pairs)))
 
     def moves(self, start: int, row: int, stop: int, significance: float | None) -> list[Move]:
         """Largest first: those that pass Bonferroni's test, or else the top one."""
@@ -64,10 +127,10 @@ class Explainer:
         least = -np.sqrt(1 / left + 1 / right) * NormalDist().inv_cdf(
             significance / (2 * _KINDS * d)
         )
-        pair_error = np.sqrt(1 / max(left - 3, 0.5) + 1 / max(right - 3, 0.5))
-        least_pair = -pair_error * NormalDist().inv_cdf(
-            significance / (_KINDS * max(d * (d - 1), 2))
-        )
+        least_pair = self.least_of_pair(start, row, stop, significance)
+        if self.view_at(row) == "correlation":  # The largest is what its test found.
+            pairs = (abs(move.effect) for move in found if move.kind == "dependence")
+            least_pair = min(least_pair, np.nextafter(next(pairs, np.inf), 0))
         clear = [
             m for m in found if abs(m.effect) > (least_pair if m.kind == "dependence" else least)
         ]
@@ -98,8 +161,7 @@ class Explainer:
         if self.fit.coefficients is None:
             return
         names = self.series.covariate_names
-        bounds = self.series.bounds([c.row for c in self.changes])
-        first, middle, last = np.searchsorted(bounds, [start, row, stop]).tolist()
+        first, middle, last = np.searchsorted(self.bounds, [start, row, stop]).tolist()
         estimates, errors = (each[..., 1:] for each in self.fit.coefficients)
         sides = [_pooled(estimates[a:b], errors[a:b]) for a, b in [(first, middle), (middle, last)]]
         (before, after), errors = np.swapaxes(sides, 0, 1)
@@ -115,7 +177,7 @@ class Explainer:
         d = len(self.columns)
         if d < 2 or min(row - start, stop - row) < LEAST_ROWS_OF_SHAPE:
             return
-        left, right = self._unit_scores(start, row), self._unit_scores(row, stop)
+        left, right = self.unit_scores(start, row), self.unit_scores(row, stop)
         known: np.ndarray = np.logical_and(left.any(axis=0), right.any(axis=0))
         known |= ~np.isnan(self.values[start:stop]).any(axis=0)
         pairs = {}
@@ -132,7 +194,7 @@ class Explainer:
         for (one, other), numbers in pairs.items():
             yield Move(self.columns[one], "dependence", self.columns[other], *numbers)
 
-    def _unit_scores(self, start: int, stop: int) -> Floats:
+    def unit_scores(self, start: int, stop: int) -> Floats:
         """Centred normal scores of length 1, with 0 for a missing cell."""
         values = self.values[start:stop]
         scores, whole = np.zeros(values.shape), ~np.isnan(values).any(axis=0)
@@ -188,7 +250,10 @@ def _of_trend(fit: Fit, start: int, row: int, stop: int) -> list[Found]:
     """The model's own step and kink, in standard deviations of the noise."""
     assert fit.trend is not None
     assert fit.noise_scales is not None
-    shift, after = fit.shift_at(row), fit.trend[row : row + 1]
+    shift = fit.shift_at(row)
+    # A step that takes several rows is named by its middle, unless it is a ramp.
+    reached = min(row + round(shift.width // 2 * fit.spacing) * (shift.view != "ramp"), stop - 1)
+    after = fit.trend[reached : reached + 1]
     step, kink = (0 * after[0] if each is None else each for each in (shift.step, shift.kink))
     levels = fit.transform.backward(np.r_[after - step, after])
     if fit.trend_name == "smooth":  # Its slope never rests.

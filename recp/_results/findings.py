@@ -15,12 +15,13 @@ from recp._base.types import Change, Floats, Ints
 from recp._input.covariates import marked_fixed
 from recp._input.labels import between_labels
 from recp._input.series import Series
+from recp._results.descriptions import Description, described, kind_in_old_file
 from recp._results.explain import Explainer, Move
 from recp._results.fitted import Fitted, fitted
 from recp._results.locations import locator_of, profiles_of
 from recp._results.merges import Merges
 from recp._results.partitions import Partitions, Segmented
-from recp._results.phrases import what_changed
+from recp._results.sizes import Size
 from recp._results.traces import Traces
 from recp._scans.location import Locator
 
@@ -57,8 +58,9 @@ class Findings:
         self.changes = sorted(self.found, key=lambda change: int(self.series.original(change.row)))
         self.rows = np.array([change.row for change in self.changes], np.intp)
         #: What a file held, or has been worked out since: ``labels``, ``segments``, ``intervals``,
-        #: ``profiles``, ``coefficients``, ``has_gaps``, and ``phrases`` by their place.
-        self.held: dict[str, Any] = {"phrases": {}}
+        #: ``profiles``, ``coefficients``, ``has_gaps``; and by their place the ``descriptions``,
+        #: or an older file's ``phrases``.
+        self.held: dict[str, Any] = {"descriptions": {}}
         #: To be said once, when something is worked out that an old pickle did not hold.
         self.notices: list[str] = []
 
@@ -106,9 +108,13 @@ class Findings:
         has_parts = decided.period or decided.location_block_size or self.series.covariate_names
         return decided.trend == "none" and not has_parts and self.details.get("regimes") != "level"
 
+    @property
+    def has_data(self) -> bool:
+        return bool(self.series.values.size)
+
     def data(self, what: str) -> Series:
         """The series with its values, which ``what`` needs."""
-        if not self.series.values.size:
+        if not self.has_data:
             raise ValueError(
                 f"{what} needs the data, which a JSON file does not hold. "
                 "Open it with recp.load(path, data=X)."
@@ -136,7 +142,7 @@ class Findings:
         return Explainer(series, fit, self.changes, columns or series.columns)
 
     def fitted(self, what: str) -> Fitted:
-        return fitted(self.series, self.fit(what), self.series.bounds(self.rows))
+        return fitted(self.series, self.fit(what), self.changes)
 
     def innovations(self, what: str) -> Floats:
         """In the caller's units, or in their logarithms or square roots."""
@@ -149,13 +155,27 @@ class Findings:
         assert found is not None, "It is no regression."
         return found
 
-    def phrases(self, places: Sequence[int] | None = None) -> list[str]:
-        """What changed, at each change or at those in these ``places``."""
-        places, known = range(len(self.rows)) if places is None else places, self.held["phrases"]
-        if (new := [i for i in places if i not in known]) and self.series.values.size:
+    def descriptions(self, places: Sequence[int] | None = None) -> list[Description]:
+        """Of each change, or of those in these ``places``."""
+        places = range(len(self.rows)) if places is None else places
+        known, old = self.held["descriptions"], self.held.get("phrases", {})
+        if (new := [i for i in places if i not in known and i not in old]) and self.has_data:
             explainer, around = self.explainer("phrases"), list(self._neighbourhoods())
-            known |= {i: what_changed(explainer, *around[i]) for i in new}
-        return [known.get(i, "") for i in places]  # JSON of format 1 did not say.
+            known |= {i: described(explainer, around[i]) for i in new}
+
+        def of_old_file(place: int) -> Description:
+            words = old.get(place, "")  # JSON of format 1 did not say.
+            return Description(kind_in_old_file(self.changes[place].view, words), words, Size())
+
+        return [known.get(i) or of_old_file(i) for i in places]
+
+    def phrases(self) -> list[str]:
+        """What changed, in words."""
+        return [each.words for each in self.descriptions()]
+
+    def kinds(self) -> list[str]:
+        """What changed, by the names that the option ``changes`` takes."""
+        return [each.kind for each in self.descriptions()]
 
     def between_labels(self) -> "Findings":
         return replace(self, found=between_labels(self.found, self.series))

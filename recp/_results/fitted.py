@@ -1,12 +1,13 @@
 """The background of each row: its segment's level or the trend, and the season."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from recp._base.fit import Fit
-from recp._base.types import Floats, Ints
+from recp._base.types import Change, Floats, Ints
 from recp._input.series import Series
 from recp._kernels.columns import robust_scales
 from recp._kernels.cusum_scan import CLIP
@@ -22,10 +23,23 @@ class Fitted(NamedTuple):
     slopes: Floats
 
 
-def fitted(series: Series, fit: Fit, bounds: Ints) -> Fitted:
+def ramps_of(changes: Sequence[Change]) -> list[tuple[int, int]]:
+    """The two ends of each."""
+    changes, found, place = sorted(changes), [], 0
+    while place < len(changes) - 1:
+        if is_ramp := changes[place].view == changes[place + 1].view == "ramp":
+            found.append((changes[place].row, changes[place + 1].row))
+        place += 1 + is_ramp
+    return found
+
+
+def fitted(series: Series, fit: Fit, changes: Sequence[Change]) -> Fitted:
+    bounds = series.bounds([change.row for change in changes])
     transform, season = fit.transform, 0 if fit.season is None else fit.season
     if fit.trend is None:
         pieces = _levels(transform.forward(series.observed) - season, bounds)
+        for first, last in ramps_of(changes):
+            pieces[first - 1 : last + 1] = np.linspace(*pieces[[first - 1, last]], last - first + 2)
         slopes = np.zeros((len(bounds) - 1, pieces.shape[1]))
     else:
         pieces, slopes = fit.trend, mean_slopes(fit, bounds[:-1], bounds[1:] - 1)

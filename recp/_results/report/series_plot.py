@@ -10,6 +10,7 @@ from recp._base.types import VIEWS_OF_SPREAD, Floats, Ints
 from recp._input.series import Series
 from recp._ranks.scaling import standardised
 from recp._results.findings import Findings
+from recp._results.fitted import ramps_of
 from recp._results.phrases import covariate_name
 from recp._results.report.axis import Axis, plain
 from recp._results.report.plots import CHANGE, COLOURS, mark, stack, stacked
@@ -77,7 +78,7 @@ def draw_series(ax: "Axes", findings: Findings, columns: Any, intervals: bool) -
     for panel in panels:
         for first, last in ends:
             panel.axvspan(first, last, color=colour, alpha=0.13, lw=0)
-        for first, last in axis.positions[_ramps(findings)]:
+        for first, last in axis.positions[np.array(ramps_of(findings.changes), np.intp)]:
             panel.axvspan(first, last, color=COLOURS[1], alpha=0.22, lw=0)
         if findings.regimes is not None:
             edges = axis.positions[findings.regimes.rows]
@@ -88,16 +89,6 @@ def draw_series(ax: "Axes", findings: Findings, columns: Any, intervals: bool) -
     if findings.regimes is not None:
         _key(ax, colour, dotted, len(findings.rows))
     return panels
-
-
-def _ramps(findings: Findings) -> Ints:
-    """The two ends of each."""
-    views, found, place = findings.views, [], 0
-    while place < len(views) - 1:
-        if is_ramp := views[place] == views[place + 1] == "ramp":
-            found.append(findings.rows[place : place + 2])
-        place += 1 + is_ramp
-    return np.array(found, np.intp).reshape(-1, 2)
 
 
 def _path(ax: "Axes", axis: Axis, findings: Findings, chosen: list[int], covariate: int) -> None:

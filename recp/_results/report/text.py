@@ -163,7 +163,7 @@ def _table(
     if "regimes" not in findings.details:
         columns["p_value"] = findings.p_values[places]
     cells = {name: _cells(values) for name, values in columns.items()}
-    cells[_WHAT] = _cells(findings.phrases(places))
+    cells[_WHAT] = _cells([each.words for each in findings.descriptions(places)])
     if cells["label"] == cells["index"]:
         del cells["label"]
     cells = {name: column for name, column in cells.items() if set(column) - {"-", ""}}

@@ -15,8 +15,10 @@ from recp._base.options import Asked, Decided, column_names
 from recp._base.types import Change, Ints
 from recp._base.words import listed
 from recp._input.series import Series, as_series
+from recp._results.descriptions import Description
 from recp._results.findings import Findings
 from recp._results.report import tables
+from recp._results.sizes import Size
 from recp._results.stored.labels import decoded, encoded, hashable, label_kind
 
 _FORMAT_VERSION = 4
@@ -53,7 +55,10 @@ def _to_document(findings: Findings, *, is_cut: bool = False) -> dict[str, Any]:
         "interval": findings.callers_intervals(),
         "order": [places[row] for row in findings.rows],
         "what_changed": findings.phrases(),
+        "kind": findings.kinds(),
     }
+    sizes = [each.size for each in findings.descriptions()]
+    columns |= {name: [getattr(size, name) for size in sizes] for name in Size._fields}
     if series.values.size or "profiles" in findings.held:  # Formats 1 to 3 had none.
         columns["profile"] = [
             {"rows": series.original(rows), "shortfalls": shortfalls}
@@ -150,6 +155,7 @@ def _from_document(document: dict[str, Any], data: Any, covariates: Any) -> Find
     held = findings.held
     held["segments"], held["intervals"] = segments, [analysed[p["interval"]] for p in points]
     held["phrases"] = {i: p["what_changed"] for i, p in enumerate(points) if "what_changed" in p}
+    held["descriptions"] = {i: _description(p) for i, p in enumerate(points) if "kind" in p}
     if all("profile" in point for point in points):
         profiles = (point["profile"] for point in points)
         held["profiles"] = [
@@ -164,6 +170,11 @@ def _from_document(document: dict[str, Any], data: Any, covariates: Any) -> Find
     return findings
 
 
+def _description(point: dict[str, Any]) -> Description:
+    numbers = np.array([point["size"], point["standard_error"]], float).tolist()
+    return Description(point["kind"], point["what_changed"], Size(point["measure"], *numbers))
+
+
 def _segments(document: dict[str, Any]) -> Any:
     import pandas
 
@@ -171,7 +182,7 @@ def _segments(document: dict[str, Any]) -> Any:
     for name in table:
         if name in ("first", "last"):
             table[name] = list(decoded(table[name].tolist(), document["series"]["labels"]))
-        elif name.startswith(("mean_", "sd_", "slope_", "coef_", "se_")):
+        elif name.startswith(("mean_", "sd_", "slope_", "coef_", "se_", "correlation")):
             table[name] = table[name].astype(float)
     return table
 

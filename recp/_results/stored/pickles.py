@@ -6,7 +6,9 @@ from recp._base.fit import Coefficients, Fit, Profile, Shift, Traits, Transform
 from recp._base.options import Decided
 from recp._base.types import Change
 from recp._input.series import Series
+from recp._results.descriptions import Description
 from recp._results.findings import Findings
+from recp._results.sizes import Size
 
 _FORMAT = 4
 _NOT_HELD = (
@@ -22,6 +24,7 @@ def to_state(findings: Findings) -> dict[str, Any]:
     if is_whole:
         findings.fit("A pickle"), findings.phrases(), findings.profiles()
     held = dict(findings.held)
+    held["descriptions"] = {i: (*d[:2], *d.size) for i, d in held["descriptions"].items()}
     if "profiles" in held:
         held["profiles"] = list(map(tuple, held["profiles"]))
     if "coefficients" in held:
@@ -76,6 +79,8 @@ def from_state(state: dict[str, Any]) -> Findings:
     )
     held = findings.held
     held |= state["held"] if "held" in state else _held_before_format_4(state, findings)
+    plain = held["descriptions"].items()
+    held["descriptions"] = {i: Description(d[0], d[1], Size(*d[2:])) for i, d in plain}
     if "profiles" in held:
         held["profiles"] = [Profile(*each) for each in held["profiles"]]
     if "coefficients" in held:
