@@ -15,7 +15,7 @@ from recp._base.runtime.job import Running
 from recp._base.runtime.notices import collected, explained
 from recp._cli import cohorts, formats, genomes, tracks, writing
 from recp._cli.messages import UsageError, say
-from recp._cli.parser import FORMATS, METHODS, TRACKS, flag
+from recp._cli.parser import ENDINGS, FORMATS, METHODS, TRACKS, flag
 from recp._cli.paths import allele_tables, expanded
 from recp._cli.tasks import Found, Task, reading, run, tasks_of, tuning
 from recp._detectors.many import outcomes
@@ -29,7 +29,7 @@ def detect(arguments: Namespace) -> int:
     arguments.files = expanded(arguments.files)
     output = None if arguments.output == "-" else arguments.output
     ending = Path(output or "").suffix[1:].lower()
-    kind = arguments.format or (ending if ending in FORMATS else "table")
+    kind = arguments.format or (ending if ending in FORMATS else ENDINGS.get(ending, "table"))
     picture = Path(arguments.plot or "").suffix[1:].lower()
     _check(arguments, picture)
     region = _region(arguments)
@@ -54,7 +54,7 @@ def detect(arguments: Namespace) -> int:
     found = _analysed(arguments, kind, tasks, errors, several)
     if not found:
         return 1
-    edges = arguments.regimes and kind == "csv"  # The other formats have both answers.
+    edges = arguments.regimes and kind in ("csv", "latex", "markdown")  # Others have both.
     listed = [(task, result.regimes) for task, result in found] if edges else found
     rendered = formats.render(kind, listed, errors, several)
     if output:

@@ -14,7 +14,9 @@ METHODS = {
     "bai-perron": "bai_perron",
 }
 TRACKS = ("seg", "bed", "bedgraph", "cns")
-FORMATS = ("table", "csv", "json", *TRACKS)
+FORMATS = ("table", "csv", "json", "latex", "markdown", *TRACKS)
+#: The endings of files that are not the names of their formats.
+ENDINGS = {"tex": "latex", "md": "markdown"}
 #: The options of `recp.read`.
 READING = (
     "columns", "returns", "index", "by", "part", "sep", "decimal", "date_order", "header",
@@ -156,7 +158,7 @@ def _add_copy_number(add: Callable[..., object]) -> None:
 def _add_output(add: Callable[..., object]) -> None:
     add("--format", choices=FORMATS, help="default: by the ending of --output, else table")
     add("-o", "--output", metavar="FILE", help="default: standard output")
-    add("--regimes", action="store_true", help="csv: list the edges of the regimes instead")
+    add("--regimes", action="store_true", help="csv, latex, markdown: the regimes instead")
     add("--plot", metavar="FILE", help="draw the result as PNG, SVG or PDF")
     add("--region", metavar="PLACE", help="copy number: plot only this, such as chr7:50M-60M")
     add(

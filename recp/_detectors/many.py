@@ -5,13 +5,20 @@ import time
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from concurrent.futures import Future
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from recp._base import checks
 from recp._base.runtime.job import Job, Running
 from recp._base.runtime.notices import collected, explained, warn
 from recp._detectors.divisive.api import divisive
 from recp._input.containers import is_instance
+from recp._results.findings import Findings
+from recp._results.report import tables
+from recp._results.report.summary import Summary
+from recp._results.result import Result, findings_of
+
+if TYPE_CHECKING:
+    import pandas
 
 _RESTART_SECONDS = 30  # A slow new worker against the wait on a cluster that has none left.
 _POLL_SECONDS = 0.2
@@ -21,6 +28,23 @@ class Cohort(dict[Hashable, Any]):
     """Results by name, in the order given. ``errors`` has the exception of each that failed."""
 
     errors: dict[Hashable, BaseException]
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Each result's `Result.to_frame`, one under another, after the column ``series``."""
+        return tables.of_many({name: tables.changes(f) for name, f in self._findings().items()})
+
+    def summary(self) -> Summary:
+        """As `Result.summary`, with the column ``series``."""
+        return Summary(self._findings(), self.errors)
+
+    def _findings(self) -> dict[Hashable, Findings]:
+        for name, result in self.items():
+            if not isinstance(result, Result):
+                raise TypeError(
+                    f"The detector gave a {type(result).__name__} for {name!r}, which has no "
+                    "table of changes. Use one that returns a recp.Result."
+                )
+        return {name: findings_of(result) for name, result in self.items()}
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Rebuilt through the public function, so that pickles name nothing private.
@@ -74,7 +98,8 @@ def detect_many(
     -------
     dict
         The results by name. Its attribute ``errors`` has the exception of each series that
-        failed, which is also named in a warning.
+        failed, which is also named in a warning. Its ``to_frame()`` and ``summary()`` are those
+        of a `Result`, for all the series at once.
 
     Examples
     --------

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -103,9 +103,9 @@ class Explainer:
         varies = np.linalg.norm(scores, axis=0) > 0.5
         return np.where(varies & varies[:, None], _correlations(scores, slice(None)), np.nan)
 
-    def mean_correlation(self, start: int, stop: int) -> float:
+    def mean_correlation(self, start: int, stop: int, columns: Any = slice(None)) -> float:
         """Of the columns that vary, in time linear in their number."""
-        scores = self.unit_scores(start, stop)
+        scores = self.unit_scores(start, stop)[:, columns]
         if (k := np.count_nonzero(np.linalg.norm(scores, axis=0) > 0.5)) < 2:
             return np.nan
         return float((np.square(scores.sum(axis=1)).sum() - k) / (k * (k - 1)))

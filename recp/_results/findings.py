@@ -58,8 +58,8 @@ class Findings:
         self.changes = sorted(self.found, key=lambda change: int(self.series.original(change.row)))
         self.rows = np.array([change.row for change in self.changes], np.intp)
         #: What a file held, or has been worked out since: ``labels``, ``segments``, ``intervals``,
-        #: ``profiles``, ``coefficients``, ``has_gaps``; and by their place the ``descriptions``,
-        #: or an older file's ``phrases``.
+        #: ``interval_labels``, ``profiles``, ``coefficients``, ``has_gaps``; and by their place
+        #: the ``descriptions``, or an older file's ``phrases``.
         self.held: dict[str, Any] = {"descriptions": {}}
         #: To be said once, when something is worked out that an old pickle did not hold.
         self.notices: list[str] = []
@@ -160,7 +160,7 @@ class Findings:
         places = range(len(self.rows)) if places is None else places
         known, old = self.held["descriptions"], self.held.get("phrases", {})
         if (new := [i for i in places if i not in known and i not in old]) and self.has_data:
-            explainer, around = self.explainer("phrases"), list(self._neighbourhoods())
+            explainer, around = self.explainer("phrases"), list(self.neighbourhoods())
             known |= {i: described(explainer, around[i]) for i in new}
 
         def of_old_file(place: int) -> Description:
@@ -182,7 +182,7 @@ class Findings:
 
     def profiles(self) -> list[Profile]:
         if "profiles" not in self.held and self.found:
-            fit, around = self.fit("Another level"), list(self._neighbourhoods())
+            fit, around = self.fit("Another level"), list(self.neighbourhoods())
             self.held["profiles"] = profiles_of(
                 self.series, fit, self.decided, around, self.views, self.running
             )
@@ -198,10 +198,16 @@ class Findings:
     def callers_intervals(self, confidence: float = USUAL_CONFIDENCE) -> Ints:
         return self.series.original(self.intervals(confidence))
 
+    def interval_labels(self) -> Any:
+        """Of the first and the last row of each 95% interval in turn; None if a file lacks them."""
+        if self.has_data:
+            return self.series.labels(self.intervals().ravel())
+        return self.held.get("interval_labels")
+
     def moves(self, columns: Sequence[Hashable], significance: float | None) -> list[list[Move]]:
         """At each change, with the columns called ``columns``."""
         explainer = self.explainer("explain()", columns)
-        return [explainer.moves(*rows, significance) for rows in self._neighbourhoods()]
+        return [explainer.moves(*rows, significance) for rows in self.neighbourhoods()]
 
     @property
     def merges(self) -> Merges:
@@ -257,7 +263,7 @@ class Findings:
             raise AttributeError(f"Only a result of recp.{method} has this; {self.method} made it.")
         return self.details[key]
 
-    def _neighbourhoods(self) -> Iterator[tuple[int, int, int]]:
+    def neighbourhoods(self) -> Iterator[tuple[int, int, int]]:
         bounds = self.series.bounds(self.rows)
         for i in np.searchsorted(bounds, self.rows):
             yield int(bounds[i - 1]), int(bounds[i]), int(bounds[i + 1])

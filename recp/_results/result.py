@@ -9,6 +9,7 @@ from recp._base.types import Change, Floats, Ints
 from recp._base.words import NOT_PERMUTED
 from recp._results.findings import Findings
 from recp._results.report import diagnostics, genome, plots, series_plot, tables, text
+from recp._results.report.summary import Summary
 from recp._results.stored import documents, pickles
 
 if TYPE_CHECKING:
@@ -88,7 +89,8 @@ class Result:
         """What found each change point: a view of the data, or the window statistic.
 
         The background's model finds a ``"step"``, a ``"kink"``, either end of a ``"ramp"``, a
-        break in a ``"coefficient"``, one in ``"dynamics"``, or one in ``"volatility"`` that
+        break in a ``"coefficient"``, one in ``"dynamics"`` or in a ``"season"``, either end of a
+        ``"constant"`` stretch, or a change in ``"correlation"`` or in ``"volatility"`` that
         clusters. The other names are those of the ranks' scans, such as ``"spread"``; or
         ``"shape"``, where a series repeats one shape and then another.
         """
@@ -133,10 +135,26 @@ class Result:
         return [(int(original(a)), int(original(b - 1)) + 1, kind) for a, b, kind in scanned]
 
     def to_frame(self) -> "pandas.DataFrame":
-        """One row per change point: ``index``, ``label``, ``p_value``, ``statistic``, ``view``."""
-        import pandas
+        """One row per change point: ``index``, ``label``, ``p_value``, ``statistic``, ``view``.
 
-        return pandas.DataFrame(tables.change_columns(self._findings))
+        Last comes its ``kind``: ``"level"``, ``"slope"``, ``"volatility"``, ``"correlation"``,
+        ``"season"``, ``"dynamics"``, ``"coefficients"``, or ``"distribution"`` for whatever else
+        the ranks see.
+        """
+        return tables.changes(self._findings)
+
+    def summary(self) -> Summary:
+        """The tables for a paper: the changes with their sizes, and the segments' estimates.
+
+        It prints as text or HTML, and has ``to_latex()``, ``to_markdown()``, and ``to_frame()``
+        for the changes or ``to_frame("segments")``.
+
+        A size is that of the column that moved most, which ``measure`` names: after less before,
+        or for volatility the ratio of standard deviations. Its standard error takes the changes as
+        known. It is the background's for a step, a kink or a coefficient, and otherwise Newey and
+        West's. A change in a season, in dynamics or in the distribution has words and no size.
+        """
+        return Summary({None: self._findings})
 
     def to_json(self) -> str:
         """The result without its data, as text that `recp.load` reads back from a file."""
@@ -155,6 +173,10 @@ class Result:
         which allows for the background and for heavy tails. The standard errors take the changes
         as known. On a trend the intercept is the segment's mean, and has none. What a segment
         cannot measure is NaN.
+
+        Last come the correlations, of normal scores and without any trend or season:
+        ``correlation_A:B`` for each pair of two to four columns, or for more their mean,
+        ``correlation``.
 
         With ``estimator="ols"``, and always for `bai_perron`, ``coef_`` and ``se_`` are instead
         those of ordinary least squares on the data as given, also without covariates. The errors
@@ -297,7 +319,8 @@ class Result:
 
         A few columns get a panel each, under ``ax``; many become a heat map. Where the spread
         changes, a band shows two standard deviations on each side. A ramp is shaded between its
-        ends. With covariates, each coefficient's path follows, with two standard errors.
+        ends. With covariates, each coefficient's path follows, with two standard errors; and
+        so does a correlation's, if it changed. Tested changes are solid, and other edges dotted.
 
         Parameters
         ----------

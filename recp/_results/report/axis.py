@@ -53,13 +53,15 @@ class Axis:
     def label(self, ax: "Axes") -> None:
         from matplotlib import dates, ticker
 
+        from recp._results.report import ticks
+
         index = self.series.index
         names = ["row"] if index is None else index.names
         name = names[0 if self.kind == "groups" else min(1, len(names) - 1)]
         if self.positions[-1] > self.positions[0]:
             ax.set_xlim(self.positions[0], self.positions[-1])
         if self.kind == "dates":
-            locator = dates.AutoDateLocator()
+            locator = ticks.Dates()
             ax.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
         elif self.kind == "groups":
             name = name if len(names) > 1 else "group"
@@ -69,14 +71,15 @@ class Axis:
             def text(row: float, _: object) -> str:
                 return plain(label_texts(index[[int(row)]])[0]) if 0 <= row < len(index) else ""
 
-            whole = ticker.MaxNLocator(6, integer=True)
+            whole = ticks.LabelledRows(integer=True)
             ax.xaxis.set(major_locator=whole, major_formatter=ticker.FuncFormatter(text))
         ax.set_xlabel(plain(name or ("" if self.kind == "dates" else "row")))
         ax.spines[["top", "right"]].set_visible(False)
 
     def _label_groups(self, ax: "Axes") -> None:
         ticks: dict[float, str] = {}
-        room = (self.positions[-1] - self.positions[0]) / 55
+        inches = ax.bbox.width / ax.figure.dpi
+        room = (self.positions[-1] - self.positions[0]) / min(55, 8 * inches)
         for (name, _), (start, stop) in zip(self.series.groups, self.series.spans, strict=True):
             if start:
                 ax.axvline(

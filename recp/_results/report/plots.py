@@ -51,10 +51,10 @@ def stack(above: "Axes", below: "Axes") -> None:
     above.figure.align_ylabels([above, below])
 
 
-def mark(ax: "Axes", axis: Axis, changes: Ints, colour: str = CHANGE) -> None:
+def mark(ax: "Axes", axis: Axis, changes: Ints, colour: str = CHANGE, top: float = 1) -> None:
     style: dict[str, Any] = {"colors": colour, "lw": 1.4 if len(changes) < 20 else 0.5}
     ax.vlines(
-        axis.positions[changes], 0, 1, transform=ax.get_xaxis_transform(), zorder=2.5, **style
+        axis.positions[changes], 0, top, transform=ax.get_xaxis_transform(), zorder=2.5, **style
     )
     axis.label(ax)
 

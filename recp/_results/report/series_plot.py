@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from recp._base.arrays import thinned
+from recp._base.arrays import even_edges, thinned
 from recp._base.types import VIEWS_OF_SPREAD, Floats, Ints
 from recp._input.series import Series
 from recp._ranks.scaling import standardised
@@ -19,13 +19,17 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_PANELS = 6  # More are too thin to read.
+_MOST_NAMES = 60  # Of a heat map's columns, for which a new figure makes room.
+_SMALLEST_FONT, _KEY_POINTS = 4.5, 17
+#: A correlation is also drawn in windows: so many, of at least so many rows.
+_WINDOWS, _LEAST_WINDOW = 40, 30
 _MOST_CELLS = 2400  # Of a heat map: about the pixels across a figure.
 RASTER_ROWS = 5000  # Longer lines would bloat an SVG or a PDF.
 _MARKED_ROWS = 80  # Up to here single rows can be told apart.
 #: Spreads get bands if two neighbours differ by this factor, and by so many standard errors.
 _BAND_RATIO, _BAND_ERRORS = 1.3, 3.5
-_REGIME = "0.45"
-_EDGE: dict[str, Any] = {"color": _REGIME, "lw": 0.8, "ls": ":"}
+_REGIME = "0.35"
+_EDGE: dict[str, Any] = {"color": _REGIME, "lw": 1.2, "ls": ":"}
 #: The views of changes through which a trend runs on.
 _CONTINUOUS = VIEWS_OF_SPREAD | {"kink", "ramp"}
 _RETURNS = {"log": "log return of", "simple": "return of", "diff": "change in"}
@@ -44,8 +48,10 @@ def chosen_columns(series: Series, columns: Any) -> list[int]:
 def height(findings: Findings, columns: Any = None) -> float:
     """In inches, for a new figure."""
     count = len(chosen_columns(findings.series, columns))
-    paths = len(_drawn_covariates(findings))
-    return 3.6 if count > _MOST_PANELS else max(3.6, 0.8 + 1.4 * (count + paths))
+    shown = bool(count > 1 and "correlation" in findings.kinds())
+    if count > _MOST_PANELS:
+        return max(3.6, 0.8 + 0.16 * count * (count <= _MOST_NAMES)) + 1.4 * shown
+    return max(3.6, 0.8 + 1.4 * (count + len(_drawn_covariates(findings)) + shown))
 
 
 def _drawn_covariates(findings: Findings) -> list[int]:
@@ -64,31 +70,69 @@ def draw_series(ax: "Axes", findings: Findings, columns: Any, intervals: bool) -
     chosen = chosen_columns(series, columns)
     many = len(chosen) > _MOST_PANELS
     covariates = [] if many else _drawn_covariates(findings)
-    panels = [ax] if many else stacked(ax, [1] * (len(chosen) + len(covariates)))
+    heights = [2.5] if many else [1] * (len(chosen) + len(covariates))
+    correlated = _correlated(findings, chosen)
+    panels = stacked(ax, heights + [1] * bool(correlated))
     if many:
         _heat_map(ax, axis, chosen)
     else:
         _lines(panels, axis, findings, chosen)
-    for panel, covariate in zip(panels[len(chosen) :], covariates, strict=True):
+    for panel, covariate in zip(panels[len(chosen) :], covariates, strict=False):
         _path(panel, axis, findings, chosen, covariate)
+    if correlated:
+        _correlations(panels[-1], axis, findings, correlated)
     described = "regimes" in findings.details
     colour = "black" if many else _REGIME if described else CHANGE
     dotted = _EDGE | {"color": "black", "lw": 1.4} if many else _EDGE
     ends = axis.positions[findings.intervals()] if intervals else ()
+    regimes = findings.regimes
+    top = 1.0 if regimes is None else _key(ax, colour, dotted, len(findings.rows))
     for panel in panels:
         for first, last in ends:
-            panel.axvspan(first, last, color=colour, alpha=0.13, lw=0)
+            panel.axvspan(first, last, 0, top, color=colour, alpha=0.13, lw=0)
         for first, last in axis.positions[np.array(ramps_of(findings.changes), np.intp)]:
-            panel.axvspan(first, last, color=COLOURS[1], alpha=0.22, lw=0)
-        if findings.regimes is not None:
-            edges = axis.positions[findings.regimes.rows]
-            panel.vlines(edges, 0, 1, transform=panel.get_xaxis_transform(), zorder=2.4, **dotted)
-        mark(panel, axis, findings.rows, colour)
+            panel.axvspan(first, last, 0, top, color=COLOURS[1], alpha=0.22, lw=0)
+        if regimes is not None:
+            edges = axis.positions[np.setdiff1d(regimes.rows, findings.rows)]
+            panel.vlines(edges, 0, top, transform=panel.get_xaxis_transform(), zorder=2.4, **dotted)
+        mark(panel, axis, findings.rows, colour, top)
+        top = 1.0
     for above, below in pairwise(panels):
         stack(above, below)
-    if findings.regimes is not None:
-        _key(ax, colour, dotted, len(findings.rows))
     return panels
+
+
+def _correlated(findings: Findings, chosen: list[int]) -> list[tuple[int, ...]]:
+    """The pairs of columns whose correlation changed; or all columns, if that of all did."""
+    if len(chosen) < 2 or "correlation" not in (kinds := findings.kinds()):
+        return []
+    explainer, found = findings.explainer("plot()"), []
+    for kind, rows in zip(kinds, findings.neighbourhoods(), strict=True):
+        if kind == "correlation" and (pairs := list(explainer.dependence_moves(*rows))):
+            pair = max(pairs, key=lambda move: abs(move.effect))
+            found.append(tuple(explainer.correlated(pair, rows)[0]))
+    drawn = [each for each in dict.fromkeys(found) if len(each) > 2 or set(each) <= set(chosen)]
+    return drawn[: len(COLOURS)]
+
+
+def _correlations(
+    ax: "Axes", axis: Axis, findings: Findings, correlated: list[tuple[int, ...]]
+) -> None:
+    """Each segment's, over that of short windows."""
+    explainer, x = findings.explainer("plot()"), axis.positions
+    bounds, names = explainer.bounds, findings.series.columns
+    windows = even_edges(len(x), min(max(len(x) // _LEAST_WINDOW, 1), _WINDOWS))
+    for columns, colour in zip(correlated, COLOURS, strict=False):
+        local, whole = (
+            [explainer.mean_correlation(*span, list(columns)) for span in pairwise(edges)]
+            for edges in (windows, bounds)
+        )
+        name = " and ".join(plain(names[c]) for c in columns) if len(columns) == 2 else "mean"
+        ax.plot(x[(windows[:-1] + windows[1:]) // 2], local, ".", color=colour, alpha=0.5, mew=0)
+        ax.hlines(whole, x[bounds[:-1]], x[bounds[1:] - 1], color=colour, lw=1.6, label=name)
+    ax.set_ylabel("correlation")
+    if len(names) > 2:
+        ax.legend(fontsize="x-small", handlelength=1, ncols=3, edgecolor="none")
 
 
 def _path(ax: "Axes", axis: Axis, findings: Findings, chosen: list[int], covariate: int) -> None:
@@ -104,15 +148,24 @@ def _path(ax: "Axes", axis: Axis, findings: Findings, chosen: list[int], covaria
     ax.set_ylabel("slope on\n" + plain(covariate_name(findings.series.covariate_names[covariate])))
 
 
-def _key(ax: "Axes", colour: str, dotted: dict[str, Any], count: int) -> None:
+def _points_high(ax: "Axes") -> float:
+    return float(ax.bbox.height / ax.figure.dpi * 72)
+
+
+def _key(ax: "Axes", colour: str, dotted: dict[str, Any], count: int) -> float:
+    """In a strip of the axes, so that a title stays clear. Gives the share that is left below."""
     from matplotlib.lines import Line2D
 
     handles = [
         Line2D([], [], color=colour, lw=1.4, label="tested change" + " (none)" * (not count)),
         Line2D([], [], label="edge of a regime", **dotted),
     ]
-    place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 0.98), "ncols": 2}
-    ax.legend(handles=handles, frameon=False, fontsize="small", **place)
+    tight: dict[str, Any] = {"borderaxespad": 0, "borderpad": 0, "columnspacing": 1, "ncols": 2}
+    size = "small" if ax.bbox.width > 4 * ax.figure.dpi else "x-small"
+    ax.legend(handles=handles, loc="upper right", frameon=False, fontsize=size, **tight)
+    share, (low, high) = max(1 - _KEY_POINTS / _points_high(ax), 0.6), ax.get_ylim()
+    ax.set_ylim(low, low + (high - low) / share)
+    return share
 
 
 def column_name(series: Series, column: int, *, wrapped: bool) -> str:
@@ -129,9 +182,14 @@ def _lines(panels: list["Axes"], axis: Axis, findings: Findings, chosen: list[in
     # Where the answers differ, the eye follows the regimes; but a curve says more than its chords.
     is_curve = findings.decided.trend == "smooth"
     pieces = findings if is_curve else findings.regimes or findings
-    breaks = pieces.rows
-    if pieces.decided.trend != "none":
-        breaks = breaks[[view not in _CONTINUOUS for view in pieces.views]]
+    background = pieces.fit("plot()")
+    continuous = {"ramp"} if background.trend is None else _CONTINUOUS
+    breaks = [
+        change.row
+        for change in pieces.changes
+        if change.view not in continuous
+        and (background.trend is None or background.shift_at(change.row).width == 1)
+    ]
     breaks = series.bounds(breaks)[1:-1]
     fit, bounds, observed = pieces.fitted("plot()"), series.bounds(pieces.rows), series.observed
     style: dict[str, Any] = {"lw": 0.6, "alpha": 0.8, "rasterized": len(x) > RASTER_ROWS}
@@ -192,7 +250,10 @@ def _heat_map(ax: "Axes", axis: Axis, chosen: list[int]) -> None:
     reach = max(float(np.nanquantile(np.abs(cells), 0.99)), 1e-9)
     x, y = np.r_[axis.positions[firsts], axis.positions[-1]], np.arange(len(names) + 1) - 0.5
     mesh = ax.pcolormesh(x, y, cells.T, cmap="RdBu_r", vmin=-reach, vmax=reach, rasterized=True)
-    ax.set_yticks(thinned(range(len(names)), 15), thinned(names, 15), fontsize="small")
+    room = 0.9 * _points_high(ax)
+    count = len(names) if room / len(names) >= _SMALLEST_FONT else max(int(room / 12), 2)
+    size = min(room / count, 8.5)
+    ax.set_yticks(thinned(range(len(names)), count), thinned(names, count), fontsize=size)
     ax.set_ylim(y[-1], y[0])
     bar = ax.inset_axes((1.01, 0, 0.015, 1))
     what = "value" if series.returns is None else _RETURNS[series.returns].rsplit(maxsplit=1)[0]

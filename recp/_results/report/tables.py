@@ -1,20 +1,26 @@
 """A result's tables. Their rows are the caller's."""
 
+from collections.abc import Hashable, Mapping
+from itertools import combinations, pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from recp._base.fit import Coefficients
+from recp._base.fit import Coefficients, level_fit
 from recp._base.types import Floats
 from recp._input.covariates import INTERCEPT
 from recp._input.series import Series
 from recp._ranks.scaling import columns_to_unit_range
 from recp._results import least_squares
-from recp._results.explain import Move
+from recp._results.explain import Explainer, Move
 from recp._results.findings import Findings
+from recp._results.sizes import Size
 
 if TYPE_CHECKING:
     import pandas
+
+_MOST_PAIRED = 4  # Columns. More have too many pairs to read, and get their mean.
+_LEAST_ROWS_OF_CORRELATION = 4  # Fisher's z has no variance with fewer.
 
 
 def change_columns(findings: Findings) -> dict[str, Any]:
@@ -27,6 +33,34 @@ def change_columns(findings: Findings) -> dict[str, Any]:
         "statistic": findings.statistics,
         "view": findings.views,
     }
+
+
+def changes(findings: Findings) -> "pandas.DataFrame":
+    import pandas
+
+    return pandas.DataFrame(change_columns(findings) | {"kind": findings.kinds()})
+
+
+def sized_changes(findings: Findings) -> "pandas.DataFrame":
+    first, last = findings.callers_intervals().T
+    table = changes(findings).drop(columns=["statistic", "view"])
+    table = table.assign(what_changed=findings.phrases(), interval_first=first, interval_last=last)
+    ends = findings.interval_labels()
+    for start, name in enumerate(["interval_first_label", "interval_last_label"]):
+        table[name] = None if ends is None else list(ends[start::2])
+    sizes = [each.size for each in findings.descriptions()]
+    return table.assign(**{name: [getattr(size, name) for size in sizes] for name in Size._fields})
+
+
+def of_many(frames: Mapping[Hashable, "pandas.DataFrame"]) -> "pandas.DataFrame":
+    """One under another, after a column of their names."""
+    import pandas
+
+    # One without rows has no types to offer.
+    filled = [each for each in frames.values() if len(each)] or list(frames.values())
+    table = pandas.concat(filled or [pandas.DataFrame()], ignore_index=True)
+    table.insert(0, "series", [name for name, each in frames.items() for _ in range(len(each))])
+    return table
 
 
 def explanation(findings: Findings, significance: float | None) -> "pandas.DataFrame":
@@ -104,7 +138,25 @@ def segments(findings: Findings) -> "pandas.DataFrame":
         summaries.append(pandas.DataFrame(findings.fitted("segments()").slopes, columns=names))
     if series.covariate_names or "partitions" in findings.details:
         summaries.append(pandas.DataFrame(_coefficient_columns(series, findings.coefficients())))
+    if len(series.columns) > 1 and "copy_number" not in findings.details:
+        summaries.append(pandas.DataFrame(_correlation_columns(findings)))
     return pandas.concat([pandas.DataFrame(table), *summaries], axis=1)
+
+
+def _correlation_columns(findings: Findings) -> dict[str, Floats]:
+    series, decided = findings.series, findings.decided
+    if decided.trend == "none" and not (decided.period or series.covariate_names):
+        # The values themselves, for which an old pickle needs no background.
+        explainer = Explainer(series, level_fit(series.values), findings.changes, series.columns)
+    else:
+        explainer = findings.explainer("segments()")
+    spans, names = list(pairwise(explainer.bounds.tolist())), series.columns
+    unknown = np.where(np.diff(explainer.bounds) < _LEAST_ROWS_OF_CORRELATION, np.nan, 0)
+    if len(names) > _MOST_PAIRED:
+        return {"correlation": unknown + [explainer.mean_correlation(*span) for span in spans]}
+    found = np.array([explainer.correlations(*span) for span in spans])
+    pairs = combinations(range(len(names)), 2)
+    return {f"correlation_{names[i]}:{names[j]}": unknown + found[:, i, j] for i, j in pairs}
 
 
 def terms(series: Series) -> list[str]:

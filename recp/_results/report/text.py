@@ -1,9 +1,7 @@
 """A result as plain text or HTML."""
 
-import html
-import textwrap
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,62 +11,61 @@ from recp._base.words import counted, for_terminal, label_texts
 from recp._input.time_labels import time_level
 from recp._results.findings import Findings
 from recp._results.phrases import covariate_name
-from recp._results.report import calls
+from recp._results.report import calls, layouts
+from recp._results.report.layouts import AT, INTERVAL, WHAT, Part
 
-_WHAT, _AT = "what changed", "at index"
 _MOST_NAMED = 4  # Covariates; more would not fit the line.
 
 
-class _Part(NamedTuple):
-    """One answer: a line that says which it is, and its table, the header first."""
+def count_of_edges(findings: Findings) -> int:
+    """Of the regimes, other than the tested changes."""
+    regimes = findings.regimes
+    return 0 if regimes is None else len(np.setdiff1d(regimes.rows, findings.rows))
 
-    title: str
-    rows: list[Sequence[str]]
+
+def both_counts(changes: int, edges: int) -> str:
+    others = f" and {counted(edges, 'untested edge')} of regimes"
+    return counted(changes, "change point") + others * bool(edges)
 
 
-def _parts(findings: Findings, max_rows: int | None, intervals: bool) -> list[_Part]:
-    series, count, regimes = findings.series, len(findings.found), findings.regimes
+def heading(findings: Findings) -> str:
+    series = findings.series
     size = f"{counted(len(series.values), 'row')} × {counted(len(series.columns), 'column')}"
     if names := [for_terminal(covariate_name(name)) for name in series.covariate_names]:
         size += ", regressed on "
         size += ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} covariates"
-    table = _table(findings, max_rows, intervals)
     if "regimes" in findings.details:
-        return [_Part(f"{_described(findings)}, in {size}", table)]
-    heading = f"{findings.method}: {counted(count, 'change point')} in {size}"
+        return f"{_described(findings)}, in {size}"
+    counts = both_counts(len(findings.found), count_of_edges(findings))
+    return f"{findings.method}: {counts} in {size}"
+
+
+def _parts(findings: Findings, max_rows: int | None, intervals: bool) -> list[Part]:
+    first = Part(heading(findings), _table(findings, max_rows, intervals))
     if "partitions" in findings.details:
-        return [_Part(heading, table), _partitions(findings)]
-    if regimes is None:
-        called = calls.call_tables(findings, max_rows)
-        return [_Part(heading, table), *map(_Part._make, called)]
+        return [first, _partitions(findings)]
+    return [first, *map(Part._make, calls.call_tables(findings, max_rows))]
+
+
+def _of_both_answers(findings: Findings) -> list[str]:
+    if (regimes := findings.regimes) is None or not count_of_edges(findings):
+        return []
     is_volatile = regimes.details["regimes"] == "volatility"
     noise = "volatility clustering" if is_volatile else "the series' own noise"
-    changes = (
-        f"{counted(count, 'change')} exceed{'s' * (count == 1)}" if count else "no change exceeds"
-    )
-    tested = f"Tested: {changes} what {noise} could produce"
-    others = _table(regimes, max_rows, intervals, without=findings.rows)
-    parted = ", parted at" if regimes.found else ""
-    if np.isin(regimes.rows, findings.rows).any():
-        parted += f" the tested change{'s' * (count > 1)}" + " and at" * bool(others)
-    described = _described(regimes) + parted + (":" if others else ".")
-    return [
-        _Part(heading, []),
-        _Part(tested + (":" if count else "."), table),
-        _Part(described, others),
-    ]
+    which = "only a row with a p-value" if findings.found else "no change"
+    return [f"Tested: {which} exceeds what {noise} could produce", _described(regimes)]
 
 
-def _partitions(findings: Findings) -> _Part:
+def _partitions(findings: Findings) -> Part:
     table = findings.partitions
-    rows: list[Sequence[str]] = [["breaks", "RSS", "BIC", _AT]]
+    rows: list[Sequence[str]] = [["breaks", "RSS", "BIC", AT]]
     for count, (breaks, rss, bic, is_exact) in enumerate(zip(*table, strict=True)):
         marks = ["least BIC"] * (bic == min(table.bic)) + ["not proved best"] * (not is_exact)
         where = " ".join(map(str, findings.series.original(breaks)))
         where += f" ({', '.join(marks)})" * bool(marks)
         rows.append([str(count), f"{np.float64(rss):.6g}", f"{bic:.1f}", where.strip() or "-"])
     least = findings.decided.min_size
-    return _Part(f"Least squares, untested, with at least {least:,} rows in a segment:", rows)
+    return Part(f"Least squares, untested, with at least {least:,} rows in a segment:", rows)
 
 
 def _described(regimes: Findings) -> str:
@@ -80,7 +77,7 @@ def _described(regimes: Findings) -> str:
 
 
 def _footnotes(findings: Findings, worded: Callable[[str], str] = str) -> list[str]:
-    details, notes = findings.details, calls.call_notes(findings)
+    details, notes = findings.details, _of_both_answers(findings) + calls.call_notes(findings)
     if "background" in details:
         notes.append(f"Background: {worded(details['background'])}")
     notes += [details[name] for name in ("drift", "order") if name in details]
@@ -144,26 +141,45 @@ def _cells(values: Any) -> list[str]:
     return list(map(for_terminal, label_texts(values)))
 
 
-def _table(
-    findings: Findings, max_rows: int | None, intervals: bool, without: Any = ()
-) -> list[Sequence[str]]:
-    """Less the columns that say nothing, and the middle of a long table."""
-    series, places = findings.series, np.flatnonzero(~np.isin(findings.rows, without)).tolist()
-    if not places:
+def _table(findings: Findings, max_rows: int | None, intervals: bool) -> list[Sequence[str]]:
+    """Both answers in the order of their rows.
+
+    It lacks the columns that say nothing, and the middle of a long table.
+    """
+    answers = [findings, *filter(None, [findings.regimes])]
+    # Where both have a row, the tested change comes last and stands.
+    owners = {
+        row: (which, place)
+        for which, answer in reversed(list(enumerate(answers)))
+        for place, row in enumerate(answer.callers_rows.tolist())
+    }
+    if not (shown := sorted(owners)):
         return []
-    if is_cut := max_rows is not None and len(places) > max_rows:
-        places = places[: (max_rows or 0) // 2] + places[-(max_rows or 0) // 2 :]
-    labels = findings.labels[places]
-    columns: dict[str, Any] = {}
+    if is_cut := max_rows is not None and len(shown) > max_rows:
+        shown = shown[: (max_rows or 0) // 2] + shown[-(max_rows or 0) // 2 :]
+    chosen = [[owners[r][1] for r in shown if owners[r][0] == i] for i in range(len(answers))]
+    pairs = list(zip(answers, chosen, strict=True))
+    order = np.argsort(np.concatenate([answer.callers_rows[places] for answer, places in pairs]))
+
+    def gathered(get: Callable[[Findings, list[int]], Any]) -> list[Any]:
+        cells = [cell for answer, places in pairs if places for cell in get(answer, places)]
+        return [cells[i] for i in order]
+
+    labels, *others = (answer.labels[places] for answer, places in pairs if places)
+    if others:
+        labels = np.r_[labels, others[0]] if type(labels) is np.ndarray else labels.append(others)
+    series, columns = findings.series, dict[str, Any]()
     if series.groups and getattr(labels, "nlevels", 1) == 1:  # Or else the label has the group.
-        columns["group"] = series.group_names(findings.rows[places])
-    columns |= {"index": findings.callers_rows[places].tolist(), "label": labels}
+        columns["group"] = gathered(lambda each, places: series.group_names(each.rows[places]))
+    columns |= {"index": shown, "label": labels[order]}
     if intervals:
-        columns["95% interval"] = _intervals(findings, places)
+        columns[INTERVAL] = gathered(lambda each, own: np.array(intervals_in_words(each))[own])
     if "regimes" not in findings.details:
-        columns["p_value"] = findings.p_values[places]
+        columns["p_value"] = np.array(
+            gathered(lambda each, own: each.p_values[own] * (1 if each is findings else np.nan))
+        )
+    columns[WHAT] = gathered(lambda each, own: [d.words for d in each.descriptions(own)])
     cells = {name: _cells(values) for name, values in columns.items()}
-    cells[_WHAT] = _cells([each.words for each in findings.descriptions(places)])
     if cells["label"] == cells["index"]:
         del cells["label"]
     cells = {name: column for name, column in cells.items() if set(column) - {"-", ""}}
@@ -173,13 +189,12 @@ def _table(
     return [list(cells), *rows]
 
 
-def _intervals(findings: Findings, places: list[int]) -> list[str]:
-    index = findings.series.index
-    if index is not None:
-        index = time_level(index)
-    ends = findings.callers_intervals()[places].T
-    firsts, lasts = (label_texts(rows if index is None else index[rows]) for rows in ends)
-    return [f"{first} to {last}" for first, last in zip(firsts, lasts, strict=True)]
+def intervals_in_words(findings: Findings) -> list[str]:
+    """By their labels, where those are known."""
+    if (ends := findings.interval_labels()) is None:
+        ends = findings.callers_intervals().ravel()
+    texts = label_texts(ends if isinstance(ends, np.ndarray) else time_level(ends))
+    return [f"{first} to {last}" for first, last in zip(texts[::2], texts[1::2], strict=True)]
 
 
 def report(
@@ -190,27 +205,8 @@ def report(
     worded: Callable[[str], str] = str,
 ) -> str:
     """``worded`` puts advice into a front end's own words."""
-    lines = []
-    for title, rows in _parts(findings, max_rows, intervals):
-        lines.append(title)
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        if rows and rows[0][-1] in (_WHAT, _AT):  # Words run on from the left.
-            widths[-1] = 0
-        lines += ["  " + "  ".join(map(str.rjust, row, widths)) for row in rows]
-    notes = [
-        textwrap.fill(for_terminal(note), 88, subsequent_indent="  ", break_on_hyphens=False)
-        for note in _footnotes(findings, worded)
-    ]
-    return "\n".join([*lines, *notes])
+    return layouts.as_text(_parts(findings, max_rows, intervals), _footnotes(findings, worded))
 
 
 def html_report(findings: Findings, max_rows: int | None) -> str:
-    def tagged(tag: str, texts: Sequence[str]) -> str:
-        return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
-
-    pieces = []
-    for title, rows in _parts(findings, max_rows, intervals=False):
-        body = "".join(f"<tr>{tagged('td' if i else 'th', row)}</tr>" for i, row in enumerate(rows))
-        pieces.append(f"<p>{tagged('b', [title])}</p>" + f"<table>{body}</table>" * bool(rows))
-    notes = "<br>".join(map(html.escape, _footnotes(findings)))
-    return f"{''.join(pieces)}<p><small>{notes}</small></p>"
+    return layouts.as_html(_parts(findings, max_rows, intervals=False), _footnotes(findings))

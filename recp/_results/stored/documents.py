@@ -59,6 +59,8 @@ def _to_document(findings: Findings, *, is_cut: bool = False) -> dict[str, Any]:
     }
     sizes = [each.size for each in findings.descriptions()]
     columns |= {name: [getattr(size, name) for size in sizes] for name in Size._fields}
+    if (ends := findings.interval_labels()) is not None:
+        columns["interval_labels"] = list(zip(*(encoded(ends)[i::2] for i in (0, 1)), strict=True))
     if series.values.size or "profiles" in findings.held:  # Formats 1 to 3 had none.
         columns["profile"] = [
             {"rows": series.original(rows), "shortfalls": shortfalls}
@@ -165,6 +167,9 @@ def _from_document(document: dict[str, Any], data: Any, covariates: Any) -> Find
         held["has_gaps"] = about.get("has_gaps", False)
         held |= {"cuts": document["cuts"]} if "cuts" in document else {}
         held["labels"] = decoded([point["label"] for point in points], about["labels"])
+        if all("interval_labels" in point for point in points):
+            ends = [label for point in points for label in point["interval_labels"]]
+            held["interval_labels"] = decoded(ends, about["labels"])
     if about.get("covariates"):
         held["coefficients"] = _coefficients(document)
     return findings
