@@ -30,7 +30,8 @@ pieces_of <- function(x) {
 strokes_of <- function(x) {
   pieces <- pieces_of(x)
   if (is.null(segment_summary(x, "slope"))) return(pieces)
-  continuous <- c("kink", "ramp", "radial", "spread", "spherical", "volatility", "dynamics")
+  continuous <- c("kink", "ramp", "radial", "spread", "spherical", "volatility", "dynamics",
+                  "correlation", "season", "constant")
   starts <- c(TRUE, diff(pieces) != 0)
   starts[x$changes$row[x$changes$view %in% continuous]] <- FALSE
   cumsum(starts)
@@ -50,6 +51,12 @@ drawn_covariates <- function(x) {
   if (count <= most_panels) return(seq_len(count))
   moves <- apply(x$coefficients, 2, function(b) diff(range(b))) / colMeans(x$std.errors)
   sort(order(-apply(matrix(moves, count + 1)[-1, , drop = FALSE], 1, max))[seq_len(most_panels)])
+}
+
+# The segments' correlations, if one changed.
+drawn_correlations <- function(x, columns) {
+  if (length(columns) < 2 || !"correlation" %in% x$changes$change.kind) return(NULL)
+  as.matrix(x$segments[startsWith(names(x$segments), "correlation")])
 }
 
 # The regimes show most, where they are another answer.

@@ -10,6 +10,8 @@ counted <- function(count, one, several = paste0(one, "s")) {
 heading <- function(x) {
   size <- dim(attr(x, "data"))
   what <- sprintf("%s: %s", x$method, counted(nrow(x$changes), "change point"))
+  edges <- NROW(untested_edges(x$changes, other_answer(x)))
+  if (edges) what <- paste(what, "and", counted(edges, "untested edge"), "of regimes")
   if (!is.null(x$described)) what <- paste0(regimes_title(x), ",")
   covariates <- colnames(attr(x, "covariates"))
   paste0(paste(what, "in", counted(size[1], "row"), "and", counted(size[2], "column")),
@@ -23,20 +25,28 @@ regimes_title <- function(regimes) {
   paste("Regimes (a description, not a test):", what)
 }
 
-print_changes <- function(x, ...) {
-  shown <- having(x$changes, "row", "date", "p.value", "what.changed")
-  if (!is.null(x$described) || all(is.na(shown$p.value))) shown$p.value <- NULL
-  if (nrow(shown)) print_table(shown, frequency_of(x), ...)
+untested_edges <- function(changes, regimes) {
+  if (!is.null(regimes)) regimes$changes[!regimes$changes$row %in% changes$row, ]
 }
 
-# The rows of the tested changes have been listed already.
-print_regimes <- function(regimes, tested, ...) {
-  shared <- regimes$changes$row %in% tested
-  regimes$changes <- regimes$changes[!shared, ]
-  cat(regimes_title(regimes), if (length(shared)) ", parted at",
-      if (any(shared)) c(" the tested change", if (length(tested) > 1) "s", if (!all(shared)) " and at"),
-      if (all(shared)) ".\n" else ":\n", sep = "")
-  print_changes(regimes, ...)
+# Both answers in one table, in the order of their rows.
+print_changes <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+  shown <- having(x$changes, "row", "date", "p.value", "what.changed")
+  edges <- untested_edges(x$changes, other_answer(x))
+  if (NROW(edges)) shown <- rbind(shown, replace(edges[names(shown)], "p.value", NA))
+  untested <- is.na(shown$p.value)
+  shown$p.value <- if (is.null(x$described) && !all(untested)) {
+    ifelse(untested, "-", format(shown$p.value, digits = digits))
+  }
+  if (nrow(shown)) print_table(shown[order(shown$row), , drop = FALSE], frequency_of(x), digits, ...)
+}
+
+of_both_answers <- function(x) {
+  regimes <- other_answer(x)
+  if (is.null(regimes)) return(NULL)
+  noise <- if (regimes$described == "volatility") "volatility clustering" else "the series' own noise"
+  which <- if (nrow(x$changes)) "only a row with a p-value" else "no change"
+  c(paste("Tested:", which, "exceeds what", noise, "could produce"), regimes_title(regimes))
 }
 
 notes_of <- function(x) {
@@ -67,16 +77,8 @@ having <- function(table, ...) table[intersect(c(...), names(table))]
 
 print.recp <- function(x, ...) {
   cat(heading(x), "\n", sep = "")
-  regimes <- other_answer(x)
-  if (!is.null(regimes)) {
-    noise <- c(volatility = "volatility clustering", trend = "the series' own noise")
-    count <- nrow(x$changes)
-    cat("Tested:", if (count) counted(count, "change exceeds", "changes exceed") else
-      "no change exceeds", "what", noise[regimes$described],
-      if (count) "could produce:\n" else "could produce.\n")
-  }
   print_changes(x, ...)
-  if (!is.null(regimes)) print_regimes(regimes, x$changes$row, ...)
+  writeLines(as.character(of_both_answers(x)))
   if (!is.null(x$partitions)) print_partitions(x$partitions)
   writeLines(strwrap(notes_of(x), exdent = 2))
   invisible(x)
@@ -99,8 +101,13 @@ print.summary.recp <- function(x, ...) {
     print_table(table, attr(x, "frequency"), ...)
   }
   cat(x$heading, "\n", sep = "")
-  section("Changes, with 95% intervals",
-          having(x$changes, "row", "date", "p.value", "lower", "upper", "lower.date", "upper.date"))
+  sized <- function(table, ...) {
+    table <- having(table, "row", "date", "lower", "upper", "lower.date", "upper.date", ...,
+                    "change.kind", "size", "std.error", "measure", "what.changed")
+    names(table)[names(table) == "change.kind"] <- "kind"
+    Filter(function(cells) !all(is.na(cells)), table)
+  }
+  section("Changes, with 95% intervals", sized(x$changes, "p.value"))
   first <- sequence(rle(x$moves$row)$lengths) <= most_moves_printed
   moves <- Filter(function(cells) !all(is.na(cells)), x$moves[first, ])
   if (ncol(attr(x, "empty")) == 1) moves$column <- NULL
@@ -116,8 +123,8 @@ print.summary.recp <- function(x, ...) {
   if (length(hidden)) {
     cat(counted(length(hidden), "column"), "with smaller moves left out here; $segments has all.\n")
   }
+  if (!is.null(x$regimes)) section(regimes_title(x$regimes), sized(untested_edges(x$changes, x$regimes)))
   cat("\n")
-  if (!is.null(x$regimes)) print_regimes(x$regimes, x$changes$row, ...)
   writeLines(strwrap(x$notes, exdent = 2))
   invisible(x)
 }

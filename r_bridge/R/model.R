@@ -23,6 +23,24 @@ coef.recp <- function(object, ...) {
             dimnames = list(segment_names(object$segments), names))
 }
 
+vcov.recp <- function(object, ...) {
+  estimates <- coef.recp(object)
+  if (is.null(object$coefficients) && ncol(estimates) > ncol(attr(object, "data"))) {
+    stop("The means and slopes of a trend have no covariance. ",
+         "summary() gives the size of each change with its standard error.", call. = FALSE)
+  }
+  names <- paste(rep(rownames(estimates), each = ncol(estimates)), colnames(estimates), sep = ":")
+  matrix(request("vcov", stored_with_data(object, "has no covariance")), length(names),
+         dimnames = list(names, names))
+}
+
+# What Python needs to open a result again.
+stored_with_data <- function(x, lack) {
+  if (is.null(attr(x, "stored"))) stop("This result ", lack, ". Run the detector again.", call. = FALSE)
+  list(X = labelled(attr(x, "data"), attr(x, "times"), frequency_of(x)), stored = attr(x, "stored"),
+       covariates = sent_covariates(attr(x, "covariates")))
+}
+
 nobs.recp <- function(object, ...) sum(up_to_date(object)$segments$length)
 
 confint.recp <- function(object, parm, level = 0.95, ...) {
@@ -31,14 +49,8 @@ confint.recp <- function(object, parm, level = 0.95, ...) {
   }
   rows <- object$changes[c("lower", "upper")]
   if (level != 0.95 && nrow(rows)) {
-    if (is.null(attr(object, "stored"))) {
-      stop("This result has only its 95% intervals. Run the detector again.", call. = FALSE)
-    }
-    rows[] <- as.data.frame(request("confint", list(
-      X = labelled(attr(object, "data"), attr(object, "times"), frequency_of(object)),
-      stored = attr(object, "stored"), level = level,
-      covariates = sent_covariates(attr(object, "covariates"))
-    )))
+    stored <- stored_with_data(object, "has only its 95% intervals")
+    rows[] <- as.data.frame(request("confint", c(stored, level = level)))
   }
   times <- attr(object, "times")
   if (!is.null(times)) rows[c("lower.date", "upper.date")] <- lapply(rows, function(i) times[i])

@@ -9,7 +9,9 @@ plot.recp <- function(x, columns = NULL, xlab = NULL, ylab = NULL, col = NULL, t
   if (many) shown <- for_heat_map(shown)
   if (is.null(xlab)) xlab <- time_label(shown)
   covariates <- if (!many) drawn_covariates(shown)
-  count <- (if (many) 1 else length(columns)) + length(covariates) + !is.null(shown$trace)
+  correlations <- drawn_correlations(shown, columns)
+  above <- (if (many) 1 else length(columns)) + length(covariates)
+  count <- above + (length(correlations) > 0) + !is.null(shown$trace)
   margins <- if (count > 1) c(0.4, 4.1, 0.4, 1.1) else graphics::par("mar")
   if (many) margins[c(2, 4)] <- c(name_margin(names(columns)), 4.6)
   if (count > 1 || many) {
@@ -32,6 +34,10 @@ plot.recp <- function(x, columns = NULL, xlab = NULL, ylab = NULL, col = NULL, t
     for (i in seq_along(covariates)) {
       draw_path(shown, columns, covariates[i], frame(length(columns) + i), list(...)$xlim)
     }
+  }
+  if (length(correlations)) {
+    draw_correlations(shown, correlations, c(frame(above + 1), xaxs = if (many) "i" else "r"),
+                      list(...)$xlim)
   }
   if (!is.null(shown$trace)) draw_trace(shown, list(...)$xlim, if (many) "i" else "r")
   graphics::title(main, outer = count > 1)
@@ -67,7 +73,7 @@ draw_column <- function(x, column, own, ...) {
                       col = colours$band, border = NA)
   }
   draw_changes(x)
-  if (identical(x$regimes$described, "trend")) draw_fit(x$regimes, column, col = "grey25", lty = 2)
+  if (isTRUE(x$regimes$described %in% c("trend", "level"))) draw_fit(x$regimes, column, col = "grey25", lty = 2)
   draw_fit(x, column, col = colours$fit, lwd = 2)
 }
 
@@ -85,6 +91,17 @@ draw_path <- function(x, columns, covariate, own, xlim) {
   graphics::rect(first, path - reach, last, path + reach, col = colours$band, border = NA)
   graphics::segments(first, path, last, path, col = colours$fit, lwd = 2)
   if (length(columns) > 1) graphics::text(first[1], path[1, ], names(columns), adj = c(0, -0.4))
+  draw_changes(x)
+}
+
+draw_correlations <- function(x, paths, own, xlim) {
+  open_panel(range(times_or_rows(x)), range(paths, 0, finite = TRUE),
+             c(own, list(type = "n", ylab = "correlation", xlim = xlim)))
+  first <- positions(x)[x$segments$start]
+  graphics::segments(first, paths, positions(x)[x$segments$end], paths, col = colours$fit, lwd = 2)
+  if (ncol(paths) > 1) {
+    graphics::text(first[1], paths[1, ], sub("^correlation.", "", colnames(paths)), adj = c(0, -0.4))
+  }
   draw_changes(x)
 }
 

@@ -1,7 +1,7 @@
 # Formulas and covariates.
 
 # re.divisive(y ~ x + z, data, ...)
-with_formula <- function(X, data = NULL, ..., .detector = re.divisive) {
+with_formula <- function(X, data = NULL, ..., subset, na.action, .detector = re.divisive) {
   if ("covariates" %in% names(list(...))) {
     stop("Give the covariates in the formula or as covariates, not both.", call. = FALSE)
   }
@@ -16,24 +16,61 @@ with_formula <- function(X, data = NULL, ..., .detector = re.divisive) {
     stop("An intercept is always fitted, and no offset. Write the formula without - 1 or offset().",
          call. = FALSE)
   }
-  response <- eval(X[[2]], table, environment(X))
+  frame <- stats::model.frame(terms, table, na.action = stats::na.pass)
+  rows <- seq_len(nrow(frame))
+  if (!missing(subset)) rows <- subset_rows(eval(substitute(subset), table, parent.frame()), nrow(frame))
+  frame <- frame[rows, , drop = FALSE]
+  options <- list(...)
+  if (!missing(na.action) && !is.null(na.action)) {
+    kept <- match.fun(na.action)(frame)
+    omitted <- attr(kept, "na.action")
+    # Omitted rows stay in place, so that the changes keep their numbers.
+    if (length(omitted)) frame[[1]] <- `[<-`(as.matrix(frame[[1]]), omitted, , NA) else frame[] <- kept
+    if (length(omitted) && is.null(options$missing)) options$missing <- "drop"
+  }
+  response <- frame[[1]]
   if (!is.null(times_of(data))) {
     response <- numbers_of(response, "the response")
     if (ncol(response) == 1) colnames(response) <- deparse1(X[[2]])
-    response <- with_times_of(data, response)
+    response <- with_times_of(data, response, rows)
+  } else if (missing(subset) && missing(na.action)) {
+    response <- eval(X[[2]], table, environment(X))
+  } else {
+    response <- with_times_of(eval(X[[2]], table, environment(X)), response, rows)
   }
-  .detector(response, covariates = design_of(terms, table), ...)
+  do.call(.detector, c(list(response, covariates = design_in(terms, frame)), options), quote = TRUE)
 }
 
-with_times_of <- function(data, values) {
-  if (stats::is.ts(data)) return(stats::ts(values, stats::start(data), frequency = stats::frequency(data)))
-  if (inherits(data, "zoo")) return(zoo::zoo(values, times_of(data)))
-  data.frame(.time = times_of(data), values, check.names = FALSE)
+# As lm reads it, but a series keeps its order.
+subset_rows <- function(subset, count) {
+  rows <- if (is.logical(subset)) which(rep_len(subset, count)) else
+    if (is.numeric(subset)) seq_len(count)[subset]
+  if (!length(rows) || anyNA(rows) || is.unsorted(rows, strictly = TRUE)) {
+    stop("subset must choose some of the ", count, " rows, each once and in their order.", call. = FALSE)
+  }
+  rows
+}
+
+with_times_of <- function(data, values, rows) {
+  times <- times_of(data)[rows]
+  if (is.null(times)) return(values)
+  if (stats::is.ts(data)) {
+    if (any(diff(rows) > 1)) stop("The subset of a ts must be adjacent rows. Use as.zoo().", call. = FALSE)
+    return(stats::ts(values, times[1], frequency = stats::frequency(data)))
+  }
+  if (inherits(data, "zoo")) return(zoo::zoo(values, times))
+  data.frame(.time = times, values, check.names = FALSE)
+}
+
+design_of <- function(terms, table) {
+  design_in(terms, stats::model.frame(terms, table, na.action = stats::na.pass))
 }
 
 # Without the intercept; NULL if that is all. Incomplete rows are left to the option missing.
-design_of <- function(terms, table) {
-  frame <- stats::model.frame(terms, table, na.action = stats::na.pass, drop.unused.levels = TRUE)
+design_in <- function(terms, frame) {
+  frame[] <- lapply(frame, function(cells) {
+    if (is.factor(cells) && !all(levels(cells) %in% cells)) droplevels(cells) else cells
+  })
   design <- stats::model.matrix(terms, frame)
   if (ncol(design) > 1) {
     structure(design[, -1, drop = FALSE], term = labels(terms)[attr(design, "assign")])

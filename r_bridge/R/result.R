@@ -52,11 +52,13 @@ other_answer <- function(x) if (!is.null(x$regimes$described)) x$regimes
 # Each summary, such as the mean, has one column for each of the data's.
 segment_table <- function(fields, data, times) {
   summaries <- Filter(is.matrix, fields)
-  table <- as.data.frame(Filter(Negate(is.matrix), fields))
+  correlations <- fields[startsWith(names(fields), "correlation")]
+  table <- as.data.frame(fields[!names(fields) %in% c(names(summaries), names(correlations))])
   if (!is.null(times)) {
     table[c("start.date", "end.date")] <- list(times[table$start], times[table$end])
   }
   for (name in names(summaries)) table[by_column(name, data)] <- as.data.frame(summaries[[name]])
+  table[names(correlations)] <- correlations
   table
 }
 

@@ -2,6 +2,7 @@
 \alias{fitted.recp}
 \alias{residuals.recp}
 \alias{coef.recp}
+\alias{vcov.recp}
 \alias{confint.recp}
 \alias{nobs.recp}
 \alias{as.data.frame.recp}
@@ -14,6 +15,7 @@
 \method{fitted}{recp}(object, ...)
 \method{residuals}{recp}(object, type = c("response", "innovations"), ...)
 \method{coef}{recp}(object, ...)
+\method{vcov}{recp}(object, ...)
 \method{confint}{recp}(object, parm, level = 0.95, ...)
 \method{nobs}{recp}(object, ...)
 \method{as.data.frame}{recp}(x, row.names = NULL, optional = FALSE, ...)
@@ -38,6 +40,9 @@
     data: a \code{ts} gives a \code{ts}, and a data frame a matrix. A dropped row has \code{NA}.}
   \item{coef}{A matrix of means, and of slopes per row if there is a trend, with a row for each segment.
     With covariates, the intercept and their coefficients instead.}
+  \item{vcov}{The covariance of \code{c(t(coef(object)))}, with the changes taken as known. It is
+    Newey and West's for means and for \code{\link{re.baiperron}}. Another regression has its own
+    \code{std.errors}, with the correlations of that estimate. A trend's means and slopes have none.}
   \item{confint}{A data frame of the first and last row at which each change may lie, and their
     dates.}
   \item{as.data.frame, tidy}{One row for each change.}

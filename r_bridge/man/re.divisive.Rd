@@ -54,7 +54,9 @@ re.window(X, window, statistic = "soft_rank_energy", epsilon = 1,
     \code{missing = "drop"}, \code{max.changes}, \code{refine}, \code{search}, \code{n.jobs}.
     With \code{groups}, one for each row, \code{re.divisive} segments each group apart:
     \code{estimates} then lists the changes within groups, and \code{cluster} every segment
-    (\code{NA} for a dropped row).}
+    (\code{NA} for a dropped row).
+    After a formula, \code{data}, \code{subset} and \code{na.action} are as in \code{\link{lm}}.
+    Rows are counted within the subset, and include those that \code{na.action} omits.}
 }
 \value{
   A list of class \code{"recp"}, with the fields of \code{\link{e.divisive}} or
@@ -63,7 +65,9 @@ re.window(X, window, statistic = "soft_rank_energy", epsilon = 1,
   \code{threshold}; and
   \item{changes}{A data frame with each change's first \code{row}, \code{p.value},
     \code{statistic}, \code{view}, 95\% interval from \code{lower} to \code{upper}, and the
-    \code{column}, \code{kind} and size of its largest \code{effect}, and \code{what.changed} in words.}
+    \code{column}, \code{kind} and size of its largest \code{effect}, and \code{what.changed} in words.
+    \code{change.kind} is Python's \code{kind}, such as \code{"level"} or \code{"volatility"};
+    \code{measure}, \code{size} and \code{std.error} are those of Python's \code{summary()}.}
   \item{regimes}{The stretches that differ, as a result of its own: a description, and no test.
     They differ from the changes where volatility clusters, or where the series trends.}
   \item{background}{The trend and season that were allowed for, and why.}
@@ -74,7 +78,7 @@ re.window(X, window, statistic = "soft_rank_energy", epsilon = 1,
     \code{effect}, and the median, standard deviation or correlation \code{before} and \code{after}.}
   \item{rejected}{The candidate whose test ended the search, if there was one.}
   \item{segments}{The first and last row of each, with each column's mean and standard deviation,
-    and its slope if there is a trend.}
+    its slope if there is a trend, and the columns' correlations.}
   \item{fitted.values, innovations}{Matrices: see \code{\link{fitted.recp}}.}
   \item{dates}{The time of each change, if \code{X} has times. The tables then have dates too.}
   \item{block.size, block.reason}{The length of the permuted blocks, and the dependence found.}

@@ -10,7 +10,7 @@ import recp
 from recp import ecp
 from recp._base import checks
 from recp._detectors.windows.listing import computestatistic
-from recp._r.described import Fields, described, intervals, segmentation
+from recp._r.described import Fields, covariance, described, intervals, segmentation
 from recp._r.frames import covariates_for, frame_of
 from recp._r.genomes import edge_intervals, re_cohort, re_copynumber, re_genes, write_seg
 from recp._results.result import findings_of
@@ -149,4 +149,8 @@ CALLS: dict[str, Callable[..., Any]] = {
     "computestatistic": computestatistic,
 }
 #: What the methods of a result ask for.
-METHODS: dict[str, Callable[..., Any]] = {"edge.intervals": edge_intervals, "confint": intervals}
+METHODS: dict[str, Callable[..., Any]] = {
+    "edge.intervals": edge_intervals,
+    "confint": intervals,
+    "vcov": covariance,
+}

@@ -11,6 +11,7 @@ from recp._base.types import Floats
 from recp._r.codec import NA_INTEGER
 from recp._r.frames import covariates_for, frame_of
 from recp._r.words import in_r_words
+from recp._results import least_squares
 from recp._results.explain import USUAL_LEVEL, Move
 from recp._results.report import text
 from recp._results.result import Result, findings_of
@@ -34,6 +35,13 @@ def described(result: Result) -> Fields:
         "upper": last,
     } | {name: largest[name] for name in ("column", "kind", "effect")}
     changes["what.changed"] = findings.phrases()
+    sizes = [each.size for each in findings.descriptions()]
+    changes |= {
+        "change.kind": findings.kinds(),
+        "measure": [each.measure for each in sizes],
+        "size": np.array([each.size for each in sizes], float),
+        "std.error": np.array([each.standard_error for each in sizes], float),
+    }
     # Where its p-value is below the level, that needs a reason.
     share = {"needed": findings.details["share"]} if text.why_rejected(findings) else {}
     notes = {
@@ -89,15 +97,31 @@ def segmentation(result: Result) -> Fields:
     return {"estimates": estimates, "cluster": cluster.astype(np.int32)}
 
 
-def intervals(X: Fields, stored: str, level: float, covariates: Fields | None = None) -> Floats:
-    """At another level than the result came with."""
+def _loaded(X: Fields, stored: str, covariates: Fields | None) -> Result:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "result.json")
         path.write_text(stored, encoding="utf-8")
         data = frame_of(**X)
         result = recp.load(path, data=data, covariates=covariates_for(data, covariates))
     assert isinstance(result, Result)
-    return (result.confidence_intervals(level) + 1).astype(float)
+    return result
+
+
+def intervals(X: Fields, stored: str, level: float, covariates: Fields | None = None) -> Floats:
+    """At another level than the result came with."""
+    return (_loaded(X, stored, covariates).confidence_intervals(level) + 1).astype(float)
+
+
+def covariance(X: Fields, stored: str, covariates: Fields | None = None) -> Floats:
+    """The result's own standard errors, if it has any, with the correlations of least squares."""
+    findings = findings_of(_loaded(X, stored, covariates))
+    series = findings.series
+    regression = series, findings.fixed, series.bounds(findings.rows)
+    has_own = series.covariate_names or "partitions" in findings.details
+    errors = (
+        findings.coefficients() if has_own else least_squares.coefficients(*regression)
+    ).errors
+    return least_squares.correlations(*regression) * np.outer(errors, errors)
 
 
 def _numbers(result: Result) -> range:
@@ -122,4 +146,6 @@ def _segments(result: Result) -> Fields:
     fields = {"group": list(map(str, table["group"]))} if "group" in table else {}
     rows = {"start": table["start"] + 1, "end": table["end"], "length": table["length"]}
     matrices = {each: table[[f"{each}_{name}" for name in names]] for each in summaries}
+    pairs = table.filter(regex="^correlation")
+    rows |= {name.replace("_", ".", 1).replace("~", "."): pairs[name] for name in pairs}
     return fields | {name: cells.to_numpy(float) for name, cells in (rows | matrices).items()}

@@ -66,7 +66,9 @@ def described(explainer: Explainer, rows: Around) -> Description:
     for move in (*_as_fitted(explainer, rows), *explainer.coefficient_moves(*rows)):
         moves[_KIND_OF_MOVE[move.kind]].append(move)
     error = math.sqrt(1 / (row - start) + 1 / (stop - row))
-    clear = {kind: _clear(own, error) for kind, own in moves.items()}
+    clear = {kind: _clear(own, error, stop - start) for kind, own in moves.items()}
+    if min(row - start, stop - row) < phrases.LEAST_ROWS_OF_RATIO and clear["level"]:
+        clear["volatility"] = []
     weights = {kind: sum(move.effect**2 for move in own) for kind, own in clear.items() if own}
     named = sorted(weights, key=lambda kind: -weights[kind])
     named = [kind for kind in named if weights[kind] >= _ALSO * weights[named[0]]]
@@ -99,10 +101,13 @@ def _as_fitted(explainer: Explainer, rows: Around) -> list[Move]:
     return moves
 
 
-def _clear(moves: list[Move], error: float) -> list[Move]:
+def _clear(moves: list[Move], error: float, rows: int) -> list[Move]:
     """Those that pass Benjamini and Hochberg's rule, with a third of the significance each."""
     moves = sorted(moves, key=lambda move: -abs(move.effect))
-    chances = np.array([math.erfc(abs(move.effect) / error / 2**0.5) for move in moves])
+    # From Student's t to a normal score, nearly (Wallace 1959).
+    scores = np.array([min(abs(move.effect) / error, 1e9) for move in moves])
+    squares = max(rows - 2.5, 0.5) * np.log1p(np.square(scores) / rows)
+    chances = np.array([math.erfc(each) for each in np.sqrt(squares / 2)])
     passing = np.flatnonzero(
         chances <= USUAL_LEVEL / 3 * np.arange(1, len(moves) + 1) / max(len(moves), 1)
     )

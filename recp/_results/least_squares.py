@@ -25,6 +25,8 @@ class Regression(NamedTuple):
     residuals: Floats
     #: Like ``estimates``, but never NaN: one solution among the equally good.
     solution: Floats
+    #: Each row's share in the error of each term; with fixed covariates, in each segment's.
+    influences: Floats
 
 
 def regression(y: Floats, covariates: Floats, fixed: np.ndarray, bounds: Ints) -> Regression:
@@ -48,22 +50,44 @@ def coefficients(series: Series, fixed: np.ndarray, bounds: Ints) -> Coefficient
     return Coefficients(*(np.stack(each, axis=1) for each in list(zip(*fits, strict=True))[:2]))
 
 
+def correlations(series: Series, fixed: np.ndarray, bounds: Ints) -> Floats:
+    """Between the errors of all the `coefficients`, in their order."""
+    fits = [regression(y, covariates_of(series), fixed, bounds) for y in series.observed.T]
+    blocks, terms = [], 1 + len(fixed)
+    for start, stop in pairwise(bounds[[0, -1]] if fixed.any() else bounds):
+        own = [fit.influences[start:stop].reshape(stop - start, -1, terms) for fit in fits]
+        scores = np.stack(own, axis=2).reshape(stop - start, -1)
+        lagged = sum(w * scores[lag:].T @ scores[:-lag] for lag, w in _bartlett(len(scores)))
+        covariance = scores.T @ scores + lagged + np.transpose(lagged)
+        errors = np.sqrt(covariance.diagonal().clip(1e-300))
+        blocks.append(covariance / errors / errors[:, None])
+    found: Floats = np.einsum("ab,aij->aibj", np.eye(len(blocks)), blocks)
+    found = found.reshape(len(blocks) * len(blocks[0]), -1)
+    np.fill_diagonal(found, 1)
+    return found
+
+
+def _bartlett(n: int) -> list[tuple[int, float]]:
+    """Each of ⌊4(n/100)^(2/9)⌋ lags, with its weight."""
+    lags = int(4 * (n / 100) ** (2 / 9))
+    return [(lag, 1 - lag / (lags + 1)) for lag in range(1, lags + 1)]
+
+
 def long_run_variance(scores: Floats) -> Floats:
-    """Of the sum of each column: with Bartlett's weights, over ⌊4(n/100)^(2/9)⌋ lags."""
-    lags = int(4 * (len(scores) / 100) ** (2 / 9))
+    """Of the sum of each column."""
     variance: Floats = np.square(scores).sum(axis=0)
-    for lag in range(1, lags + 1):
-        variance += 2 * (1 - lag / (lags + 1)) * (scores[lag:] * scores[:-lag]).sum(axis=0)
+    for lag, weight in _bartlett(len(scores)):
+        variance += 2 * weight * (scores[lag:] * scores[:-lag]).sum(axis=0)
     return variance.clip(0)
 
 
 def _joint(y: Floats, covariates: Floats, fixed: np.ndarray, bounds: Ints) -> Regression:
     known, shape = ~np.isnan(y), (len(bounds) - 1, 1 + len(fixed))
     residuals = np.full(len(y), np.nan)
+    influences = np.zeros((len(y), shape[0] * shape[1]))
     if not known.any():
-        return Regression(
-            np.full(shape, np.nan), np.full(shape, np.nan), residuals, np.zeros(shape)
-        )
+        unknown = np.full(shape, np.nan)
+        return Regression(unknown, unknown, residuals, np.zeros(shape), influences)
     cells, exponents = columns_to_unit_range(np.c_[covariates, y][known])
     counts = np.diff(np.r_[0, known.cumsum()][bounds])
     segments = np.repeat(np.arange(len(counts)), counts)
@@ -97,7 +121,8 @@ def _joint(y: Floats, covariates: Floats, fixed: np.ndarray, bounds: Ints) -> Re
     solution[:, 0] += means[:, -1]
     weights[np.arange(len(cells)), segments * shape[1]] += 1 / counts[segments]
     rest = centred[:, -1] - left @ (centred[:, -1] @ left)
-    errors = np.sqrt(long_run_variance(weights * rest[:, None])).reshape(shape)
+    influences[known] = scores = weights * rest[:, None]
+    errors = np.sqrt(long_run_variance(scores)).reshape(shape)
 
     for each in solution, errors:  # To the last digit.
         each[:, 1:][:, fixed] = each[0, 1:][fixed]
@@ -114,4 +139,5 @@ def _joint(y: Floats, covariates: Floats, fixed: np.ndarray, bounds: Ints) -> Re
         np.where(is_told & has_spare_rows, errors, np.nan),
         residuals,
         solution,
+        influences,
     )

@@ -8,7 +8,7 @@ from recp._results.explain import LEAST_ROWS_OF_SHAPE, Around, Explainer, Move
 
 _MOST_NAMED = 2  # Columns; more are counted.
 #: On each side, for a ratio of spreads. Fewer leave it in doubt by a factor of two.
-_LEAST_ROWS_OF_RATIO = 6
+LEAST_ROWS_OF_RATIO = 6
 _ROUNDING = 1e-6  # A spread that is this share of another is none.
 _SUDDEN = 3  # Rows. A step that takes more says so.
 
@@ -23,6 +23,7 @@ def phrase(moves: list[Move], explainer: Explainer, rows: Around, width: int | N
     way = np.sign(sum(move.effect for move in moves))
     same = [move for move in moves if np.sign(move.effect) == way] or moves
     if kind == "scale":
+        same = [move for move in same if _rise(move) * way > 0] or same
         amount = _volatility(same, explainer, rows)
     elif kind == "slope":
         amount = _slope(same, explainer)
@@ -31,13 +32,17 @@ def phrase(moves: list[Move], explainer: Explainer, rows: Around, width: int | N
         amount += f" over {width:,} rows" * (width > _SUDDEN)
     if d == 1:
         return amount
-    against = [move for move in moves if move.effect * way < 0]
+    against = [move for move in moves if max(move.effect * way, _rise(move) * way) < 0]
     named = max(len(same), len(against)) <= _MOST_NAMED
     where = column_names(same) if named else f"{len(same):,} of {d:,} columns"
     if against:
         others = column_names(against) if named else f"{len(against):,}"
         where += f", {'down' if way > 0 else 'up'} in {others}"
     return f"{amount} in {where}"
+
+
+def _rise(move: Move) -> float:
+    return move.after / 2 - move.before / 2
 
 
 def bare(kind: str, view: str, rows: Around) -> str:
@@ -82,7 +87,7 @@ def told_apart(before: float, after: float) -> str:
 def _volatility(moves: list[Move], explainer: Explainer, rows: Around) -> str:
     is_up = moves[0].effect > 0
     way = "up" if is_up else "down"
-    if min(np.diff(rows)) < _LEAST_ROWS_OF_RATIO:
+    if min(np.diff(rows)) < LEAST_ROWS_OF_RATIO:
         return f"volatility {way}"
     columns = [explainer.places[move.column] for move in moves]
     quiet = explainer.series.observed[slice(*rows[:2] if is_up else rows[1:]), columns]

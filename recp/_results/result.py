@@ -175,7 +175,7 @@ class Result:
         cannot measure is NaN.
 
         Last come the correlations, of normal scores and without any trend or season:
-        ``correlation_A:B`` for each pair of two to four columns, or for more their mean,
+        ``correlation_A~B`` for each pair of two to four columns, or for more their mean,
         ``correlation``.
 
         With ``estimator="ols"``, and always for `bai_perron`, ``coef_`` and ``se_`` are instead

@@ -301,3 +301,22 @@ def test_an_output_that_is_replaced_keeps_its_permissions(tmp_path):
     (tmp_path / "out").touch(0o600)
     writing.write(str(tmp_path / "out"), b"new")
     assert (tmp_path / "out").stat().st_mode & 0o777 == 0o600
+
+
+def test_csv_ends_with_the_kind_the_words_and_the_intervals_labels(command, frame):
+    (row,) = csv.DictReader(io.StringIO(command("in.csv", "--format", "csv", "--level", 0.01)[0]))
+    assert list(row)[5:] == [
+        *("interval_first", "interval_last", "kind", "what_changed"),
+        *("interval_first_label", "interval_last_label"),
+    ]
+    assert (row["kind"], row["interval_last_label"]) == ("level", "2020-03-01")
+    assert row["what_changed"].startswith("level +")
+
+
+@pytest.mark.parametrize(("kind", "ending"), [("latex", "tex"), ("markdown", "md")])
+def test_the_table_for_a_paper(command, frame, tmp_path, kind, ending):
+    expected = getattr(recp.divisive(frame).summary(), f"to_{kind}")()
+    assert command("in.csv", "--format", kind)[0] == expected
+    command("in.csv", "--output", f"out.{ending}")
+    assert (tmp_path / f"out.{ending}").read_text(encoding="utf-8") == expected
+    assert "in 2 series" in command("in.csv", "--format", kind, "--samples", "separate")[0]

@@ -96,7 +96,9 @@ def test_the_printout_names_a_row_once(rng):
     edges = with_changes(result, (77, "kink"), (153, "step"), details={"regimes": "trend"})
     rejected = Change(153, 0.4, 1.0, "spread")
     text = repr(with_changes(result, (153, "step"), regimes=findings_of(edges), rejected=rejected))
-    assert "parted at the tested change and at:" in text
+    heading, _, edge, tested = text.splitlines()[:4]
+    assert "1 change point and 1 untested edge of regimes" in heading
+    assert (edge.split()[:2], tested.split()[0]) == (["77", "-"], "153")
     assert (text.count(" 153"), text.count(" 77 ")) == (1, 1)
 
 

@@ -190,11 +190,14 @@ def closing_price(frame: pandas.DataFrame) -> str | None:
 def price_like(frame: pandas.DataFrame) -> list[str]:
     """Positive columns whose moves over 4 and 16 rows are about 2 and 4 times those over one.
 
-    A few steps are within reach of most moves over 16 rows, but of few over 4.
+    Jumps are taken out first, and a step that is too small for that shows in few moves over 4.
     """
     values = frame.iloc[:100_000, :50].dropna()
     if len(values) < 40:
         return []
-    near, middle, far = (values.diff(lag).abs().median() for lag in (1, 4, 16))
+    moves = values.astype(float).diff()
+    near = moves.abs().median()
+    calm = moves.where(moves.abs() <= 5 * near, 0).cumsum()
+    middle, far = (calm.diff(lag).abs().median() for lag in (4, 16))
     wanders = (far > 2.5 * near) & (middle > 1.6 * near) & (near > 0)
     return list(values.columns[(values > 0).all() & wanders])

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from recp._base.words import for_terminal
 
 WHAT, AT, MEASURE, INTERVAL = "what changed", "at index", "size of", "95% interval"
-_WORDS = (WHAT, AT, MEASURE, "kind", "series", "group")  # These run on from the left.
+_WORDS = (WHAT, AT, MEASURE, "kind", "series", "group", "column")  # These run on from the left.
 #: In LaTeX a longer cell of these columns is wrapped, so that the table fits a page.
-_MOST_LETTERS = {WHAT: 22, MEASURE: 14, INTERVAL: 16}
+_MOST_LETTERS = {WHAT: 18, MEASURE: 14, INTERVAL: 16}
 _LATEX = {c: f"\\{c}" for c in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -98,7 +98,8 @@ def _tabular(rows: list[Sequence[str]]) -> list[str]:
     header, *body = (" & ".join(map(cell, row, rows[0])) + r" \\" for row in rows)
     sides = "".join("l" if name in _WORDS else "r" for name in rows[0])
     ruled = [r"\toprule", header, r"\midrule", *body, r"\bottomrule"]
-    return [rf"\begin{{tabular}}{{{sides}}}", *ruled, r"\end{tabular}"]
+    # One that is wider than the text takes from both margins.
+    return [r"\makebox[\linewidth]{%", rf"\begin{{tabular}}{{{sides}}}", *ruled, r"\end{tabular}}"]
 
 
 def _latex(text: str) -> str:

@@ -130,8 +130,9 @@ def _correlations(
         name = " and ".join(plain(names[c]) for c in columns) if len(columns) == 2 else "mean"
         ax.plot(x[(windows[:-1] + windows[1:]) // 2], local, ".", color=colour, alpha=0.5, mew=0)
         ax.hlines(whole, x[bounds[:-1]], x[bounds[1:] - 1], color=colour, lw=1.6, label=name)
-    ax.set_ylabel("correlation")
-    if len(names) > 2:
+    is_mean = min(map(len, correlated)) > 2
+    ax.set_ylabel("mean\n" * is_mean + "correlation")
+    if len(names) > 2 and not is_mean:
         ax.legend(fontsize="x-small", handlelength=1, ncols=3, edgecolor="none")
 
 

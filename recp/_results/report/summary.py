@@ -8,14 +8,16 @@ import numpy as np
 
 from recp._base import checks
 from recp._base.words import counted, for_terminal, label_texts
+from recp._input.covariates import INTERCEPT
 from recp._results.findings import Findings
+from recp._results.phrases import covariate_name
 from recp._results.report import calls, layouts, tables, text
 from recp._results.report.layouts import Part
 
 if TYPE_CHECKING:
     import pandas
 
-_MOST_COLUMNS = 3  # With a mean and a spread each, they fill a line.
+_MOST_COLUMNS = 4  # Each takes a line of each segment.
 #: Measures that the note on sizes explains.
 _PLAIN = {"", "level", "sd ratio", "slope a row"}
 _SIZES = (
@@ -65,6 +67,8 @@ class Summary:
             Part(self._heading(), changes),
             Part("Segments", self._joined({name: _segments(f) for name, f in named.items()})),
         ]
+        if pairs := self._joined({name: _correlations(f) for name, f in named.items()}):
+            parts.append(Part("Correlations", pairs))
         if listed := self._joined(edges):
             parts.append(Part("Edges of regimes (a description, not a test)", listed))
         return parts, [_SIZES] * bool(changes or listed) + self._notes()
@@ -84,6 +88,8 @@ class Summary:
             return notes + [f"Series {name!r} failed." for name in self._errors]
         if background := self._named[None].details.get("background"):
             notes.append(f"Background: {background.partition('. Overrule')[0]}.")
+            if "in logarithms" in background and self._named[None].decided.trend != "none":
+                notes.append("In logarithms, a segment's slope is its rate of growth.")
         return notes
 
     def _joined(self, own: Mapping[Hashable, Cells]) -> list[Sequence[str]]:
@@ -91,7 +97,7 @@ class Summary:
         names = dict.fromkeys(name for cells in own.values() for name in cells)
         columns: Cells = {name: [] for name in ["series"] * (self._errors is not None) + [*names]}
         for series, cells in own.items():
-            count = len(next(iter(cells.values())))
+            count = len(next(iter(cells.values()), ()))
             for name, column in columns.items():
                 column += cells.get(name, [str(series) if name == "series" else ""] * count)
         if set(columns.get(layouts.MEASURE, ())) <= _PLAIN:
@@ -120,31 +126,59 @@ def _changes(findings: Findings, without: Any, with_rows: bool) -> Cells:
     return {name: [column[i] for i in places] for name, column in cells.items()}
 
 
-def _segments(findings: Findings) -> Cells:
+def _spans(table: "pandas.DataFrame") -> Cells:
     import pandas
 
-    table, series = tables.segments(findings), findings.series
     cells = {"group": label_texts(table["group"])} if "group" in table else {}
     ends = [table["first"], table["last"]] if "first" in table else [table.start, table.end - 1]
     texts = label_texts(pandas.Index([*ends[0], *ends[1]]))
     cells |= {"from": texts[: len(table)], "to": texts[len(table) :]}
-    cells["rows"] = label_texts(table["length"])
-    terms, several = tables.terms(series), len(series.columns) > 1
+    return cells | {"rows": label_texts(table["length"])}
+
+
+def _segments(findings: Findings) -> Cells:
+    """A line for each segment and column."""
+    table, series = tables.segments(findings), findings.series
+    several, lines = len(series.columns) > 1, []
     for place in _most_moved(table, series.columns):
         column = series.columns[place]
-        own = terms[place * (k := len(terms) // len(series.columns)) :][:k]
-        if f"coef_{own[0]}" in table:
-            for term in own:
-                estimates = map(with_error, table[f"coef_{term}"], table[f"se_{term}"])
-                cells[f"{term} (s.e.)"] = list(estimates)
-            continue
-        for name in ("mean", "sd", "slope"):
-            if f"{name}_{column}" in table:
-                cells[name + f" {column}" * several] = _alike(table[f"{name}_{column}"])
-    if "correlation" in findings.kinds():
-        for name in filter(lambda name: name.startswith("correlation"), table):
-            cells[name.replace("_", " ", 1)] = ["" if r != r else f"{r:z.2f}" for r in table[name]]
-    return cells | {name: list(table[name]) for name in calls.call_columns(table).values()}
+        cells = _spans(table) | {"column": [str(column) * several] * len(table)}
+        cells |= _estimates(table, column, f"{column}:" * several, series.covariate_names)
+        for sample, name in calls.call_columns(table).items():
+            cells |= {"call": list(table[name])} if sample in (None, column) else {}
+        lines.append(cells)
+    return {
+        name: [own.get(name, [""] * len(table))[i] for i in range(len(table)) for own in lines]
+        for name in dict.fromkeys(name for own in lines for name in own)
+    }
+
+
+def _estimates(
+    table: "pandas.DataFrame", column: Hashable, prefix: str, covariates: Sequence[Hashable]
+) -> Cells:
+    if f"coef_{prefix}{INTERCEPT}" in table:
+        return {
+            f"{covariate_name(term)} (s.e.)": list(
+                map(with_error, table[f"coef_{prefix}{term}"], table[f"se_{prefix}{term}"])
+            )
+            for term in (INTERCEPT, *covariates)
+        }
+    own = {n: table[key] for n in ("mean", "sd", "slope") if (key := f"{n}_{column}") in table}
+    finest = own["sd"].min() / 100 if "sd" in own else 0
+    return {name: _alike(cells, finest * (name == "mean")) for name, cells in own.items()}
+
+
+def _correlations(findings: Findings) -> Cells:
+    """If one changed."""
+    if "correlation" not in findings.kinds():
+        return {}
+    table = tables.segments(findings)
+    return _spans(table) | {
+        name.partition("_")[2] or "mean": [
+            "" if math.isnan(r) else f"{r:z.2f}" for r in table[name]
+        ]
+        for name in table.filter(regex="^correlation")
+    }
 
 
 def _most_moved(table: "pandas.DataFrame", columns: Sequence[Hashable]) -> list[int]:
@@ -174,8 +208,8 @@ def with_error(estimate: float, error: float) -> str:
     return f"{_to_digit(estimate, unit)} ({_to_digit(error, unit)})"
 
 
-def _alike(column: "pandas.Series[float]") -> list[str]:
+def _alike(column: "pandas.Series[float]", finest: float) -> list[str]:
     """With three digits of the largest, or as many as show the smallest and their range."""
     largest, spread = column.abs().max(), column.max() - column.min()
     unit = min(largest / 100, max(min(column.abs().min(), spread or largest) / 10, largest / 1e5))
-    return [_to_digit(number, unit) for number in column]
+    return [_to_digit(number, max(unit, finest)) for number in column]

@@ -100,7 +100,8 @@ def least_squares_segments(findings: Findings) -> "pandas.DataFrame":
     if "segments" in findings.details:
         raise ValueError("A genome's segments are calls, and no regressions. Leave out estimator.")
     found = least_squares.coefficients(series, findings.fixed, series.bounds(findings.rows))
-    return table.assign(**_coefficient_columns(series, found))
+    table = table.assign(**_coefficient_columns(series, found))
+    return table[sorted(table, key=lambda name: name.startswith("correlation"))]  # They stay last.
 
 
 def _coefficient_columns(series: Series, found: Coefficients) -> dict[str, Floats]:
@@ -156,7 +157,7 @@ def _correlation_columns(findings: Findings) -> dict[str, Floats]:
         return {"correlation": unknown + [explainer.mean_correlation(*span) for span in spans]}
     found = np.array([explainer.correlations(*span) for span in spans])
     pairs = combinations(range(len(names)), 2)
-    return {f"correlation_{names[i]}:{names[j]}": unknown + found[:, i, j] for i, j in pairs}
+    return {f"correlation_{names[i]}~{names[j]}": unknown + found[:, i, j] for i, j in pairs}
 
 
 def terms(series: Series) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 from matplotlib import dates, ticker
 
 _NARROW = 5  # Inches. Matplotlib's own number of dates needs so many.
-_INCHES_OF_YEAR, _INCHES_OF_LABEL = 0.55, 1.1
+_INCHES_OF_YEAR, _INCHES_OF_LABEL = 0.45, 1.1
 
 
 def _inches(axis: Any) -> float:
