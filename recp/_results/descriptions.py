@@ -67,8 +67,13 @@ def described(explainer: Explainer, rows: Around) -> Description:
         moves[_KIND_OF_MOVE[move.kind]].append(move)
     error = math.sqrt(1 / (row - start) + 1 / (stop - row))
     clear = {kind: _clear(own, error, stop - start) for kind, own in moves.items()}
-    if min(row - start, stop - row) < phrases.LEAST_ROWS_OF_RATIO and clear["level"]:
-        clear["volatility"] = []
+    is_short = min(row - start, stop - row) < phrases.LEAST_ROWS_OF_RATIO
+    levels = {move.column: move for move in clear["level"]}
+    clear["volatility"] = [
+        move
+        for move in clear["volatility"]
+        if not ((is_short and levels) or _follows(move, levels.get(move.column), explainer))
+    ]
     weights = {kind: sum(move.effect**2 for move in own) for kind, own in clear.items() if own}
     named = sorted(weights, key=lambda kind: -weights[kind])
     named = [kind for kind in named if weights[kind] >= _ALSO * weights[named[0]]]
@@ -77,7 +82,8 @@ def described(explainer: Explainer, rows: Around) -> Description:
     aim = _AIMED_AT.get(view)
     if fixed or named:
         kind = fixed or (aim if aim and aim in named else named[0])
-        own = clear.get(kind) or sorted(moves.get(kind, []), key=lambda m: -abs(m.effect))[:1]
+        moved = [move for move in moves.get(kind, []) if move.effect]
+        own = clear.get(kind) or sorted(moved, key=lambda move: -abs(move.effect))[:1]
     else:
         kind, own = _slight(explainer, rows, moves, error, aim)
     if not words:
@@ -99,6 +105,16 @@ def _as_fitted(explainer: Explainer, rows: Around) -> list[Move]:
         else:
             moves.append(move)
     return moves
+
+
+def _follows(spread: Move, level: Move | None, explainer: Explainer) -> bool:
+    """Whether the level accounts for it: a flag's spread wholly, and a count's up to its ratio."""
+    recorded = level and phrases.recorded_as(explainer, explainer.places[spread.column])
+    if level is None or recorded != "amounts":
+        return recorded == "flags"
+    with np.errstate(all="ignore"):
+        own, allowed = np.log(np.divide([spread.after, level.after], [spread.before, level.before]))
+    return bool(own * allowed > 0 and not abs(own) > abs(allowed))
 
 
 def _clear(moves: list[Move], error: float, rows: int) -> list[Move]:
@@ -140,7 +156,12 @@ def _ramp(explainer: Explainer, rows: Around) -> Description | None:
     ends = explainer.fitted.pieces[[row - 1, stop]]
     scales, transform = explainer.fit.noise_scales, explainer.fit.transform
     rises = np.diff(transform.forward(ends), axis=0)[0] / (1 if scales is None else scales)
-    column = int(np.abs(np.nan_to_num(rises)).argmax())
-    move = Move(explainer.columns[column], "location", None, rises[column], *ends[:, column])
-    words = phrases.phrase([move], explainer, rows, width=stop - row)
-    return Description("level", f"gradual change begins: {words}", size_of([move], explainer, rows))
+    moves = [
+        Move(name, "location", None, rise, *levels)
+        for name, rise, levels in zip(explainer.columns, np.nan_to_num(rises), ends.T, strict=True)
+    ]
+    moves.sort(key=lambda move: -abs(move.effect))
+    # Those that a reader sees: beyond the noise of one row.
+    moves = [move for move in moves if abs(move.effect) > 1] or moves[:1]
+    words = phrases.phrase(moves, explainer, rows, width=stop - row)
+    return Description("level", f"gradual change begins: {words}", size_of(moves, explainer, rows))

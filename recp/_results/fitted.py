@@ -39,7 +39,8 @@ def fitted(series: Series, fit: Fit, changes: Sequence[Change]) -> Fitted:
     if fit.trend is None:
         pieces = _levels(transform.forward(series.observed) - season, bounds)
         for first, last in ramps_of(changes):
-            pieces[first - 1 : last + 1] = np.linspace(*pieces[[first - 1, last]], last - first + 2)
+            ends = pieces[first - 1], pieces[last]
+            pieces[first - 1 : last + 1] = np.linspace(*ends, last - first + 2)
         slopes = np.zeros((len(bounds) - 1, pieces.shape[1]))
     else:
         pieces, slopes = fit.trend, mean_slopes(fit, bounds[:-1], bounds[1:] - 1)

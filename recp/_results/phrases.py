@@ -47,6 +47,8 @@ def _rise(move: Move) -> float:
 
 def bare(kind: str, view: str, rows: Around) -> str:
     """Where nothing can be measured."""
+    if kind == "coefficients":
+        return "coefficients, which a segment cannot measure"
     if kind != "distribution":
         return "shape of the cycle" if view == "shape" else kind
     if (fewest := min(np.diff(rows))) < LEAST_ROWS_OF_SHAPE:
@@ -112,7 +114,7 @@ def _slope(moves: list[Move], explainer: Explainer) -> str:
     return f"{'growth' if logged else 'slope'} {shown[0]} to {shown[1]} a row"
 
 
-def _recorded_as(explainer: Explainer, column: int) -> str:
+def recorded_as(explainer: Explainer, column: int) -> str:
     """ "flags", "amounts" whose changes are ratios, or nothing."""
     values = explainer.series.observed[:, column]
     values = values[~np.isnan(values)]
@@ -126,7 +128,7 @@ def _recorded_as(explainer: Explainer, column: int) -> str:
 def _level(moves: list[Move], explainer: Explainer) -> str:
     """As suits the first column; the amount is the median of all."""
     before, after = np.array([(move.before, move.after) for move in moves]).T
-    kind = _recorded_as(explainer, explainer.places[moves[0].column])
+    kind = recorded_as(explainer, explainer.places[moves[0].column])
     step = np.median(after / 2 - before / 2) * 2
     if kind == "flags":
         return f"rate {np.clip(before[0], 0, 1):.0%} to {np.clip(after[0], 0, 1):.0%}"

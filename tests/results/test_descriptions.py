@@ -96,6 +96,14 @@ def test_words_have_the_signs_of_a_fitted_trend(seed, jump, bend):
     assert list(map(float, stated)) == pytest.approx(slopes[kink.name :][:2].tolist(), rel=0.06)
 
 
+@pytest.mark.parametrize("view", ["spread", "marginal"])
+def test_the_spread_of_counts_and_flags_follows_their_level(rng, view):
+    for y in (rng.poisson(0.1 + LATE), 1.0 * (rng.random(300) < 0.03 + 0.5 * LATE)):
+        change = nearest(with_changes(recp.divisive(y, ranks="none"), (150, view)))
+        assert change["kind"] == "level"
+        assert "volatility" not in change["what_changed"]
+
+
 def test_a_frozen_stretch_is_a_constant(rng):
     y = np.where(LATE, 0.1, rng.normal(size=300))
     result = with_changes(recp.divisive(y, ranks="none"), (150, "spread"))

@@ -185,13 +185,13 @@ def _lines(panels: list["Axes"], axis: Axis, findings: Findings, chosen: list[in
     pieces = findings if is_curve else findings.regimes or findings
     background = pieces.fit("plot()")
     continuous = {"ramp"} if background.trend is None else _CONTINUOUS
-    breaks = [
+    jumps = [
         change.row
         for change in pieces.changes
         if change.view not in continuous
         and (background.trend is None or background.shift_at(change.row).width == 1)
     ]
-    breaks = series.bounds(breaks)[1:-1]
+    breaks = series.bounds(jumps)[1:-1]
     fit, bounds, observed = pieces.fitted("plot()"), series.bounds(pieces.rows), series.observed
     style: dict[str, Any] = {"lw": 0.6, "alpha": 0.8, "rasterized": len(x) > RASTER_ROWS}
     if axis.kind == "groups":

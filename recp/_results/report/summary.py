@@ -174,7 +174,7 @@ def _correlations(findings: Findings) -> Cells:
         return {}
     table = tables.segments(findings)
     return _spans(table) | {
-        name.partition("_")[2] or "mean": [
+        name.partition("_")[2].replace("~", " and ") or "mean": [
             "" if math.isnan(r) else f"{r:z.2f}" for r in table[name]
         ]
         for name in table.filter(regex="^correlation")

@@ -19,7 +19,7 @@ class Dates(dates.AutoDateLocator):
             most = dict.fromkeys(fitting.maxticks, max(int(inches / _INCHES_OF_YEAR), 5))
             fitting = dates.AutoDateLocator(minticks=2, maxticks=most | {dates.DAILY: 6})
         self.minticks, self.maxticks = fitting.minticks, fitting.maxticks
-        return super().get_locator(dmin, dmax)  # type: ignore[no-untyped-call]
+        return super().get_locator(dmin, dmax)
 
 
 class LabelledRows(ticker.MaxNLocator):
