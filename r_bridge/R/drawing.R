@@ -53,10 +53,12 @@ drawn_covariates <- function(x) {
   sort(order(-apply(matrix(moves, count + 1)[-1, , drop = FALSE], 1, max))[seq_len(most_panels)])
 }
 
-# The segments' correlations, if one changed.
+# The segments' correlations, if one changed: those that move most.
 drawn_correlations <- function(x, columns) {
   if (length(columns) < 2 || !"correlation" %in% x$changes$change.kind) return(NULL)
-  as.matrix(x$segments[startsWith(names(x$segments), "correlation")])
+  paths <- as.matrix(x$segments[startsWith(names(x$segments), "correlation")])
+  moves <- apply(paths, 2, function(path) sum(abs(diff(path)), na.rm = TRUE))
+  paths[, moves >= max(moves) / 2, drop = FALSE]
 }
 
 # The regimes show most, where they are another answer.

@@ -99,8 +99,8 @@ draw_correlations <- function(x, paths, own, xlim) {
              c(own, list(type = "n", ylab = "correlation", xlim = xlim)))
   first <- positions(x)[x$segments$start]
   graphics::segments(first, paths, positions(x)[x$segments$end], paths, col = colours$fit, lwd = 2)
-  if (ncol(paths) > 1) {
-    graphics::text(first[1], paths[1, ], sub("^correlation.", "", colnames(paths)), adj = c(0, -0.4))
+  if (ncol(attr(x, "data")) > 2) {
+    graphics::text(first[1], paths[1, ], sub("^correlation.?", "", colnames(paths)), adj = c(0, -0.4))
   }
   draw_changes(x)
 }

@@ -9,7 +9,16 @@ from typing import NamedTuple
 from recp._base.words import for_terminal
 
 WHAT, AT, MEASURE, INTERVAL = "what changed", "at index", "size of", "95% interval"
-_WORDS = (WHAT, AT, MEASURE, "kind", "series", "group", "column")  # These run on from the left.
+_WORDS = (
+    WHAT,
+    AT,
+    MEASURE,
+    INTERVAL,
+    "kind",
+    "series",
+    "group",
+    "column",
+)  # These run on from the left.
 #: In LaTeX a longer cell of these columns is wrapped, so that the table fits a page.
 _MOST_LETTERS = {WHAT: 18, MEASURE: 14, INTERVAL: 16}
 _LATEX = {c: f"\\{c}" for c in "#$%&_{}"} | {
@@ -81,7 +90,7 @@ def as_markdown(parts: Sequence[Part], notes: Sequence[str]) -> str:
 def as_latex(parts: Sequence[Part], notes: Sequence[str]) -> str:
     """One float, whose caption is the first title. It needs only the package booktabs."""
     lines = [r"\begin{table}", r"\centering", rf"\caption{{{_latex(parts[0].title)}}}"]
-    lines += [r"\footnotesize", r"\setlength{\tabcolsep}{4pt}"]
+    lines += [r"\smallskip\footnotesize", r"\setlength{\tabcolsep}{4pt}"]
     for place, (title, rows) in enumerate(parts):
         lines += [rf"\par\medskip {_latex(title)}\par\smallskip"] * bool(place)
         lines += _tabular(rows) if rows else []
