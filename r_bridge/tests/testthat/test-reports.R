@@ -43,7 +43,8 @@ test_that("the segments have their correlations, which are drawn if they changed
 test_that("vcov has the standard errors, and the correlations of least squares", {
   need()
   data <- regressed()
-  for (found in list(re.divisive(y ~ x, data, k = 1), re.baiperron(y ~ x, data, k = 1))) {
+  for (found in list(re.divisive(y ~ x, data, k = 1, trend = "none"),
+                     re.baiperron(y ~ x, data, k = 1))) {
     expect_equal(unname(sqrt(diag(vcov(found)))), c(t(found$std.errors)))
     expect_equal(cov2cor(vcov(found))[3, 4], cov2cor(vcov(lm(y ~ x, data[101:200, ])))[1, 2],
                  tolerance = 0.1)

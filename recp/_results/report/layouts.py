@@ -9,16 +9,8 @@ from typing import NamedTuple
 from recp._base.words import for_terminal
 
 WHAT, AT, MEASURE, INTERVAL = "what changed", "at index", "size of", "95% interval"
-_WORDS = (
-    WHAT,
-    AT,
-    MEASURE,
-    INTERVAL,
-    "kind",
-    "series",
-    "group",
-    "column",
-)  # These run on from the left.
+#: These run on from the left.
+_WORDS = (WHAT, AT, MEASURE, INTERVAL, "kind", "series", "group", "column", "columns")
 #: In LaTeX a longer cell of these columns is wrapped, so that the table fits a page.
 _MOST_LETTERS = {WHAT: 18, MEASURE: 14, INTERVAL: 16}
 _LATEX = {c: f"\\{c}" for c in "#$%&_{}"} | {

@@ -147,9 +147,14 @@ def _segments(findings: Findings) -> Cells:
         for sample, name in calls.call_columns(table).items():
             cells |= {"call": list(table[name])} if sample in (None, column) else {}
         lines.append(cells)
+    return _in_turn(lines, len(table))
+
+
+def _in_turn(parts: list[Cells], count: int) -> Cells:
+    """The first line of each, then the second of each, and so on."""
     return {
-        name: [own.get(name, [""] * len(table))[i] for i in range(len(table)) for own in lines]
-        for name in dict.fromkeys(name for own in lines for name in own)
+        name: [own[name][i] if name in own else "" for i in range(count) for own in parts]
+        for name in dict.fromkeys(name for own in parts for name in own)
     }
 
 
@@ -173,12 +178,13 @@ def _correlations(findings: Findings) -> Cells:
     if "correlation" not in findings.kinds():
         return {}
     table = tables.segments(findings)
-    return _spans(table) | {
-        name.partition("_")[2].replace("~", " and ") or "mean": [
-            "" if math.isnan(r) else f"{r:z.2f}" for r in table[name]
-        ]
+    lines = [
+        _spans(table)
+        | {"columns": [name.partition("_")[2].replace("~", " and ") or "mean of all"] * len(table)}
+        | {"correlation": ["" if math.isnan(r) else f"{r:z.2f}" for r in table[name]]}
         for name in table.filter(regex="^correlation")
-    }
+    ]
+    return _in_turn(lines, len(table))
 
 
 def _most_moved(table: "pandas.DataFrame", columns: Sequence[Hashable]) -> list[int]:
