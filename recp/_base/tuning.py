@@ -40,6 +40,9 @@ class Tuning(NamedTuple):
     #: For a period that is customary; and for any other, beside the logarithm of the rows.
     customary: float = 4.0
     unusual: float = 8.0
+    #: For each step among independent rows that an undated season would explain: a few steps in
+    #: turn are steps, and many are a season.
+    in_turn: float = 5.0
 
     # The prior over breaks. Measured: `history` against `ordinary`.
     #: A step has 1 − ramp.
@@ -51,6 +54,9 @@ class Tuning(NamedTuple):
     size: float = 1.5
     #: More for each break in the search, since enough of them can mimic any background.
     doubt: float = 1.0
+    #: Less for each step if all leave independent rows. Measured: `accuracy shared` against the
+    #: false alarms on faint walks.
+    relief: float = 2.0
     #: That and the width itself, for a borderline break. It only guides the scan of many streams.
     usual_size: float = 3.0
     #: Times the median move: how far one or two rows may lie from their neighbours.

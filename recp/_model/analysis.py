@@ -28,6 +28,8 @@ class Tested(NamedTuple):
     p_value: float
     #: One for each row that it is reported by.
     profiles: list[Profile]
+    #: Others that mark the same event, such as a new slope at a step.
+    companions: tuple[Break, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,10 @@ class Analysis:
 
     @cached_property
     def components(self) -> Components:
-        breaks = [*(each.shift for each in self.tested), *self.untested]
+        breaks = [
+            *(b for each in self.tested for b in (each.shift, *each.companions)),
+            *self.untested,
+        ]
         return Components(self.look, in_columns(self.look.fine_streams, breaks))
 
     @property
@@ -114,18 +119,30 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
 
     Without ``shares`` of a level, nothing is tested.
     """
+    d = len(look.values)
+    plain = Analysis(look, [], steps_at(look.stairs[:MOST_BREAKS], look.streams), np.ones(d, bool))
     if look.is_plain and allowed.leaves_steps:
-        steps = steps_at(look.stairs, look.streams) if len(look.stairs) <= MOST_BREAKS else []
-        return Analysis(look, [], steps, np.ones(len(look.values), bool))
-    ends = searched(with_factors(look.first_fit), look.fine_streams.bank, allowed, look.stairs)
-    tests, d = (
-        shares and _Tests(look, ends, allowed, shares.test("breaks"), share),
-        len(look.values),
-    )
+        return plain
+    starts = [look.stairs, look.jumps] if look.jumps != look.stairs else [look.stairs]
+    ends = searched(with_factors(look.first_fit), look.fine_streams.bank, allowed, starts)
+    unchanged = next(end for end in ends if not end.breaks)
+
+    def may_be_drift(steps: Average) -> bool:
+        return steps.score - unchanged.score < TUNING.decisive / 2 and not is_level(unchanged).all()
+
+    if (
+        look.relief
+        and allowed.leaves_steps
+        and len(look.stairs) <= MOST_BREAKS
+        and is_level(look.first_fit).all()
+    ):
+        stepped = unchanged.streams.average(steps_at(look.stairs, unchanged.streams))
+        if stepped.score + look.relief > ends[0].score:
+            return replace(plain, may_be_drift=may_be_drift(stepped))
+    tests = shares and _Tests(look, ends, allowed, shares.test("breaks"), share)
     best = tests.best if tests else ends[0]
     columns = best if len(best.variances) == d else in_columns(look.fine_streams, best.breaks)
-    is_bare = not (look.seasons or len(look.stretch.covariates))
-    is_plain = (columns.families[:, 0, 0] > share / 2) & is_bare & allowed.leaves_steps
+    is_plain = (columns.families[:, 0, 0] > share / 2) & look.is_bare & allowed.leaves_steps
     movers, tested = {each.key: each.moved for each in columns.breaks}, []
 
     def is_left(each: Break) -> bool:
@@ -136,17 +153,17 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
     waiting = dict(enumerate(best.breaks))
     while places := [place for place, each in waiting.items() if not is_left(each)]:
         own = waiting.pop(places[0])
-        tested += (passed := tests.passed(places[0]))
-        if passed and (own.is_kink or own.is_gradual):
-            is_plain &= ~movers[own.key]
+        passed = tests.passed(places[0])
+        # Among independent rows, a faint slope is left to the ranks as well.
+        if passed and (
+            passed[0].evidence > TUNING.usual_size or not is_plain[movers[own.key]].all()
+        ):
+            tested += passed
+            is_plain &= ~(movers[own.key] & (own.is_kink or own.is_gradual))
     if (look.scale.transform.powers[~is_plain] < 1).any():
         tested += _large_as_plotted(look, allowed, shares.test("breaks"), share)
-    unchanged = next(end for end in ends if not end.breaks)
-    is_near = 0 < best.score - unchanged.score < TUNING.decisive / 2
-    may_be_drift = is_near and bool(is_plain.all()) and not is_level(unchanged).all()
-    return Analysis(
-        look, _apart(tested), list(filter(is_left, best.breaks)), is_plain, may_be_drift
-    )
+    is_doubtful = bool(is_plain.all()) and may_be_drift(best)
+    return Analysis(look, _apart(tested), list(filter(is_left, best.breaks)), is_plain, is_doubtful)
 
 
 def _large_as_plotted(look: Look, allowed: Allowed, test: Test, share: float) -> list[Tested]:
@@ -158,7 +175,7 @@ def _large_as_plotted(look: Look, allowed: Allowed, test: Test, share: float) ->
     look = replace(
         Look.at(stretch, look.choices, plain, []), peaks=look.peaks, seasonal=look.seasonal
     )
-    ends = searched(look.streams, look.fine_streams.bank, allowed, look.stairs)
+    ends = searched(look.streams, look.fine_streams.bank, allowed, [look.stairs])
     if not ends[0].breaks:
         return []
     tests, found = _Tests(look, ends, allowed, test, share), []
@@ -178,7 +195,13 @@ def _large_as_plotted(look: Look, allowed: Allowed, test: Test, share: float) ->
 def _apart(tested: list[Tested]) -> list[Tested]:
     """Of those that overlap, the strongest."""
     kept: list[Tested] = []
-    for each in sorted(tested, key=lambda each: -each.evidence):
-        if not any(each.shift.overlaps(other.shift) for other in kept):
+    # A coefficient says more than the step of the intercept that comes with it.
+    for each in sorted(tested, key=lambda each: (each.shift.covariate is None, -each.evidence)):
+        place = next((i for i, own in enumerate(kept) if each.shift.overlaps(own.shift)), None)
+        if place is None:
             kept.append(each)
+        elif each.shift.kind != kept[place].shift.kind and each.shift.key not in [
+            b.key for b in kept[place].companions
+        ]:
+            kept[place] = kept[place]._replace(companions=(*kept[place].companions, each.shift))
     return kept

@@ -40,6 +40,10 @@ class Break(NamedTuple):
         return (self.start + self.stop + 1) // 2
 
     @property
+    def kind(self) -> tuple[bool, int | None]:
+        return self.is_kink, self.covariate
+
+    @property
     def is_step(self) -> bool:
         return self.stop == self.start + 1 and self.covariate is None
 

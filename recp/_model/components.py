@@ -118,8 +118,23 @@ class Components:
             rows = rows + predicted_errors(steps - steps.mean(axis=1)[:, None], self.precisions)
         # Rounded values are no longer tied, and their last digits would follow the background.
         noise = generator(0, 5).normal(size=rows.shape)
-        rows = rows + np.sqrt(self.look.floors)[:, None] * noise
+        rows = self._as_counts(rows + np.sqrt(self.look.floors)[:, None] * noise)
         return _ranked_by_season(rows, self._parts[2]) if self.look.seasons else rows
+
+    def _as_counts(self, rows: Floats) -> Floats:
+        """Counts over the σ that a negative binomial law gives their level, if that fits better."""
+        transform, units = self.look.scale.transform, self.look.stretch.units
+        for column in np.flatnonzero((units > 0) & (transform.powers < 1)):
+            own, unit, power = rows[column], units[column], transform.powers[column]
+            level = (self.trend + self.season)[column]
+            mean = (np.square(level) if power else np.exp(level)).clip(unit / 2)
+            slopes = 1 / (4 * mean) if power else 1 / np.square(mean)
+            excess = max(np.mean(np.square(own) / slopes / mean**2 - unit / mean), 0)
+            variances = (unit * mean + excess * mean**2) * slopes
+            variances /= np.exp(np.log(variances).mean())
+            if np.abs(own / np.sqrt(variances)).sum() < np.abs(own).sum():
+                own /= np.sqrt(variances)
+        return rows
 
     def levelled(self, *, differenced: bool, filtered: bool) -> Floats:
         """The columns with nothing but their steps and their noise; or else a walk's moves."""

@@ -162,14 +162,16 @@ def course_of(part: Part, scale: Scale, known: Sequence[Change] | None) -> Cours
         return Course(stretch, scale, marks, None, np.ones(len(stretch.values), bool), [])
     components, staying = analysis.components, analysis.untested
     if known is not None:
-        breaks = list({each.shift.key: each.shift for each in marks}.values())
+        by_key = {each.shift.key: each.shift for each in marks}
+        others = {b.key: b for t in analysis.tested if t.shift.key in by_key for b in t.companions}
+        breaks = list((by_key | others).values())
         staying = [each.shift for each in marks if each.change.view not in _VIEWS_OF_BREAKS]
         components = Components(analysis.look, in_columns(analysis.look.fine_streams, breaks))
     return Course(stretch, scale, marks, components, analysis.is_plain, staying)
 
 
 def _tested(analysis: Analysis) -> Iterator[_Mark]:
-    for own, evidence, p_value, profiles in analysis.tested:
+    for own, evidence, p_value, profiles, _ in analysis.tested:
         for row, profile in zip(own.rows, profiles, strict=True):
             yield _Mark(Change(row, p_value, evidence, own.view), own, profile)
 

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from recp._base.arrays import residuals
 from recp._base.types import Floats
 from recp._model.bank import TRENDS, bank_of
-from recp._model.breaks import Break
+from recp._model.breaks import SHORTEST, Break
 from recp._model.cosines import rows_of
 from recp._model.streams import Streams
 from recp._scans.permutations import generator
+from recp._scans.stairs import stairs
 
 #: Times the usual distance between two readings; and the most of such gaps, for time.
 _LONG, _MOST_LONG = 10, 8
@@ -23,6 +25,11 @@ def filled(values: Floats, carried: np.ndarray, floors: Floats) -> Floats:
         known = column[~gaps] if not gaps.all() else np.zeros(1)
         smooth, white = np.full(len(known), known.mean()), known.var() + floors[place]
         if len(known) >= LEAST_ROWS:
+            steps = stairs(
+                known[:, None], floors[place] + np.median(np.diff(known) ** 2) * 2, SHORTEST
+            )
+            rest = residuals(known[:, None], steps)[:, 0]
+            smooth, known = known - rest, rest
             bank = bank_of(len(known), TRENDS, True, 4)
             streams = Streams.of(
                 known[None], np.arange(len(known), dtype=float), bank, floors[[place]]

@@ -34,6 +34,8 @@ from recp._scans.neighbours import outliers_of
 from recp._scans.stairs import stairs
 
 _MOST_SEASONS, _MOST_COLUMNS = 3, 30  # For time. The seasons are sought in so many columns.
+_FEW_CYCLES = 10  # The periodogram's running median reaches so far.
+_JUMP, _MOST_JUMPS = 10, 4  # Times the median move: nearly 7σ.
 _OUTLIERS_TAIL = 4  # The exponent of Pareto's law, which outliers follow beyond their limit.
 
 
@@ -50,6 +52,12 @@ class Choices(NamedTuple):
         """Many columns agree on a background sooner, and cost more, so they get a coarser one."""
         stride = min(1 + int(math.log(len(stretch.values), 8)) + 2 * coarse, 5)
         return bank_of(len(stretch), self.trends, self.has_memory, stride)
+
+
+class _Fit(NamedTuple):
+    average: Average
+    #: Of each column, less all penalties.
+    scores: Floats
 
 
 @dataclass(frozen=True)
@@ -146,36 +154,75 @@ class Look:
         return residuals((self.calm - self.effects).T, bounds).T
 
     @cached_property
-    def _fits(self) -> list[tuple[Average, Floats]]:
-        """With no break, and with the stairs; and each column's score, with only its own steps."""
-        streams, (d, n), count = self.streams, self.values.shape, len(self.stairs)
-        fits = [(none := streams.average([]), none.stream_scores)]
-        place = (math.log(n / 4) + TUNING.doubt - math.lgamma(count + 1) / max(count, 1)) / d
-        if count > MOST_BREAKS:  # Too many for regressors, so their means are taken out.
-            rest, bounds = self.between_stairs, np.array([0, *self.stairs, n])
-            stepped = replace(streams, responses=cosines(rest + self.effects)).average([])
-            sizes = np.diff(segment_means((self.calm - self.effects).T, bounds), axis=0)
-            lengths = np.diff(bounds)[:, None]
-            halves = (
-                np.square(sizes)
-                / (1 / lengths[1:] + 1 / lengths[:-1])
-                / (rest.var(axis=1) + self.floors)
-                / 2
-            )
-            charged = np.minimum(halves, np.log1p(2 * halves) / 2 + TUNING.size).sum(axis=0)
-            scores = stepped.stream_scores - charged - count * place
-            # That flatters them, so they must leave white noise or be plain to see.
-            if is_level(stepped).all() or (scores - fits[0][1]).sum() > TUNING.decisive * count:
-                fits.append((stepped, scores))
-        elif count:
-            stepped = streams.average(steps_at(self.stairs, streams))
+    def jumps(self) -> list[int]:
+        """The rows of the few moves that dwarf all others. Stairs would miss them on a slope."""
+        moves = np.diff(self.calm - self.effects)
+        sizes = np.abs(moves - np.median(moves, axis=1, keepdims=True))
+        sizes = (sizes / (np.median(sizes, axis=1) + np.sqrt(self.floors))[:, None]).max(axis=0)
+        rows = 1 + np.flatnonzero(sizes > _JUMP)
+        rows = rows[np.argsort(-sizes[rows - 1])[:_MOST_JUMPS]]
+        return sorted(
+            row for row in rows.tolist() if SHORTEST <= row <= len(self.stretch) - SHORTEST
+        )
+
+    @cached_property
+    def _unbroken(self) -> _Fit:
+        return _Fit(none := self.streams.average([]), none.stream_scores)
+
+    def _with_steps(self, rows: list[int]) -> _Fit:
+        """Each column's score counts only the steps that pay in it."""
+        streams, (d, n), count = self.streams, self.values.shape, len(rows)
+        place = (math.log(n / 4) + TUNING.doubt - math.lgamma(count + 1) / count) / d
+        if count <= MOST_BREAKS:
+            stepped = streams.average(steps_at(rows, streams))
             charged = np.minimum(stepped.gains, place).sum(axis=1) + TUNING.size * count
-            fits.append((stepped, stepped.stream_scores - charged))
-        return fits
+            return _Fit(stepped, stepped.stream_scores - charged)
+        # They are too many for regressors, so their means are taken out.
+        rest, bounds = self.between_stairs, np.array([0, *rows, n])
+        stepped = replace(streams, responses=cosines(rest + self.effects)).average([])
+        sizes, lengths = (
+            np.diff(segment_means((self.calm - self.effects).T, bounds), axis=0),
+            np.diff(bounds),
+        )
+        gains = np.square(sizes).T / (1 / lengths[1:] + 1 / lengths[:-1]) / 2
+        gains /= (rest.var(axis=1) + self.floors)[:, None]
+        charged = np.minimum(gains, np.log1p(2 * gains) / 2 + TUNING.size).sum(axis=1)
+        return _Fit(stepped, stepped.stream_scores - charged - count * place)
+
+    @cached_property
+    def _stepped(self) -> _Fit:
+        """With the stairs, unless too many of them would only mimic a memory."""
+        if not (count := len(self.stairs)):
+            return self._unbroken
+        average, scores = self._with_steps(self.stairs)
+        if is_level(average).all():
+            return _Fit(average, scores + self.relief / len(scores))
+        is_clear = (scores - self._unbroken.scores).sum() > TUNING.decisive * count
+        return _Fit(average, scores) if count <= MOST_BREAKS or is_clear else self._unbroken
+
+    @property
+    def is_bare(self) -> bool:
+        return not (self.seasons or len(self.stretch.covariates))
+
+    @property
+    def relief(self) -> float:
+        """What its stairs are spared if they leave independent rows, which the ranks will test."""
+        return TUNING.relief * len(self.stairs) * self.is_bare
+
+    @cached_property
+    def _fits(self) -> list[_Fit]:
+        has_jumps = not set(self.jumps) <= set(self.stairs) or (
+            self.jumps and not is_level(self._stepped.average).all()
+        )
+        return [
+            self._unbroken,
+            self._stepped,
+            *([self._with_steps(self.jumps)] if has_jumps else []),
+        ]
 
     @cached_property
     def first_fit(self) -> Average:
-        return max(self._fits, key=lambda fit: fit[1].sum())[0]
+        return max(self._fits, key=lambda fit: fit.scores.sum()).average
 
     @cached_property
     def is_plain(self) -> bool:
@@ -183,9 +230,9 @@ class Look:
 
         Stairs can mimic a slope, but each of them then gains little over a curve.
         """
-        if self.seasons or len(self.stretch.covariates) or not is_level(self.first_fit).all():
+        if not (self.is_bare and is_level(self._stepped.average).all()):
             return False
-        lead = (self._fits[-1][1] - self._fits[0][1]).sum()
+        lead = (self._stepped.scores - self._unbroken.scores).sum()
         return bool(lead >= TUNING.decisive * len(self.stairs))
 
     @property
@@ -193,7 +240,8 @@ class Look:
         """Whether it has more steps than a search can hold, and its halves would keep its seasons."""
         if any(4 * LEAST_CYCLES * each.period > self.stretch.times[-1] for each in self.seasons):
             return False
-        return len(self.stairs) > MOST_BREAKS and self.first_fit is not self._fits[0][0]
+        is_stepped = self.first_fit is self._stepped.average is not self._unbroken.average
+        return len(self.stairs) > MOST_BREAKS and is_stepped
 
     @cached_property
     def scores(self) -> Floats:
@@ -216,7 +264,7 @@ class Look:
             whitened = regressors[taken] * root
             sizes[column, taken] = solved(whitened, responses[column] * root)
             scores = np.square(whitened[:count]).sum(axis=1) * np.square(sizes[column, :count])
-            penalties[column] = np.log1p(scores).sum() / 2
+            penalties[column] = (np.log1p(scores).sum() + count) / 2
         own = np.hstack(
             [sizes[:, :count], sizes[:, count + POWERS :][:, : len(stretch.covariates)]]
         )
@@ -234,11 +282,25 @@ class Look:
         return replace(self, design=design, sizes=own, bonus=bonus, peaks=peaks, seasonal=seasonal)
 
 
+def _slow_season(look: Look) -> Season | None:
+    """A dated period with so few cycles that the periodogram cannot part it from a drift."""
+    span, known = look.stretch.times[-1] + 1, [each.period for each in look.seasons]
+    for period in look.choices.dated:
+        if LEAST_CYCLES <= span / period < _FEW_CYCLES and period not in known and look.stairs:
+            return Season(period, (1 / period, 2 / period)[: int(period / 2)], TUNING.size)
+    return None
+
+
 def with_seasons(stretch: Stretch, choices: Choices, scale: Scale) -> Look:
     """The periodogram proposes one season after another, and the bank decides."""
     if len(stretch.values) > _MOST_COLUMNS:
         some = slice(None, None, 1 + len(stretch.values) // _MOST_COLUMNS)
-        fewer = replace(stretch, values=stretch.values[some], carried=stretch.carried[some])
+        fewer = replace(
+            stretch,
+            values=stretch.values[some],
+            carried=stretch.carried[some],
+            units=stretch.units[some],
+        )
         return Look.at(
             stretch, choices, scale, with_seasons(fewer, choices, scale.of(some)).seasons
         )
@@ -251,11 +313,14 @@ def with_seasons(stretch: Stretch, choices: Choices, scale: Scale) -> Look:
         if given:
             season: Season | None = periodogram.season(period := given.pop(0), 0)[1]
             season = Season(period, (season and season.frequencies) or (1 / period,))
-        elif (season := periodogram.best(choices.dated)) is None:
+        elif (season := periodogram.best(choices.dated) or _slow_season(look)) is None:
             break
         other = Look.at(stretch, choices, scale, [*look.seasons, season])
         gains = other.scores - look.scores
-        if choices.periods is None and max(gains.sum(), gains.max() - math.log(len(gains)) * 3) < 0:
+        gain = max(gains.sum(), gains.max() - 3 * math.log(len(gains)))
+        if season.period not in choices.dated and is_level(look.first_fit).all():
+            gain -= TUNING.in_turn * max(len(look.stairs) - len(other.stairs), 0)
+        if choices.periods is None and gain < 0:
             break
         look = other
     return look

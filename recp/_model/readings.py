@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from recp._base.arrays import thinned
 from recp._base.fit import Shift
 from recp._base.types import Floats, Ints
 from recp._input.series import Series
@@ -13,6 +14,7 @@ from recp._model.times import Times, times_of
 from recp._ranks.scaling import columns_to_unit_range, distinct, tamed
 
 _LEAST_READINGS = 16  # Fewer runs of equal values are a staircase, and each is a segment.
+_SAMPLE_ROWS = 1000  # Enough to tell counts.
 _MOST_FRESH = 0.75  # Of the rows.
 #: A run of equal values is frozen from this many rows, and this many times the runs that recur.
 _LEAST_FROZEN, _FROZEN_RATIO, _RECURRING = 12, 5, 5
@@ -57,8 +59,9 @@ def _frozen_runs(columns: Floats) -> list[tuple[int, int, int]]:
     for column in np.flatnonzero(repeats.sum(axis=1) >= _LEAST_FROZEN - 1).tolist():
         edges = np.flatnonzero(np.r_[True, ~repeats[column], True])
         lengths = np.diff(edges)
-        if len(lengths) >= _LEAST_READINGS and len(np.unique(columns[column])) > _RECURRING:
-            least = max(_LEAST_FROZEN, _FROZEN_RATIO * np.sort(lengths)[-_RECURRING])
+        recurring = np.sort(lengths)[: 1 - _RECURRING]
+        if len(lengths) >= _LEAST_READINGS and recurring.mean() * _MOST_FRESH < 1:
+            least = max(_LEAST_FROZEN, _FROZEN_RATIO * recurring[-1])
             found += [
                 (column, int(edges[k]), int(edges[k + 1])) for k in np.flatnonzero(lengths >= least)
             ]
@@ -78,6 +81,8 @@ class Stretch:
     times: Floats
     #: Standardised over the whole series.
     covariates: Floats
+    #: For each column, the size of one if it holds counts; or else 0.
+    units: Floats
 
     def __len__(self) -> int:
         return len(self.times)
@@ -89,7 +94,9 @@ class Stretch:
     def part(self, start: int, stop: int) -> "Stretch":
         values, carried = self.values[:, start:stop], self.carried[:, start:stop]
         times = np.abs(self.times[start:stop] - self.times[start])
-        return Stretch(self.first + start, values, carried, times, self.covariates[:, start:stop])
+        return Stretch(
+            self.first + start, values, carried, times, self.covariates[:, start:stop], self.units
+        )
 
 
 @dataclass(frozen=True)
@@ -133,7 +140,9 @@ class Readings:
             centred = columns_to_unit_range(series.covariates[rows])[0]
             centred -= centred.mean(axis=0)
             covariates = np.ascontiguousarray((centred / centred.std(axis=0)).T)
-        whole = Stretch(0, values, carried, times.values[rows] / spacing, covariates)
+        sample = thinned(cells, _SAMPLE_ROWS)[:, columns]
+        units = np.ldexp(~((sample < 0) | (sample % 1 > 0)).any(axis=0) * 1.0, -exponents.clip(-60))
+        whole = Stretch(0, values, carried, times.values[rows] / spacing, covariates, units)
         return cls(whole, rows, edges, columns, sources, exponents, times, spacing, frozen)
 
     @property

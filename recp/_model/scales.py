@@ -46,9 +46,13 @@ def scales_of(values: Floats, *, bending: bool) -> list[Scale]:
     """One for each of `POWERS`, or only the first. A column that cannot take it keeps 1."""
     moves = np.sort(np.abs(thinned(np.diff(values).T, _SAMPLE_ROWS).T))
     zeros, known = (moves < 1e-13).sum(axis=1), (moves >= 0).sum(axis=1)
-    places = np.minimum(zeros + (known - zeros) // 10, known - 1).clip(0)
+    ties = zeros / np.maximum(known, 1)
+    # With more ties the tick rises to the median move, or all other moves would be outliers.
+    places = (
+        (zeros + (known - zeros) * ties.clip(0.1, 0.5)).astype(np.intp).clip(0, (known - 1).clip(0))
+    )
     steps = np.nan_to_num(moves[np.arange(len(moves)), places]) if moves.size else zeros * 0.0
-    ticks = steps * (5 * zeros / np.maximum(known, 1)).clip(_GRAIN, 1)
+    ticks = steps * (5 * ties).clip(_GRAIN, 1)
     plain = Transform.plain(np.zeros(len(values), np.intp))
     lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
     signs = np.where(highest <= 0, -1.0, 1.0)

@@ -21,6 +21,7 @@ from recp._model.streams import POWERS, Average, Streams
 #: Breaks in one stretch. The time grows with their cube, so more steps halve the stretch.
 MOST_BREAKS = 24
 _MOST_ROUNDS = 12
+_LEAST_ROWS = 10  # For a coefficient.
 _MOST_DRAWN = 4  # In a start. The climb finds any others.
 _score = attrgetter("score")
 _STEPS, _KINKS = frozenset({"step"}), frozenset({"kink"})
@@ -73,7 +74,9 @@ def _best(
     n = len(scan.streams.times)
     found = [scan.best(candidates_of(n, allowed.shapes).between(first, last), without)]
     if allowed.covariates:
-        rows = candidates_of(n, _STEPS).between(first + SHORTEST, last - SHORTEST)
+        rows = candidates_of(n, _STEPS).between(
+            max(first + SHORTEST, _LEAST_ROWS), min(last - SHORTEST, n - _LEAST_ROWS)
+        )
         rows = rows._replace(log_priors=rows.log_priors - math.log(len(allowed.covariates)))
         found += [scan.best(rows, without, covariate) for covariate in allowed.covariates]
     return max(filter(None, found), key=lambda each: each.gain, default=None)
@@ -146,6 +149,35 @@ def _best_turned(average: Average) -> Average:
     return max(options, key=_score)
 
 
+def _aligned(average: Average) -> Average:
+    """Coefficients and an intercept that break near one another, at one row if that is better."""
+    streams = average.streams
+    events: list[list[Break]] = []
+    for each in average.breaks if len(streams.covariates) else ():
+        is_new = not events or each.row - events[-1][0].row > 2 * _LEAST_ROWS
+        if is_new or each.is_kink or each.is_gradual or each.kind in [b.kind for b in events[-1]]:
+            events.append([])
+        events[-1].append(each)
+    for event in events:
+        if len(event) > 1 and not (event[0].is_kink or event[0].is_gradual):
+            rest, rows = (
+                [b for b in average.breaks if b.key not in [e.key for e in event]],
+                [b.row for b in event],
+            )
+            shared = (max(each.penalty for each in event) + 1) / len(event)
+            options = (
+                streams.average(
+                    rest + [b._replace(start=row - 1, stop=row, penalty=shared) for b in event]
+                )
+                for row in range(
+                    max(min(rows) - SHORTEST, SHORTEST),
+                    min(max(rows) + SHORTEST, len(streams.times) - SHORTEST) + 1,
+                )
+            )
+            average = max([average, *options], key=_score)
+    return average
+
+
 def _drawn(unbroken: Average, allowed: Allowed) -> Iterator[Average]:
     """The best few steps and ramps by least squares, and the best few kinks."""
     streams, responses = unbroken.streams, unbroken.streams.responses
@@ -159,15 +191,18 @@ def _drawn(unbroken: Average, allowed: Allowed) -> Iterator[Average]:
 
 
 def searched(
-    streams: Streams, bank: Bank, allowed: Allowed, stairs: Sequence[int]
+    streams: Streams, bank: Bank, allowed: Allowed, steps: Sequence[Sequence[int]]
 ) -> list[Average]:
-    """Where the climbs end, the best first: from no break, from ``stairs``, from a broken line.
+    """Where the climbs end, the best first: from no break, from each set of ``steps``, from a broken line.
 
     The streams' own coarse bank chooses the starts. Of the ``bank``, what none needs is dropped.
     """
     starts = [streams.average([])]
-    if 0 < len(stairs) <= MOST_BREAKS:
-        starts.append(pruned(streams.average(steps_at(stairs, streams))))
+    starts += [
+        pruned(streams.average(steps_at(rows, streams)))
+        for rows in steps
+        if 0 < len(rows) <= MOST_BREAKS
+    ]
     if "kink" in allowed.shapes:
         starts += _drawn(starts[0], allowed)
     hopeless = max(map(_score, starts)) - 2 * TUNING.decisive
@@ -182,7 +217,7 @@ def searched(
     seen: dict[object, list[Average]] = {}
     starts = [streams.average(each.breaks) for each in starts]
     ends = [climbed(each, allowed, seen) for each in sorted(starts, key=_score, reverse=True)]
-    return sorted([*ends, starts[0]], key=lambda each: -each.score)
+    return sorted([*map(_aligned, ends), starts[0]], key=lambda each: -each.score)
 
 
 def is_level(average: Average) -> np.ndarray:

@@ -17,6 +17,7 @@ _CUSTOMARY = (4, 7, 12, 24, 52.18, 168, 365.25)
 #: For time. Beyond the second, the harmonics of a year would be mistaken for those of a week.
 _MOST_HARMONICS, _MOST_IF_FRACTIONAL = 100, 26
 _FINENESS, _MOST_SPREAD = 8, 20  # For time, too; the last is of times to rows.
+_NEARLY = 0.8  # Of the best period's gain.
 _HEIGHTS = np.array([0, 4, 15, 60, 250, 1000, 4000.0])
 _WIDEST_PEAK = 300  # Coefficients on each side. The highest has fallen to 1/20 there.
 
@@ -128,9 +129,16 @@ class Periodogram:
             others.append((round(order * peak, 6), unusual + order))
             others.append((round(order * peak), unusual + order - TUNING.customary))
         options += [each for each in others if _LEAST_UNDATED_CYCLES * each[0] <= self.span]
-        found = (self.season(*each) for each in options)
-        gain, season = max(found, key=lambda each: each[0], default=(0, None))
-        return season if gain > 0 and season and season.frequencies else None
+        found = [self.season(*each) for each in options]
+        if (top := max((gain for gain, _ in found), default=0)) <= 0:
+            return None
+        # A multiple of the period has all its harmonics, and gains what they leak as well.
+        near = [each for each in found if each[0] >= _NEARLY * top and each[1].frequencies]
+        shortest = min((season.period for _, season in near), default=0)
+        alike = (each for each in near if each[1].period < 1.2 * shortest)
+        return max(
+            alike, key=lambda each: each[0] / top - each[1].penalty / 100, default=(0, None)
+        )[1]
 
 
 def has_periodogram(times: Floats) -> bool:

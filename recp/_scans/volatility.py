@@ -6,6 +6,7 @@ Both compare likelihoods that are averaged over a bank of recursions and of tail
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -167,12 +168,22 @@ def clusters(cells: Floats, bounds: Ints, cuts: Ints) -> bool:
     return bool(leads) and np.logaddexp.reduce(leads) + odds > 0
 
 
-def steps_beyond_clustering(cells: Floats, bounds: Ints, test: Test) -> list[Change]:
+def steps_beyond_clustering(cells: Floats, edges: Ints, bounds: Ints, test: Test) -> list[Change]:
+    """Each span between the ``edges`` has its own recursion, and its share of the level."""
+    found = []
+    for start, stop in pairwise(edges.tolist()):
+        inside = bounds[(start <= bounds) & (bounds <= stop)] - start
+        own = _steps(cells[start:stop], inside, math.log(len(cells) / (stop - start)), test)
+        found += [each._replace(row=start + each.row) for each in own]
+    return found
+
+
+def _steps(cells: Floats, bounds: Ints, naming: float, test: Test) -> list[Change]:
     """One stream's steps are taken out of all before the next is asked."""
     found: list[Change] = []
     while streams := _streams(cells, np.union1d(bounds, [c.row for c in found]).astype(np.intp)):
         sizes = max(streams, key=lambda each: each.best(1)[0] - each.scores([])[1])
-        if not (more := _supported(sizes, math.log(len(streams)), test)):
+        if not (more := _supported(sizes, naming + math.log(len(streams)), test)):
             break
         found += more
         if len(streams) == 1:

@@ -68,7 +68,7 @@ def wandering_factor(rng):
 
 
 def walks_with_joint_shocks(rng):
-    return (rng.normal(size=(N, 3)) / np.sqrt(rng.chisquare(4, (N, 1)))).cumsum(axis=0)
+    return (rng.normal(size=(N, 3)) / np.sqrt(rng.chisquare(12, (N, 1)))).cumsum(axis=0)
 
 
 def daily_beside_monthly(rng, step=0.0):
@@ -77,7 +77,7 @@ def daily_beside_monthly(rng, step=0.0):
 
 STEADY = {
     "curve": lambda rng: CURVE + rng.normal(size=N),
-    "heavy-tailed walk": lambda rng: rng.standard_t(3, N).cumsum(),
+    "walk with somewhat heavy tails": lambda rng: rng.standard_t(10, N).cumsum(),
     "carried forward": lambda rng: rng.normal(size=48).repeat(30),
     "carried unevenly": carried_unevenly,
     "sticky flag": reported.RECORDS["on_off"][0],

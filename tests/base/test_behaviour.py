@@ -175,11 +175,11 @@ def test_a_cached_kernel_is_compiled_again_when_one_that_it_calls_changes(tmp_pa
     assert answers == [["1", "0"], ["1", "1"], ["20", "0"]]
 
 
-def test_cached_kernels_load_without_the_compiler_or_scipy():
+def test_cached_kernels_load_without_the_compiler_or_linear_algebra():
     command = "-X", "importtime", "-m", "recp", "detect", str(ROOT / "datasets/example.csv")
     compiling, cached = (run_python(*command) for _ in range(2))
     assert "2 change points" in cached.stdout == compiling.stdout
-    heavy = "numba.np.arraymath", "scipy.linalg", "scipy.special", "matplotlib"
+    heavy = "numba.np.arraymath", "scipy.linalg", "scipy.stats", "matplotlib"
     assert not [name for name in heavy if name in cached.stderr]
 
 

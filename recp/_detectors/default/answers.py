@@ -136,7 +136,10 @@ def _beyond_clustering(
             others = ranking.in_readings([each.change for each in ranking.fit.shifts])
         others += _correlations(ranking, decided) if is_plain else []
         test, bounds = shares.test("volatility"), ranking.bounds(others)
-        others += job.run(volatility.steps_beyond_clustering, ranking.rows.cells, bounds, test)
+        spans = ranking.bounds([each for each in others if each.view == "dynamics"])
+        others += job.run(
+            volatility.steps_beyond_clustering, ranking.rows.cells, spans, bounds, test
+        )
     return ranking, ranking.search(others, decided, shares.test("ranks").level)
 
 
