@@ -13,6 +13,7 @@ if _TYPE_CHECKING:
     from recp._detectors.copy_number.cohort import cohort
     from recp._detectors.copy_number.genes import genes
     from recp._detectors.divisive.api import divisive
+    from recp._detectors.effect import effect
     from recp._detectors.many import detect_many
     from recp._detectors.refit import cut as _cut  # noqa: F401
     from recp._detectors.refit import refit as _refit  # noqa: F401
@@ -34,6 +35,7 @@ __all__ = [
     "detect_many",
     "divisive",
     "ecp",
+    "effect",
     "genes",
     "load",
     "metrics",
@@ -55,6 +57,7 @@ _HOMES = {
     "detect_many": "_detectors.many",
     "divisive": "_detectors.divisive.api",
     "ecp": "ecp",
+    "effect": "_detectors.effect",
     "genes": "_detectors.copy_number.genes",
     "load": "_results.load",
     "metrics": "metrics",

@@ -25,6 +25,7 @@ __all__ = [
     "re_cohort",
     "re_copynumber",
     "re_divisive",
+    "re_effect",
     "re_genes",
     "re_test",
     "re_window",
@@ -101,6 +102,11 @@ def re_agglo(*arguments: _Any, **options: _Any) -> _Any:
 def re_baiperron(*arguments: _Any, **options: _Any) -> _Any:
     """``re.baiperron(X, covariates, fixed, min.size, max.changes, k, ...)``."""
     return _session.call("re.baiperron", arguments, options)
+
+
+def re_effect(*arguments: _Any, **options: _Any) -> _Any:
+    """``re.effect(y, at, until, covariates, shape)``: `recp.effect`."""
+    return _session.call("re.effect", arguments, options)
 
 
 def re_window(*arguments: _Any, **options: _Any) -> _Any:

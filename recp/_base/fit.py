@@ -183,6 +183,19 @@ class Fit:
         return next((each for each in self.shifts if each.row == row), Shift(row, 1, 0, ""))
 
 
+class Intervention(NamedTuple):
+    """A break at a known row of one column, on the scale of its ``transform``."""
+
+    transform: Transform
+    #: Terms × rows, with their coefficients and the covariance of those.
+    design: Floats
+    sizes: Floats
+    covariance: Floats
+    #: Of each row without it; and the level at its first row, with no season.
+    course: Floats
+    level: float
+
+
 def level_fit(values: Floats) -> Fit:
     """Of independent rows at a level."""
     largest = np.fmax(values.max(axis=0), -values.min(axis=0))

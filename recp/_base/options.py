@@ -17,6 +17,11 @@ RANKS = ("auto", "halton", "center-outward", "marginal", "none")
 SEARCHES = ("auto", "exact", "fast")
 STATISTICS = ("soft_rank_energy", "rank_energy", "wqt", "swqt", "w1", "ks", "mmd")
 TRENDS = ("auto", "none", "linear", "walk", "smooth")
+KINDS = (
+    "level", "slope", "volatility", "correlation", "season", "dynamics", "coefficients",
+    "distribution",
+)  # fmt: skip
+SHAPES = ("step", "slope", "both")  # Of an effect.
 PADS = ("zeros", "reflect")
 MISSING = ("error", "drop", "interpolate", "keep")
 # Of `recp.read`.
@@ -103,6 +108,16 @@ def _parse_period(text: str) -> Any:
         text.lower()
         if text.lower() in ("auto", "none")
         else [float(each) for each in text.split(",")]
+    )
+
+
+def _changes(name: str, value: Any) -> list[str] | str:
+    given = [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+    if not given:
+        raise ValueError(f"{name} must name a kind of change, or be 'all'.")
+    chosen = {checks.choice(name, each, ("all", *KINDS)) for each in given}
+    return (
+        "all" if "all" in chosen or len(chosen) == len(KINDS) else [k for k in KINDS if k in chosen]
     )
 
 
@@ -203,6 +218,7 @@ class Asked:
     groups: str | None = _option(None, _NAME_OR_DATA)
     covariates: list[str] | None = _option(None, Kind(lambda _, value: column_names(value)))
     fixed: list[str | int] | None = _option(None, _optional(Kind(_fixed)))
+    changes: list[str] | str = _option("all", Kind(_changes))
     member: list[int] | None = _option(None, Kind(lambda _, value: None))
     penalty: float | Literal["auto", "function"] = _option(
         "auto",

@@ -6,6 +6,16 @@ from typing import NamedTuple
 from recp._base.options import Asked
 from recp._base.tuning import TUNING
 
+#: What each test can report.
+_KINDS = {
+    "breaks": {"level", "slope", "coefficients"},
+    "ranks": {"level", "volatility", "correlation", "distribution"},
+    "volatility": {"volatility"},
+    "correlation": {"correlation"},
+    "season": {"season"},
+    "dynamics": {"dynamics"},
+}
+
 
 class Test(NamedTuple):
     #: Its share of the caller's.
@@ -26,6 +36,14 @@ class Shares(NamedTuple):
         return Test(self.asked.level, self.asked.permutations, self.asked.seed)
 
     def test(self, *names: str, part: float = 1.0) -> Test:
-        """With the shares of these, for that ``part`` of the series; or what permutations can show."""
-        level = self.asked.level * part * sum(getattr(TUNING.shares, name) for name in names)
+        """With the shares of these, for that ``part`` of the series; or what permutations can show.
+
+        The tests that can report a kind which is asked for share the whole level. The others keep
+        their usual shares, since what they find is still allowed for.
+        """
+        shares, changes = TUNING.shares._asdict(), self.asked.changes
+        serving = {name for name in shares if changes == "all" or _KINDS[name] & {*changes}}
+        total = sum(shares[name] for name in serving)
+        share = sum(shares[name] / (total if name in serving else 1) for name in names)
+        level = self.asked.level * part * min(share, 1)
         return self.whole._replace(level=max(level, 1 / (self.asked.permutations + 1)))

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from contextvars import copy_context
+from importlib import import_module
 
 from recp._base.runtime.progress import explains_waits
 from recp._cli import parser
@@ -37,11 +38,10 @@ def _leave(statuses: list[int]) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser.build().parse_args(argv)
     try:
-        from recp._cli.detect import detect
-
+        run = getattr(import_module(f"recp._cli.{arguments.command}"), arguments.command)
         context = copy_context()
         context.run(explains_waits.set, not arguments.quiet)
-        return context.run(detect, arguments)
+        return context.run(run, arguments)
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # As after `| head`. Python would complain again on closing.

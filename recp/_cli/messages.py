@@ -8,7 +8,7 @@ from recp._base.runtime.notices import explained
 from recp._base.words import for_terminal
 from recp._cli.parser import flag
 
-_OPTIONS = "|".join([*FLAGS, "missing", "n_jobs"])
+_OPTIONS = "|".join([*FLAGS, "missing", "n_jobs", "at", "until"])
 _ASSIGNED = re.compile(rf"\b({_OPTIONS})='?([\w.+-]*\w)'?")
 _NAMED = re.compile(rf"^({_OPTIONS})(?= must| cannot| is subtracted)|(?<=Lower )min_size")
 

@@ -26,6 +26,7 @@ READING = (
 _EXAMPLES = """examples:
   recp detect prices.csv --columns close --returns log --plot changes.png
   recp detect returns.csv --columns fund --covariates market
+  recp detect returns.csv --changes correlation volatility
   recp detect tumour.cnr --output tumour.seg
   recp detect sensor.parquet --method window --window 100 --scale"""
 
@@ -41,7 +42,8 @@ def flag(option: str) -> str:
 def build() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="recp", description=recp.__doc__, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"recp {recp.__version__}")
-    detect = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
+    commands = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
+    detect = commands.add_parser(
         "detect",
         help="find the change points in files",
         usage="recp detect FILE [FILE ...] [options]",
@@ -66,11 +68,38 @@ def build() -> argparse.ArgumentParser:
         nargs="+",
         action="extend",
         metavar="NAME",
-        help="bai-perron: those of the covariates whose coefficients do not break",
+        help="those of the covariates whose coefficients do not break",
+    )
+    tuning(
+        "--changes",
+        nargs="+",
+        action="extend",
+        choices=("all", *options.KINDS),
+        metavar="KIND",
+        help="report only these: " + ", ".join(options.KINDS),
     )
     _add_copy_number(detect.add_argument_group("copy number").add_argument)
     _add_output(detect.add_argument_group("output and running").add_argument)
+    summary = "estimate what changed at a known date"
+    _add_effect(
+        commands.add_parser("effect", help=summary, description=summary, allow_abbrev=False)
+    )
     return parser
+
+
+def _add_effect(effect: argparse.ArgumentParser) -> None:
+    add = effect.add_argument
+    add("file", metavar="FILE", help="one series, in any format that detect reads")
+    add("--at", required=True, metavar="DATE", help="the first with the effect; or a row from 0")
+    add("--until", metavar="DATE", help="the first without it again; default: it lasts")
+    add("--shape", choices=options.SHAPES, default="step", help="default step")
+    for option in ("trend", "period"):
+        add(flag(option), **_declared(option))
+    _add_input(effect.add_argument_group("input").add_argument)
+    add("--format", choices=("table", "csv", "json"), help="default: by the ending of --output")
+    add("-o", "--output", metavar="FILE", help="default: standard output")
+    add("--plot", metavar="FILE", help="draw the data with and without the effect")
+    add("-q", "--quiet", action="store_true", help="print no notes")
 
 
 def _declared(option: str) -> dict[str, Any]:

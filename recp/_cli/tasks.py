@@ -55,7 +55,7 @@ def run(task: Task, n_jobs: int, progress: bool) -> recp.Result:
 
 
 def tuning(arguments: Namespace) -> dict[str, Any]:
-    names = *FLAGS, "fixed"
+    names = *FLAGS, "fixed", "changes"
     return {name: value for name in names if (value := getattr(arguments, name)) is not None}
 
 
@@ -103,7 +103,7 @@ def tasks_of(path: str, arguments: Namespace) -> list[Task]:
         if len(samples) == 1 and not samples[0].gaps:  # Bins without coverage have had their note.
             missing, message = "drop", ""
         else:
-            missing, message = _missing(
+            missing, message = missing_policy(
                 frame, arguments.missing or ("drop" if len(samples) == 1 else None)
             )
             if missing != "drop" and frame[covariates].isna().any(axis=None):
@@ -146,7 +146,7 @@ def _profiles(samples: list[Profile], path: str, arguments: Namespace) -> list[_
     return [(name, side_by_side([each]), [each]) for name, each in zip(names, samples, strict=True)]
 
 
-def _missing(frame: pandas.DataFrame, given: str | None) -> tuple[str, str]:
+def missing_policy(frame: pandas.DataFrame, given: str | None) -> tuple[str, str]:
     gaps = frame.isna()
     count = int(gaps.any(axis=1).sum())
     if not count or given == "error":

@@ -28,12 +28,14 @@ def _stands(background: Fit, findings: Findings) -> bool:
         return True
     own = {each.row for each in background.shifts}
     moving = [c for c in findings.found if c.view not in VIEWS_OF_SPREAD or background.coefficients]
-    return {each.row for each in moving} <= own <= set(findings.rows.tolist())
+    is_all_told = own <= set(findings.rows.tolist())
+    is_selective = findings.decided.asked.changes != "all" and not background.coefficients
+    return {each.row for each in moving} <= own and (is_all_told or is_selective)
 
 
-def through_changes(findings: Findings, background: Fit) -> Findings:
+def through_changes(findings: Findings, background: Fit | None) -> Findings:
     """With that ``background``, or with one that is fitted again if it does not pass through them."""
-    if not _stands(background, findings):
+    if background is None or not _stands(background, findings):
         background = fit(findings.series, _options(findings), findings.found)
     return replace(findings, background=background)
 

@@ -17,7 +17,8 @@ from recp._model.breaks import Break
 from recp._model.components import Components
 from recp._model.factors import with_factors
 from recp._model.look import Look
-from recp._model.search import MOST_BREAKS, Allowed, is_level, searched, steps_at
+from recp._model.scan import Scan
+from recp._model.search import MOST_BREAKS, Allowed, filled_up, is_level, searched, steps_at
 from recp._model.significance import Weighed, by_local_variance, p_value_of, profiles_of, weighed
 from recp._model.streams import Average, Streams
 
@@ -139,6 +140,8 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
         stepped = unchanged.streams.average(steps_at(look.stairs, unchanged.streams))
         if stepped.score + look.relief > ends[0].score:
             return replace(plain, may_be_drift=may_be_drift(stepped))
+    if allowed.forced:
+        return _forced(look, filled_up(ends[0], *allowed.forced))
     tests = shares and _Tests(look, ends, allowed, shares.test("breaks"), share)
     best = tests.best if tests else ends[0]
     columns = best if len(best.variances) == d else in_columns(look.fine_streams, best.breaks)
@@ -164,6 +167,18 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
         tested += _large_as_plotted(look, allowed, shares.test("breaks"), share)
     is_doubtful = bool(is_plain.all()) and may_be_drift(best)
     return Analysis(look, _apart(tested), list(filter(is_left, best.breaks)), is_plain, is_doubtful)
+
+
+def _forced(look: Look, average: Average) -> Analysis:
+    """With every break as a change, and no test."""
+    scan, found = Scan.of(average), []
+    for place, (each, evidence) in enumerate(
+        zip(average.breaks, average.evidence.tolist(), strict=True)
+    ):
+        found.append(
+            Tested(each, evidence, 1.0, profiles_of(scan, place, 1, both_ends=each.is_gradual))
+        )
+    return Analysis(look, _apart(found), [], np.zeros(len(look.values), bool))
 
 
 def _large_as_plotted(look: Look, allowed: Allowed, test: Test, share: float) -> list[Tested]:

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from recp._base.fit import Fit, Traits, level_fit
+from recp._base.fit import Fit, Intervention, Traits, level_fit
 from recp._base.options import Asked, Period
 from recp._base.shares import Shares
 from recp._base.types import Change
@@ -14,6 +14,8 @@ from recp._input.covariates import marked_fixed
 from recp._input.series import Series
 from recp._model.assembly import Background
 from recp._model.bank import TRENDS
+from recp._model.effects import intervention
+from recp._model.gaps import LEAST_ROWS
 from recp._model.genomes import waves_filtered
 from recp._model.look import Choices
 from recp._model.readings import Readings
@@ -34,6 +36,8 @@ class Options(NamedTuple):
     purpose: Literal["detect", "level", "genome", "sketch"] = "detect"
     #: Volatility is known to cluster, so no rows are exchangeable as they are.
     clustering: bool = False
+    #: So many breaks of the kinds that are asked for are wanted, whether they pass or not.
+    forced: int = 0
 
 
 def fit(series: Series, options: Options, known_cuts: Sequence[Change] | None = None) -> Fit:
@@ -59,6 +63,42 @@ def fit(series: Series, options: Options, known_cuts: Sequence[Change] | None = 
     if background.is_level and (has_blocks or not background.is_dependent):
         return replace(plain, traits=Traits(may_be_drift=background.may_be_drift))
     return background.through(known_cuts, filtered=not has_blocks)
+
+
+def fit_intervention(
+    series: Series, asked: Asked, first: int, stop: int, shape: str
+) -> tuple[Fit, Intervention]:
+    """The background of one column, and a break of that ``shape`` from the row ``first`` to ``stop``."""
+    readings = Readings.of(series, as_recorded=False)
+    background = _background(series, readings, Options(asked), is_white=False)
+    first, stop = np.searchsorted(readings.rows, [first, stop]).tolist()
+    own = background.around(first)
+    if (
+        own is None
+        or not 0 < first - own.look.stretch.first < len(own.look.stretch)
+        or stop == first
+    ):
+        raise ValueError(
+            f"An effect needs {LEAST_ROWS} readings or more that vary, some before it and some "
+            "within it. Give a longer series."
+        )
+    span = own.look.stretch.span
+    found = intervention(own, first - span.start, min(stop, span.stop) - span.start, shape)
+    design, course = (
+        np.zeros((len(found.design), len(readings.rows))),
+        np.full(len(readings.rows), np.nan),
+    )
+    design[:, span], course[span] = found.design, found.course
+    counts, units = np.diff(readings.rows, append=len(series.values)), np.ones(len(design))
+    units[-1] = 1 if shape == "step" else readings.spacing  # A slope is for one row of the series.
+    return background.through(None, filtered=True), Intervention(
+        found.transform._replace(exponents=readings.exponents),
+        design.repeat(counts, axis=1) * units[:, None],
+        found.sizes / units,
+        found.covariance / np.outer(units, units),
+        course.repeat(counts),
+        found.level,
+    )
 
 
 def _background(series: Series, readings: Readings, options: Options, is_white: bool) -> Background:
@@ -103,12 +143,22 @@ def _chosen(
     shapes = {"step", "ramp", "kink"} if detects and trend != "none" else {"step"}
     breaking = np.flatnonzero(~marked_fixed(asked.fixed, series.covariate_names))
     allowed = Allowed(frozenset(shapes), tuple(breaking.tolist()), not options.clustering)
+    if options.forced and (sought := _asked_for(allowed, asked)):
+        allowed = allowed._replace(forced=(options.forced, sought), leaves_steps=False)
     task = Task(choices, allowed, Shares(asked) if detects else None, len(readings.rows))
     # A relation to covariates is linear.
     scales = scales_of(readings.whole.values, bending=series.covariates is None)
     return Background(
         series, readings, task, *parts_of(readings.groups, scales, task), trend, period
     )
+
+
+def _asked_for(allowed: Allowed, asked: Asked) -> Allowed | None:
+    """Those of the breaks that the option ``changes`` names."""
+    shapes = {"step"} if "level" in asked.changes else set()
+    shapes |= allowed.shapes & {"kink"} if "slope" in asked.changes else set()
+    covariates = allowed.covariates * ("coefficients" in asked.changes)
+    return Allowed(frozenset(shapes), covariates) if shapes or covariates else None
 
 
 def _has_own_lag(series: Series) -> bool:

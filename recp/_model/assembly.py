@@ -13,10 +13,12 @@ from recp._base.options import Period
 from recp._base.types import Change, Floats, Ints
 from recp._input.series import Series
 from recp._model import dynamics
-from recp._model.analysis import Analysis
+from recp._model.analysis import Analysis, analysed
 from recp._model.bank import TRENDS
 from recp._model.coefficients import has_heavy_tails, segment_regressions
 from recp._model.course import Course, course_of
+from recp._model.gaps import LEAST_ROWS
+from recp._model.look import with_seasons
 from recp._model.readings import Readings
 from recp._model.scales import Scale
 from recp._model.sketch import sketch_of
@@ -118,6 +120,19 @@ class Background:
             for row, words in ((start, f"constant at {value:g}"), (stop, "no longer constant")):
                 if row not in readings.edges:
                     yield Shift.exact(row, p_value, stop - start, "constant", words + where)
+
+    def around(self, row: int) -> Analysis | None:
+        """Of a stretch that holds the readings on both sides of this one."""
+        near = [
+            p
+            for p in self.parts
+            if p.stretch.first - LEAST_ROWS < row < p.stretch.span.stop + LEAST_ROWS
+        ]
+        if len(near) == 1:
+            return near[0].analysis
+        start, stop = near[0].stretch.first, near[-1].stretch.span.stop
+        look = with_seasons(self.readings.whole.part(start, stop), self.task.choices, self.scale)
+        return analysed(look, self.task.allowed, self.task.shares, 1.0)
 
     def through(
         self, known_cuts: Sequence[Change] | None, *, filtered: bool, straight: bool = False

@@ -81,7 +81,11 @@ class Components:
     @cached_property
     def season(self) -> Floats:
         """With the effects of the covariates."""
-        return self._parts[1] + self._parts[2] + self._evolution
+        return self._parts[1] + self.periodic
+
+    @property
+    def periodic(self) -> Floats:
+        return self._parts[2] + self._evolution
 
     @property
     def known_parts(self) -> Floats:

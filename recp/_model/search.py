@@ -35,6 +35,13 @@ class Allowed(NamedTuple):
     covariates: tuple[int, ...] = ()
     #: Steps among independent rows are not tested, but left to the ranks.
     leaves_steps: bool = True
+    #: How many breaks are wanted untested, and of which of these.
+    forced: "tuple[int, Allowed] | None" = None
+
+    def has(self, each: Break) -> bool:
+        if each.covariate is not None:
+            return each.covariate in self.covariates
+        return ("kink" if each.is_kink else "step") in self.shapes
 
 
 def steps_at(rows: Sequence[int], streams: Streams) -> list[Break]:
@@ -72,7 +79,11 @@ def _best(
     scan: Scan, allowed: Allowed, first: int, last: int, without: int | None
 ) -> Proposal | None:
     n = len(scan.streams.times)
-    found = [scan.best(candidates_of(n, allowed.shapes).between(first, last), without)]
+    found = (
+        [scan.best(candidates_of(n, allowed.shapes).between(first, last), without)]
+        if allowed.shapes
+        else []
+    )
     if allowed.covariates:
         rows = candidates_of(n, _STEPS).between(
             max(first + SHORTEST, _LEAST_ROWS), min(last - SHORTEST, n - _LEAST_ROWS)
@@ -218,6 +229,22 @@ def searched(
     starts = [streams.average(each.breaks) for each in starts]
     ends = [climbed(each, allowed, seen) for each in sorted(starts, key=_score, reverse=True)]
     return sorted([*map(_aligned, ends), starts[0]], key=lambda each: -each.score)
+
+
+def filled_up(average: Average, count: int, sought: Allowed) -> Average:
+    """With the best further breaks of those ``sought``, until so many rows have one."""
+    streams, every = average.streams, np.ones(len(average.variances), bool)
+    for _ in range(min(count, MOST_BREAKS)):
+        rows = np.unique(
+            [0, *(b.row for b in average.breaks if sought.has(b)), len(streams.times)]
+        ).tolist()
+        scan = Scan.of(average)
+        found = [_best(scan, sought, a + SHORTEST, b - SHORTEST, None) for a, b in pairwise(rows)]
+        if len(rows) - 2 >= count or not any(found):
+            break
+        new = max(filter(None, found), key=lambda each: each.gain).breaks[0]
+        average = streams.average([*average.breaks, new._replace(moved=every)])
+    return average
 
 
 def is_level(average: Average) -> np.ndarray:

@@ -1,5 +1,6 @@
 """What R can ask for. Each gives the fields of an R list, with rows counted from 1."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -10,9 +11,11 @@ import recp
 from recp import ecp
 from recp._base import checks
 from recp._detectors.windows.listing import computestatistic
+from recp._input.series import Series
 from recp._r.described import Fields, covariance, described, intervals, segmentation
 from recp._r.frames import covariates_for, frame_of
 from recp._r.genomes import edge_intervals, re_cohort, re_copynumber, re_genes, write_seg
+from recp._r.words import in_r_words
 from recp._results.result import findings_of
 from recp.datasets._real import DATA_SETS, stored_file
 from recp.ecp._agglo import merged_names, progression_of
@@ -111,6 +114,33 @@ def re_baiperron(X: Fields, covariates: Fields | None = None, **options: Any) ->
     return segmentation(result) | described(result) | {"partitions": partitions, "breaks": rows}
 
 
+def re_effect(
+    X: Fields,
+    at: float,
+    until: float | None = None,
+    covariates: Fields | None = None,
+    **options: Any,
+) -> Fields:
+    data = frame_of(**X)
+    if not all(1 <= row <= len(data) + 1 and row % 1 == 0 for row in (at, until or at)):
+        raise ValueError(f"at and until must be rows from 1 to {len(data)}, or times within y's.")
+    rows = [row and int(row) - 1 for row in (at, until)]
+    found = recp.effect(data, rows[0], rows[1], covariates_for(data, covariates), **options)
+    course = [Series(**found._series).spread(each, np.nan) for each in found._course]
+    return {
+        "estimate": found.estimate,
+        "standard.error": found.standard_error,
+        "interval": np.array(found.interval),
+        "p.value": found.p_value,
+        "relative": found.relative,
+        "shape": found.shape,
+        "rows": np.add(found.rows, 1.0),
+        "text": in_r_words(
+            re.sub(r"(from|until) row (\d+)", lambda m: f"{m[1]} row {int(m[2]) + 1}", repr(found))
+        ),
+    } | dict(zip(("without", "without.lower", "without.upper"), course, strict=True))
+
+
 def cp3o(function: Callable[..., Fields], **arguments: Any) -> Fields:
     """With ecp's types, which depend on whether K is 1."""
     fields = function(**arguments)
@@ -141,6 +171,7 @@ CALLS: dict[str, Callable[..., Any]] = {
     "re.agglo": re_agglo,
     "re.window": re_window,
     "re.baiperron": re_baiperron,
+    "re.effect": re_effect,
     "re.copynumber": re_copynumber,
     "re.cohort": re_cohort,
     "re.genes": re_genes,

@@ -10,7 +10,7 @@ send <- function(request) {
 register_methods <- function() {
   generics <- list(
     base = c("as.data.frame", "plot", "print", "summary"), graphics = "lines",
-    stats = c("coef", "confint", "fitted", "nobs", "residuals", "tsdiag"),
+    stats = c("coef", "confint", "fitted", "nobs", "residuals", "tsdiag", "vcov"),
     generics = c("augment", "glance", "tidy"), ggplot2 = "autoplot"
   )
   Map(function(package, names) {
@@ -21,6 +21,8 @@ register_methods <- function() {
     if (isNamespaceLoaded(package)) register()
   }, names(generics), generics)
   registerS3method("print", "summary.recp", print.summary.recp)
+  registerS3method("print", "recp.effect", print.recp.effect)
+  registerS3method("plot", "recp.effect", plot.recp.effect)
   registerS3method("plot", "recp.cohort", plot.recp.cohort)
   registerS3method("print", "summary.recp.copynumber", print.summary.recp.copynumber)
   for (name in c("[", "as.data.frame", "confint", "fitted", "plot", "summary")) {
@@ -33,8 +35,7 @@ attach_functions <- function() {
   exported <- c("computestatistic", "e.agglo", "e.cp3o", "e.cp3o_delta", "e.divisive", "getBetween",
                 "getWithin", "kcpa", "ks.cp3o", "ks.cp3o_delta", "re.agglo", "re.copynumber",
                 "re.baiperron", "re.cohort", "re.divisive", "re.test", "re.window",
-                "recp_data",
-                "re.genes", "write.seg")
+                "recp_data", "re.effect", "re.genes", "write.seg")
   if ("recp" %in% search()) detach("recp")
   attach(mget(exported, parent.env(environment())), name = "recp", warn.conflicts = FALSE)
   invisible()

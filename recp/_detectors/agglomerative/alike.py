@@ -40,7 +40,9 @@ def merge_alike(series: Series, edges: Ints, asked: Asked, min_size: int, job: J
     if asked.n_changes is not None:
         return findings.cut(min(asked.n_changes, len(rows)))
     untested = [change._replace(p_value=np.nan) for change in findings.found]
-    return replace(findings, found=untested, rejected=None)
+    merged = replace(findings, found=untested, rejected=None)
+    merged.held = findings.held
+    return merged
 
 
 def _merges(series: Series, edges: Ints, asked: Asked, exact: bool) -> Merges:

@@ -37,6 +37,7 @@ def agglomerative(
     X: Any,
     *,
     member: Any = None,
+    changes: str | Sequence[str] = "all",
     ranks: str = "auto",
     alpha: float = 1.0,
     penalty: float | str | Callable[[Ints], float] = "auto",
@@ -103,6 +104,11 @@ def agglomerative(
     if asked.location_block_size and not _is_default(asked):
         raise ValueError(
             "location_block_size needs ranks='auto' and penalty='auto'. Use block_size."
+        )
+    if asked.changes != "all" and not (_is_default(asked) and asked.n_changes is None):
+        raise ValueError(
+            "changes needs ranks='auto', penalty='auto' and no n_changes: the merges themselves "
+            "know no kinds. Leave it out, or use recp.divisive."
         )
     usual = SHORTEST_SEGMENT if _is_default(asked) else _PAPERS_MIN_SIZE
     min_size = usual if asked.min_size == "auto" else asked.min_size

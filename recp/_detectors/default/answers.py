@@ -10,6 +10,7 @@ from recp._base.runtime.job import Job
 from recp._base.shares import Shares
 from recp._base.types import VIEWS_OF_SPREAD, Change
 from recp._dependence.blocks import check_room
+from recp._detectors.default.kinds import of_asked_kinds
 from recp._detectors.default.ranks import Manner, Ranked, Ranking, check_memory
 from recp._detectors.default.regimes import volatility_edges, with_regimes
 from recp._detectors.default.words import DRIFT, sentence
@@ -33,6 +34,16 @@ _INDEPENDENT = "no serial dependence found in level or in volatility"
 def answers(series: Series, asked: Asked, min_size: int, job: Job, manner: Manner) -> Findings:
     """Given the settings that "auto" came to, both answers come out the same again."""
     _prepare(series, asked, job)
+    if asked.changes == "all":
+        return _every_kind(series, asked, min_size, job, manner)
+
+    def search(own: Asked, forced: int) -> Findings:
+        return _every_kind(series, own, min_size, job, manner._replace(forced=forced))
+
+    return of_asked_kinds(search, asked)
+
+
+def _every_kind(series: Series, asked: Asked, min_size: int, job: Job, manner: Manner) -> Findings:
     ranking, steady = _as_if_steady(series, asked, min_size, job, manner)
     decided, tested, edges = _decided(ranking.fit, asked, min_size), steady, []
     if decided.clustering or job.run(_clusters, ranking, steady, asked):
@@ -66,13 +77,14 @@ def _as_if_steady(
         own = unset if is_clustering or (manner.focal and cuts is None) else asked
         decided, shares = _decided(ranking.fit, own, min_size), Shares(asked)
         others = ranking.in_readings([each.change for each in ranking.fit.shifts] * (cuts is None))
-        if ranking.fit.innovations is None or options.purpose != "detect":
+        is_sought = asked.changes != "all" and "correlation" in asked.changes
+        if (ranking.fit.innovations is None and not is_sought) or options.purpose != "detect":
             return ranking, ranking.search(others, decided, asked.level)
         others += _correlations(ranking, decided)
         return ranking, ranking.search(others, decided, shares.test("ranks", "volatility").level)
 
     if not manner.focal:
-        return searched(Options(asked, "level" if manner.guide else "detect"))
+        return searched(Options(asked, "level" if manner.guide else "detect", forced=manner.forced))
     if (asked.trend, asked.period) != ("none", None) or (
         asked.block_size != "auto" and not asked.location_block_size
     ):
@@ -134,7 +146,11 @@ def _beyond_clustering(
             options = Options(replace(decided.asked, block_size="auto"), clustering=True)
             ranking = replace(ranking, fit=job.run(fit, ranking.series, options))
             others = ranking.in_readings([each.change for each in ranking.fit.shifts])
-        others += _correlations(ranking, decided) if is_plain else []
+        others += (
+            _correlations(ranking, decided)
+            if is_plain and "correlation" not in {c.view for c in others}
+            else []
+        )
         test, bounds = shares.test("volatility"), ranking.bounds(others)
         spans = ranking.bounds([each for each in others if each.view == "dynamics"])
         others += job.run(

@@ -34,6 +34,8 @@ class Manner(NamedTuple):
     method: str = "divisive"
     guide: Guide | None = None
     focal: bool = False
+    #: See `Options.forced`.
+    forced: int = 0
 
 
 class Ranked(NamedTuple):

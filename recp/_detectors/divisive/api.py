@@ -24,6 +24,7 @@ def divisive(
     *,
     covariates: Any = None,
     fixed: Any = None,
+    changes: str | Sequence[str] = "all",
     ranks: str = "auto",
     alpha: float = 1.0,
     min_size: int | str = "auto",
@@ -46,9 +47,9 @@ def divisive(
 ) -> Result:
     """Find changes in distribution by splitting the series for as long as a test accepts.
 
-    By default a background is fitted first: a trend, seasons and autocorrelated noise, as far as
-    the data ask for them. Steps, kinks and ramps are tested against it, and ranks scan its
-    innovations for all other changes.
+    By default steps, ramps and kinks are tested against an average over backgrounds: levels,
+    lines, walks and curves, with seasons and autocorrelated noise. Ranks scan the innovations for
+    all other changes.
 
     Parameters
     ----------
@@ -63,6 +64,12 @@ def divisive(
     fixed
         The names of covariates whose coefficients never break, as in Bai and Perron's partial
         change.
+    changes
+        The kinds to report: ``"all"``, or some of ``"level"``, ``"slope"``, ``"volatility"``,
+        ``"correlation"``, ``"season"``, ``"dynamics"``, ``"coefficients"`` and ``"distribution"``
+        (whatever else the ranks see). The others are allowed for and not reported, ``n_changes``
+        and ``max_changes`` do not count them, and the whole ``level`` goes to these. Only with
+        ``ranks="auto"``.
     ranks
         ``"auto"`` combines views that between them see changes of location, scale and
         dependence, long or short. ``"halton"`` is the papers' rank energy, ``"none"`` is ecp's
@@ -78,16 +85,20 @@ def divisive(
     trend
         What the series does between its changes. ``"none"``: it keeps a level. ``"linear"``: it
         follows a line, and a change is a step or a new slope. ``"smooth"``: it follows a curve,
-        and a change is a step or a sharp bend. ``"walk"``: it wanders, and a change is a jump
-        beyond its own tails, or one in its drift or the spread of its moves. ``"auto"`` fits the
-        likeliest mixture of them, and `Result.settings` names the nearest. Unevenly spaced dates
+        and a change is a step or a sharp bend. ``"walk"``: it wanders, and a change is a jump,
+        or one in its drift or the spread of its moves. ``"auto"`` averages over all of them, and
+        `Result.settings` names what most of the weight agrees on. Unevenly spaced dates
         are the time axis.
     period
         The length of a season in rows, a list of several, or None. ``"auto"`` tries what the
         dates suggest and what the data show. With any ``ranks`` but ``"auto"``, both ``trend``
         and ``period`` must be given to count, and ``"linear"`` finds only steps.
     level
-        Splitting stops at the first p-value above this.
+        The chance of a false alarm. Among independent rows the ranks have all of it, and splitting
+        stops at the first p-value above it. Otherwise it is shared: 60% for steps, kinks and
+        coefficients, 10% each for the ranks, volatility and correlation, and 5% each for the season
+        and dynamics. The ranks also get volatility's share unless that clusters, and no test gets
+        less than the smallest p-value.
     permutations
         The smallest p-value is 1 / (permutations + 1).
     n_changes
@@ -157,6 +168,11 @@ def divide(series: Series, asked: Asked, running: Running, manner: Manner) -> Re
 
 def _check_together(asked: Asked) -> None:
     wanted = asked.n_changes
+    if asked.changes != "all" and asked.ranks != "auto":
+        raise ValueError(
+            f"Only ranks='auto' tells kinds of change apart, and not ranks={asked.ranks!r}. "
+            "Leave out changes or ranks."
+        )
     if asked.location_block_size and asked.ranks != "auto":
         raise ValueError(
             "location_block_size is for the views of ranks='auto'. Use block_size alone."

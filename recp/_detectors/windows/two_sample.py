@@ -35,6 +35,9 @@ def two_sample_test(
 ) -> TwoSampleResult:
     """Test by permutation whether two samples of independent rows have one distribution.
 
+    The rows before and after a date are seldom independent, and this test would then reject where
+    nothing happened. For that, use `effect`.
+
     The samples may differ in size. The statistics and their options are those of
     `sliding_window`, and give the value of its trace between two windows ``x`` and ``y``.
 

@@ -91,7 +91,7 @@ def _footnotes(findings: Findings, worded: Callable[[str], str] = str) -> list[s
         notes.append(f"Block size {findings.decided.block_size}: {details['block_reason']}")
     given = _given_settings(findings).items()
     shown = [
-        f"{name}={'[…]' if isinstance(v, list) and name != 'fixed' else repr(v)}"
+        f"{name}={'[…]' if isinstance(v, list) and name not in ('fixed', 'changes') else repr(v)}"
         for name, v in given
     ]
     return notes + [f"Settings: {', '.join(shown)}"] * bool(shown)
