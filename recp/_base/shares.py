@@ -24,7 +24,7 @@ class Test(NamedTuple):
     seed: int
 
     def markov_p_value(self, evidence: float) -> float:
-        """Chance gives odds of k to 1 less than once in k times. ``evidence`` is their logarithm."""
+        """Chance gives odds of k to 1 less than once in k times. ``evidence`` is log k."""
         return max(math.exp(-max(evidence, 0)), 1 / (self.permutations + 1))
 
 

@@ -34,7 +34,7 @@ def _stands(background: Fit, findings: Findings) -> bool:
 
 
 def through_changes(findings: Findings, background: Fit | None) -> Findings:
-    """With that ``background``, or with one that is fitted again if it does not pass through them."""
+    """With that ``background``, or a new one if it does not pass through them."""
     if background is None or not _stands(background, findings):
         background = fit(findings.series, _options(findings), findings.found)
     return replace(findings, background=background)

@@ -68,7 +68,7 @@ def fit(series: Series, options: Options, known_cuts: Sequence[Change] | None = 
 def fit_intervention(
     series: Series, asked: Asked, first: int, stop: int, shape: str
 ) -> tuple[Fit, Intervention]:
-    """The background of one column, and a break of that ``shape`` from the row ``first`` to ``stop``."""
+    """The background of one column, and a break of that ``shape`` from ``first`` to ``stop``."""
     readings = Readings.of(series, as_recorded=False)
     background = _background(series, readings, Options(asked), is_white=False)
     first, stop = np.searchsorted(readings.rows, [first, stop]).tolist()

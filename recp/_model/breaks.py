@@ -69,7 +69,7 @@ class Break(NamedTuple):
         return self.start < other.stop + reach and other.start < self.stop + reach
 
     def within(self, first: int, rows: int) -> "Break":
-        """Among more rows, of which its own are so many from ``first``. A kink runs on to the end."""
+        """Among more rows, of which it has so many from ``first``. A kink runs on to the end."""
         start = self.row - 1 if self.is_kink else self.start
         return self._replace(
             start=first + start, stop=first + (rows - 1 if self.is_kink else self.stop)

@@ -98,7 +98,7 @@ class Components:
 
     @cached_property
     def precisions(self) -> Floats:
-        """Without the season's peaks. Flat where most of the weight is on white noise with no drift, as is then printed."""
+        """Without the season's peaks. Flat where most of the weight is on white noise alone."""
         is_white = (self.average.families[:, :2, 0].sum(axis=1) > 0.5)[:, None]
         return np.where(
             is_white, 1, self.average.streams.bands.spread(self.average.band_precisions)
@@ -172,7 +172,7 @@ class Components:
         return float(found[lag, column]), int(lag) + 1
 
     def size_of(self, each: Break) -> tuple[Floats, Floats]:
-        """In each column, with its standard error: the whole rise, or a kink's in a unit of time."""
+        """In each column, with its standard error: the whole rise, or a kink's in unit time."""
         place, scan, times = (
             [b.key for b in self.average.breaks].index(each.key),
             self.scan,

@@ -87,7 +87,7 @@ class Course:
 
     @property
     def plotted(self) -> Floats:
-        """The columns on their own scale, less their season, their covariates and their outliers."""
+        """The columns on their own scale, less their season, covariates and outliers."""
         rest = self.trend + (self.components.noise if self.components else self.innovations)
         return self.scale.transform.backward(rest.T).T
 
@@ -115,7 +115,7 @@ class Course:
 
     @property
     def misled(self) -> np.ndarray:
-        """Where an outlying covariate does not move the response, the row says nothing of their link."""
+        """An outlying covariate that does not move the response says nothing of their link."""
         if self.components is None:
             return np.zeros(self.stretch.values.shape, bool)
         apart = np.abs(

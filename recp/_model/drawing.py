@@ -40,7 +40,7 @@ class Drawing:
         return residual_sums(self._values, self._times, drawn, np.empty((count, n)), sums), sums
 
     def paths(self, shapes: frozenset[str], degree: int) -> Iterator[tuple[list[Break], float]]:
-        """The best of no break, one, two, … about a level or a line; and the share that they leave."""
+        """The best of no break, one, two, … about a level or a line; and the share left."""
         n = len(self._times)
         found: list[int] = []
         every, line = candidates_of(n, shapes), [(0, n - 1)] * degree

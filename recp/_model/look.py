@@ -207,7 +207,7 @@ class Look:
     @property
     def relief(self) -> float:
         """What its stairs are spared if they leave independent rows, which the ranks will test."""
-        return TUNING.relief * len(self.stairs) * self.is_bare
+        return TUNING.relief * bool(self.stairs) * self.is_bare
 
     @cached_property
     def _fits(self) -> list[_Fit]:
@@ -237,7 +237,7 @@ class Look:
 
     @property
     def is_crowded(self) -> bool:
-        """Whether it has more steps than a search can hold, and its halves would keep its seasons."""
+        """Whether it has more steps than a search holds, and its halves would keep its seasons."""
         if any(4 * LEAST_CYCLES * each.period > self.stretch.times[-1] for each in self.seasons):
             return False
         is_stepped = self.first_fit is self._stepped.average is not self._unbroken.average

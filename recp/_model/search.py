@@ -151,7 +151,7 @@ def _extended(average: Average, scan: Scan, allowed: Allowed) -> Average:
 
 
 def _best_turned(average: Average) -> Average:
-    """With its kinks all one way, if that is better: a series that starts or ends flat needs no line."""
+    """With its kinks all one way, if better: a series that starts or ends flat needs no line."""
     n, options = len(average.streams.times), [average]
     for rising in (True, False):
         breaks = [each.turned(n, rising=rising) for each in average.breaks]
@@ -204,7 +204,7 @@ def _drawn(unbroken: Average, allowed: Allowed) -> Iterator[Average]:
 def searched(
     streams: Streams, bank: Bank, allowed: Allowed, steps: Sequence[Sequence[int]]
 ) -> list[Average]:
-    """Where the climbs end, the best first: from no break, from each set of ``steps``, from a broken line.
+    """Where the climbs end, the best first: from no break, each set of ``steps``, a broken line.
 
     The streams' own coarse bank chooses the starts. Of the ``bank``, what none needs is dropped.
     """

@@ -99,7 +99,8 @@ def _described(before: Floats, after: Floats, frequencies: Floats, base: Floats)
     if is_sized and (alike[len(lags) // 2] > 0.9 or ratio < 0.2):
         return f"size of the season ×{ratio:.2g}"
     if alike.max() > 0.9 and abs(lag) > periods[0] / 100:
-        return f"season {abs(lag):.2g} row{'s' * (f'{abs(lag):.2g}' != '1')} {'later' if lag > 0 else 'earlier'}"
+        rows = f"{abs(lag):.2g}"
+        return f"season {rows} row{'s' * (rows != '1')} {'later' if lag > 0 else 'earlier'}"
     if abs((multiple := max(periods) / min(periods)) - round(multiple)) > 0.1:
         return f"cycle of {periods[0]:.3g} rows to {periods[1]:.3g}"
     return "shape of the season"

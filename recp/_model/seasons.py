@@ -146,7 +146,7 @@ def has_periodogram(times: Floats) -> bool:
 
 
 def peaks_of(squares: Floats, frequencies: Floats) -> tuple[Floats | None, Floats]:
-    """The spectrum of a walk or a curve in each harmonic's size, over that of the whitened ``squares``.
+    """The spectrum of a walk or a curve in each harmonic's size, over that of the ``squares``.
 
     That is a peak, as high and wide as the season evolves. Its penalty comes second.
     """

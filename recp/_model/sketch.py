@@ -34,7 +34,7 @@ class Sketch(NamedTuple):
 def sketch_of(
     readings: Readings, plotted: Floats, given: Sequence[Break], shapes: frozenset[str]
 ) -> Sketch:
-    """Of each group, with edges of these ``shapes``. A ``given`` break replaces one that is near."""
+    """Of each group, with edges of these ``shapes``. A ``given`` break replaces a near one."""
     found = Sketch([], plotted.copy(), False, {})
     for group in readings.groups:
         values, times, n = plotted[:, group.span], group.times, len(group)

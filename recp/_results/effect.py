@@ -44,7 +44,7 @@ class Effect:
     _words: tuple[str, str] = ("", "")
 
     def to_frame(self) -> "pandas.DataFrame":
-        """A row for the effect; and for ``shape="both"``, one for the step and one for the slope."""
+        """A row for the effect; and for ``shape="both"``, one each for the step and the slope."""
         import pandas
 
         own = {"estimate": self.estimate, "standard_error": self.standard_error}
@@ -54,7 +54,7 @@ class Effect:
         return pandas.DataFrame.from_dict(rows, "index").rename_axis("shape")
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the data and their course without the effect in ``ax``, and the difference under it."""
+        """Draw the data and their course without the effect, and the difference under them."""
         series = Series(**self._series)
         top, bottom = plots.stacked(plots.axes(ax, 4.8), [2, 1])
         axis, values, (course, lowest, highest) = (

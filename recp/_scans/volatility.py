@@ -32,7 +32,7 @@ _MEMORY = 0.9  # Of the sizes that foretell a row's: clustering fades within som
 
 @dataclass(frozen=True)
 class _Sizes:
-    """Of one column, or the mean of ``count`` independent ones. The spread is free at ``bounds``."""
+    """Of one column, or the mean of ``count`` independent ones. It is free at ``bounds``."""
 
     #: NaN where it is missing.
     squares: Floats
@@ -192,7 +192,7 @@ def _steps(cells: Floats, bounds: Ints, naming: float, test: Test) -> list[Chang
 
 
 def _supported(sizes: _Sizes, naming: float, test: Test) -> list[Change]:
-    """Each step's evidence is what the score loses without it, or without all. The weakest go first."""
+    """Each step's evidence is what the score loses without it, or all. The weakest go first."""
 
     def score(cuts: Ints) -> float:
         return float(sizes.scores(cuts)[1] - sizes.penalty(len(cuts)))
