@@ -54,9 +54,9 @@ class Tuning(NamedTuple):
     size: float = 1.5
     #: More for each break in the search, since enough of them can mimic any background.
     doubt: float = 1.0
-    #: Less, once, for steps that leave independent rows. Measured: `accuracy everyday` against
-    #: the curves of `ordinary`, which a relief for each step would turn into steps.
-    relief: float = 3.0
+    #: Less, if steps leave independent rows, for each that turns back, and 1.5 times for the first.
+    #: Those that go on may trace a curve. Measured: `accuracy` against the curves of `ordinary`.
+    relief: float = 2.0
     #: That and the width itself, for a borderline break. It only guides the scan of many streams.
     usual_size: float = 3.0
     #: Times the median move: how far one or two rows may lie from their neighbours.

@@ -204,10 +204,14 @@ class Look:
     def is_bare(self) -> bool:
         return not (self.seasons or len(self.stretch.covariates))
 
-    @property
+    @cached_property
     def relief(self) -> float:
         """What its stairs are spared if they leave independent rows, which the ranks will test."""
-        return TUNING.relief * bool(self.stairs) * self.is_bare
+        if not (self.stairs and self.is_bare):
+            return 0
+        means = segment_means(self.calm.T, np.array([0, *self.stairs, len(self.stretch)]))
+        steps = np.diff(means, axis=0) / np.sqrt(self.between_stairs.var(axis=1) + self.floors)
+        return TUNING.relief * (1.5 + int(((steps[1:] * steps[:-1]).sum(axis=1) < 0).sum()))
 
     @cached_property
     def _fits(self) -> list[_Fit]:
