@@ -8,15 +8,17 @@ import os
 import numpy as np
 
 import recp
-from benchmarks import random_series, reported
+from benchmarks import random_series, reported, reported_more
 from benchmarks.common import print_header, print_row, repeat, run_parts
 from benchmarks.everyday import ar1, f1
 from benchmarks.peers import PEERS
+from benchmarks.real_series import agree
 from benchmarks.textbook import PROCESSES
 
 FIRST_SEED = 5000  # The default was tuned on lower ones.
 KINDS = (None, *random_series.KINDS)
 REPORTED = reported.RECORDS | reported.DYNAMICS
+REPORTED |= reported_more.SEASONS | reported_more.CORRELATIONS | reported_more.SHAPES
 
 
 def count(usual: int) -> int:
@@ -112,6 +114,42 @@ def dynamics() -> None:
     reported_table(reported.DYNAMICS)
 
 
+def seasons() -> None:
+    reported_table(reported_more.SEASONS)
+
+
+def correlations() -> None:
+    reported_table(reported_more.CORRELATIONS)
+
+
+def shapes() -> None:
+    reported_table(reported_more.SHAPES)
+
+
+def invariance_trial(seed: int) -> list[bool]:
+    X = random_series.draw(seed, "step").X
+    variants = X, np.c_[X, X[:, 0]], X[::-1], X + 10 * X.std()
+    whole, *others = (recp.divisive(each, n_jobs=1).change_points for each in variants)
+    others[1] = len(X) - others[1][::-1]
+    return [agree(whole, each) for each in others]
+
+
+def invariance() -> None:
+    print_header("series", "a column repeated", "time reversed", "a constant added")
+    print_row("the same changes", np.mean(repeat(invariance_trial, seeds(100)), axis=0), ".0%")
+
+
+def other_kind_trial(kind: str, asked: str, seed: int) -> bool:
+    result = recp.divisive(random_series.draw(seed, kind).X, changes=[asked], n_jobs=1)
+    return bool(len(result.change_points))
+
+
+def other_kinds() -> None:
+    print_header("the series has, and `changes` asks for", "reports a change")
+    for pair in (("step", "volatility"), ("step", "slope"), ("spread", "level"), ("kink", "level")):
+        print_row(", ".join(pair), [np.mean(repeat(other_kind_trial, seeds(100), *pair))], ".0%")
+
+
 def textbook_trial(name, size, seed):
     rng = np.random.default_rng(seed)
     X = PROCESSES[name](rng)
@@ -140,4 +178,17 @@ def calibration() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(one_column, everything, peers, records, dynamics, textbook, calibration)
+    run_parts(
+        one_column,
+        everything,
+        peers,
+        records,
+        dynamics,
+        seasons,
+        correlations,
+        shapes,
+        invariance,
+        other_kinds,
+        textbook,
+        calibration,
+    )

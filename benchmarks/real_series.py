@@ -135,17 +135,21 @@ def beside_statsmodels() -> None:
 
 
 def drawn() -> None:
+    draw_sheets(all_series())
+
+
+def draw_sheets(series: dict[str, pd.Series]) -> None:
     from matplotlib.figure import Figure
 
     if "RECP_SHEETS" not in os.environ:
         raise SystemExit("Set RECP_SHEETS to the folder for the drawings.")
-    folder, names = Path(os.environ["RECP_SHEETS"]), list(all_series())
+    folder, names = Path(os.environ["RECP_SHEETS"]), list(series)
     folder.mkdir(parents=True, exist_ok=True)
     size = ROWS_OF_SHEET * COLUMNS_OF_SHEET
     for first in range(0, len(names), size):
         figure = Figure(figsize=(9 * COLUMNS_OF_SHEET, 2.6 * ROWS_OF_SHEET), layout="constrained")
         for place, name in enumerate(names[first : first + size], 1):
-            result = recp.divisive(all_series()[name])
+            result = recp.divisive(series[name])
             ax = result.plot(figure.add_subplot(ROWS_OF_SHEET, COLUMNS_OF_SHEET, place))
             chosen = "trend {trend}, period {period}".format_map(result.settings)
             ax.set_title(f"{name} ({chosen})", loc="left", fontsize=10)

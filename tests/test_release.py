@@ -42,8 +42,13 @@ def described(parameter):
 
 def flags():
     """Each with its choices."""
-    detect = parser.build()._subparsers._group_actions[0].choices["detect"]
-    return {f: list(each.choices or []) for each in detect._actions for f in each.option_strings}
+    commands = parser.build()._subparsers._group_actions[0].choices
+    return {
+        prefix + flag: list(each.choices or [])
+        for command, prefix in (("detect", ""), ("effect", "effect "))
+        for each in commands[command]._actions
+        for flag in each.option_strings
+    }
 
 
 def test_released_calls_still_fit():

@@ -16,7 +16,7 @@ from benchmarks.long_series import twenty_changes
 from benchmarks.more_scenarios import short_segments
 from recp._model.components import _ranked_by_season
 from recp._scans import volatility
-from tests.support import at_least, at_most, generators, near, shared
+from tests.support import at_least, generators, near, shared
 
 N, COUNT = 300, 10
 T, STEP = np.arange(N), steps(N, [170], [0, 1])
@@ -110,8 +110,8 @@ CHANGING = {
 
 @pytest.mark.parametrize("name", STEADY)
 def test_a_background_alone_is_seldom_a_change(name):
-    alarms = [found(STEADY[name](rng)) for rng in generators(COUNT)]
-    assert sum(map(bool, alarms)) <= at_most(0.07, COUNT), alarms
+    alarms = [found(STEADY[name](rng)) for rng in generators(2 * COUNT)]
+    assert sum(map(bool, alarms)) <= 3, alarms  # A rate of 30% would pass once in ten times.
 
 
 @pytest.mark.parametrize("name", CHANGING)

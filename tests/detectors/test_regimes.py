@@ -153,3 +153,11 @@ def test_a_slope_is_not_worded_as_the_growth_of_another_column(rng):
     growing = np.exp(0.03 * bend + 0.01 * rng.normal(size=300))
     text = repr(recp.divisive(np.c_[growing, lines]))
     assert re.search(r"slope \S+ to \+0\.[45]\d* a row in 3 of 3 columns", text), text
+
+
+def test_an_edge_that_was_not_tested_has_no_p_value(rng):
+    result = recp.divisive(rng.normal(size=400).cumsum() + 25 * (np.arange(400) >= 200))
+    table = result.regimes.to_frame()
+    is_tested = np.isin(result.regimes.change_points, result.change_points)
+    assert 0 < is_tested.sum() < len(table)
+    assert table["p_value"].notna().tolist() == is_tested.tolist()

@@ -71,13 +71,13 @@ def test_explain_names_the_column_and_the_kind():
         frame.loc[200:, "b"] -= 2
         frame.loc[400:, "c"] *= 4
         frame.loc[600:, "e"] = 0.95 * frame["a"] + 0.3 * frame["e"]
-        result = recp.divisive(frame, n_changes=3)
+        result = recp.divisive(frame)
         if near(result.change_points, [200, 400, 600], 50):
             tops = result.explain().groupby("change").head(1)
             assert tops[["column", "kind", "partner"]].to_numpy().tolist() == expected
             right.append([*tops["after"], len(result.explain())])
             assert list(np.sign(tops["effect"])) == [-1, 1, 1]
-    assert len(right) >= at_least(0.6, 10)  # The search often misses the change in dependence.
+    assert len(right) >= 8
     *after, listed = np.median(right, axis=0)
     assert after == pytest.approx([-2, 4, 0.95], rel=0.1)
     assert listed < 8 < 30 < len(result.explain(None))
@@ -86,3 +86,18 @@ def test_explain_names_the_column_and_the_kind():
 def test_explain_puts_a_few_shifted_columns_first(rng):
     table = recp.divisive(scenarios.CHANGES["sparse_50d"](rng)[0]).explain()
     assert [set(part["column"][:3]) for _, part in table.groupby("change")] == [{0, 1, 2}] * 2
+
+
+@pytest.mark.parametrize("view", ["step", "kink"])
+def test_the_models_intervals_hold_its_breaks(view):
+    t, held, widths = np.arange(200), [], []
+    for rng in generators(60):
+        shift = 3.0 * (t >= 120) if view == "step" else 0.1 * (t - 119).clip(0)
+        result = recp.divisive(0.05 * t + shift + rng.normal(size=200))
+        if list(result.views) == [view]:
+            first, last = result.confidence_intervals()[0]
+            held.append(first <= 120 <= last)
+            widths.append(last - first)
+    assert len(held) >= 40
+    assert sum(held) >= at_least(0.93, len(held))
+    assert np.median(widths) < 25
