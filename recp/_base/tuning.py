@@ -54,7 +54,7 @@ class Tuning(NamedTuple):
     size: float = 1.5
     #: More for each break in the search, since enough of them can mimic any background.
     doubt: float = 1.0
-    #: Less, if steps leave independent rows, for each that turns back, and 1.5 times for the first.
+    #: Less, if steps leave independent rows, for each that turns back, and 1.5 times for one alone.
     #: Those that go on may trace a curve. Measured: `accuracy` against the curves of `ordinary`.
     relief: float = 2.0
     #: That and the width itself, for a borderline break. It only guides the scan of many streams.

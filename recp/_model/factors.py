@@ -40,7 +40,7 @@ def with_factors(first: Average) -> Streams:
         length = np.linalg.norm(score)
         mixes, scores = np.vstack([mixes, mix / length]), np.vstack([scores, score / length])
     if not len(mixes):
-        return replace(columns, shares=_shares(rest))
+        return replace(columns, shares=shares_of(rest))
     mixes = mixes * np.sqrt((first.posteriors / first.variances).sum(axis=1))
     factors, count = mixes @ columns.responses, len(mixes)
     takes = np.vstack([columns.takes, np.tile(columns.takes.any(axis=0), (count, 1))])
@@ -51,7 +51,7 @@ def with_factors(first: Average) -> Streams:
         floors=np.r_[columns.floors, np.square(mixes) @ columns.floors],
         takes=takes,
         peaks=peaks if peaks is None else np.vstack([peaks, [peaks.mean(axis=0)] * count]),
-        shares=np.r_[_shares(rest - rest @ scores.T @ scores), np.ones(count)],
+        shares=np.r_[shares_of(rest - rest @ scores.T @ scores), np.ones(count)],
     )
     is_column = np.arange(d + count) < d
     return both.with_covariates(rows_of(factors), np.tile(is_column[:, None], count))
@@ -67,7 +67,7 @@ def _leading(rows: Floats) -> tuple[Floats, float]:
     return direction, float(score @ score)
 
 
-def _shares(rows: Floats) -> Floats:
+def shares_of(rows: Floats) -> Floats:
     """1 over the sum of each one's squared correlations, less what chance may give."""
     (d, n), unit = rows.shape, rows / np.sqrt(np.square(rows).sum(axis=1, keepdims=True) + 1e-300)
     if d <= n:

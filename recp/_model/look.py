@@ -14,6 +14,7 @@ from recp._base.types import Floats
 from recp._model.bank import Bank, bank_of
 from recp._model.breaks import SHORTEST
 from recp._model.cosines import cosines
+from recp._model.factors import shares_of
 from recp._model.gaps import filled, long_gaps
 from recp._model.readings import Stretch
 from recp._model.scales import Scale
@@ -34,6 +35,7 @@ from recp._scans.neighbours import outliers_of
 from recp._scans.stairs import stairs
 
 _MOST_SEASONS, _MOST_COLUMNS = 3, 30  # For time. The seasons are sought in so many columns.
+_MOST_IN_TURN = 12  # Steps. More that repeat are a season.
 _FEW_CYCLES = 10  # The periodogram's running median reaches so far.
 _JUMP, _MOST_JUMPS = 10, 4  # Times the median move: nearly 7σ.
 _OUTLIERS_TAIL = 4  # The exponent of Pareto's law, which outliers follow beyond their limit.
@@ -202,7 +204,8 @@ class Look:
 
     @property
     def is_bare(self) -> bool:
-        return not (self.seasons or len(self.stretch.covariates))
+        """Whether the ranks could find its steps by themselves."""
+        return not (self.seasons or len(self.stretch.covariates) or self.stretch.carried.any())
 
     @cached_property
     def relief(self) -> float:
@@ -211,7 +214,8 @@ class Look:
             return 0
         means = segment_means(self.calm.T, np.array([0, *self.stairs, len(self.stretch)]))
         steps = np.diff(means, axis=0) / np.sqrt(self.between_stairs.var(axis=1) + self.floors)
-        return TUNING.relief * (1.5 + int(((steps[1:] * steps[:-1]).sum(axis=1) < 0).sum()))
+        turns = int(((steps[1:] * steps[:-1]).sum(axis=1) < 0).sum())
+        return TUNING.relief * (turns + 1.5 / len(self.stairs))
 
     @cached_property
     def _fits(self) -> list[_Fit]:
@@ -321,9 +325,13 @@ def with_seasons(stretch: Stretch, choices: Choices, scale: Scale) -> Look:
             break
         other = Look.at(stretch, choices, scale, [*look.seasons, season])
         gains = other.scores - look.scores
-        gain = max(gains.sum(), gains.max() - 3 * math.log(len(gains)))
-        if season.period not in choices.dated and is_level(look.first_fit).all():
-            gain -= TUNING.in_turn * max(len(look.stairs) - len(other.stairs), 0)
+        # Columns that move together are one witness, and pay the period's penalty in full.
+        total = (gains + season.penalty / len(gains)) @ shares_of(np.diff(other.calm))
+        gain = max(total - season.penalty, gains.max() - 3 * math.log(len(gains)))
+        if is_level(look.first_fit).all():
+            spared = len(look.stairs) - len(other.stairs) * is_level(other.first_fit).all()
+            in_turn = np.clip(spared, 0, _MOST_IN_TURN) * (season.period not in choices.dated)
+            gain += look.relief - TUNING.in_turn * in_turn
         if choices.periods is None and gain < 0:
             break
         look = other

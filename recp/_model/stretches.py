@@ -138,7 +138,8 @@ def _parted(analysis: Analysis, scale: Scale, task: Task, shares: Shares) -> lis
         return []
     row, n, column = found.row, len(stretch), found.sources[0]
     sides = [stretch.part(0, row), stretch.part(row, n)]
-    if not all(map(_has_background, sides)):
+    values = stretch.values[column]  # Where most are one value, a run of it is no new dynamics.
+    if not all(map(_has_background, sides)) or (values == np.nanmedian(values)).mean() > 0.5:
         return []
     looks = [with_seasons(side, task.choices, scale) for side in sides]
     calm = np.nan_to_num(innovations)

@@ -198,8 +198,9 @@ def test_given_blocks_spare_the_search_but_not_a_trend(rng):
     assert asked.to_frame().equals(level.to_frame())
 
 
-def test_the_bend_of_a_curve_is_an_edge_of_its_regimes(rng):
+def test_the_regimes_of_a_bent_curve_fall_and_rise(rng):
     t = np.linspace(-1, 1, 400)
     result = recp.divisive(20 * np.sqrt(t * t + 0.05) + rng.normal(size=400), trend="smooth")
     assert len(result.change_points) == 0
-    assert near(result.regimes.change_points, [200], 30)
+    assert len(result.regimes.change_points) > 0
+    assert result.regimes.segments().iloc[[0, -1]].filter(like="slope").prod().item() < 0

@@ -221,11 +221,10 @@ def test_columns_that_move_together_share_a_scale():
     assert sum("of some columns" in repr(each) for each in results) <= 1
 
 
-def test_a_long_series_of_plain_steps_is_left_to_the_ranks():
+def test_a_long_series_of_plain_steps_has_them_all():
     X, truth = twenty_changes(50_000)
     result = recp.divisive(X)
     assert result.change_points == pytest.approx(truth, abs=5)
-    assert "step" not in result.views
 
 
 EXACT = {

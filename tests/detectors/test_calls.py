@@ -296,7 +296,7 @@ def test_every_output_has_the_calls(tumour, capsys):
         [*cells[:4], cells[-1]] for line in run().out.splitlines() if (cells := line.split())
     ]
     out, err = run("--format", "csv")
-    assert pd.read_csv(io.StringIO(out)).iloc[:, -1].to_dict() == {0: "loss", 1: "neutral"}
+    assert pd.read_csv(io.StringIO(out))["call"].to_dict() == {0: "loss", 1: "neutral"}
     assert "appears female" in err
 
 

@@ -47,9 +47,9 @@ def test_an_unknown_kind_is_refused_with_the_known_ones(rng):
 )
 def test_changes_of_correlation_and_season_are_found_and_named(case, kind):
     draw, rows, margin = case
-    results = [recp.divisive(draw(rng)) for rng in generators(5)]
+    results = [recp.divisive(draw(rng)) for rng in generators(10)]
     right = [r for r in results if near(r.change_points, rows, margin)]
-    assert len(right) >= 4
+    assert len(right) >= 7
     assert {r.to_frame()["kind"][0] for r in right} == {kind}
 
 

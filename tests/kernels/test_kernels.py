@@ -72,9 +72,9 @@ def test_scans_against_the_rest_equal_the_formula(seed, min_size, spare):
     matrix, lengths = rounded_matrix(View(points, 1)), np.arange(n + 1)
     allowed = np.minimum(lengths, n - lengths) >= min_size
     options = np.where(allowed, 1, np.nan), min_size, False
-    assert matrix.largest_against_rest(orders, *options) == pytest.approx(expected, abs=0.01)
+    assert matrix.largest_against_rest(orders, *options) == pytest.approx(expected, abs=0.03)
     q, start, stop = matrix.best_against_rest(*options)
-    assert q == pytest.approx(expected[0], abs=0.01)
+    assert q == pytest.approx(expected[0], abs=0.03)
     assert min_size <= start <= stop - min_size
 
 

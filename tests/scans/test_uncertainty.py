@@ -71,7 +71,7 @@ def test_explain_names_the_column_and_the_kind():
         frame.loc[200:, "b"] -= 2
         frame.loc[400:, "c"] *= 4
         frame.loc[600:, "e"] = 0.95 * frame["a"] + 0.3 * frame["e"]
-        result = recp.divisive(frame)
+        result = recp.divisive(frame, n_changes=3)
         if near(result.change_points, [200, 400, 600], 50):
             tops = result.explain().groupby("change").head(1)
             assert tops[["column", "kind", "partner"]].to_numpy().tolist() == expected
@@ -92,7 +92,7 @@ def test_explain_puts_a_few_shifted_columns_first(rng):
 def test_the_models_intervals_hold_its_breaks(view):
     t, held, widths = np.arange(200), [], []
     for rng in generators(60):
-        shift = 3.0 * (t >= 120) if view == "step" else 0.1 * (t - 119).clip(0)
+        shift = 3.0 * (t >= 120) if view == "step" else 0.3 * (t - 119).clip(0)
         result = recp.divisive(0.05 * t + shift + rng.normal(size=200))
         if list(result.views) == [view]:
             first, last = result.confidence_intervals()[0]

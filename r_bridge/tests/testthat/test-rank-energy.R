@@ -75,7 +75,8 @@ test_that("re.test is an htest", {
 
 test_that("no segment spans two groups", {
   need()
-  x <- replace(rep(c(0, 5, 5), each = 40) + sin(1:120 * 2) / 10, 3, NA)
+  set.seed(1)
+  x <- replace(rep(c(0, 5, 5), each = 40) + rnorm(120) / 10, 3, NA)
   found <- re.divisive(x, groups = rep(c("a", "b"), c(80, 40)), missing = "drop", block.size = 1)
   expect_equal(found$estimates, c(1, 41, 121))
   expect_identical(found$cluster, replace(rep(1:3, each = 40), 3, NA))

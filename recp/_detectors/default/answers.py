@@ -54,6 +54,8 @@ def _every_kind(series: Series, asked: Asked, min_size: int, job: Job, manner: M
     findings = job.run(through_changes, findings, ranking.fit)
     if manner == Manner() and asked.n_changes is None:
         findings = with_regimes(findings, edges, findings.fit("The regimes"))
+    if findings.regimes and findings.regimes.fit("The regimes").coefficients:  # One for each.
+        findings.regimes = job.run(through_changes, findings.regimes, None)
     return findings
 
 
