@@ -147,6 +147,9 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
     columns = best if len(best.variances) == d else in_columns(look.fine_streams, best.breaks)
     is_plain = (columns.families[:, 0, 0] > share / 2) & look.is_bare & allowed.leaves_steps
     movers, tested = {each.key: each.moved for each in columns.breaks}, []
+    for each in best.breaks:  # Kinks may trace a curve, and leave a level only between them.
+        if each.is_kink or each.is_gradual:
+            is_plain &= ~movers[each.key] | is_level(look.first_fit)
 
     def is_left(each: Break) -> bool:
         return not (each.is_kink or each.is_gradual) and is_plain[movers[each.key]].all()

@@ -20,7 +20,7 @@ from recp._model.course import Course, course_of
 from recp._model.gaps import LEAST_ROWS
 from recp._model.look import with_seasons
 from recp._model.readings import Readings
-from recp._model.scales import Scale, steadied
+from recp._model.scales import Scale
 from recp._model.sketch import sketch_of
 from recp._model.stretches import Part, Task
 
@@ -183,7 +183,7 @@ class Background:
             self._in_series(sorted(strongest.values(), key=lambda each: -each.statistic)),
             self._cells(trend, is_level=True) if has_trend else None,
             None if self.period is None and series.covariates is None else self._cells(season),
-            self._held_out(self._cells(steadied(innovations, readings.whole.values, self.scale))),
+            self._held_out(self._cells(innovations)),
             self._columns(np.max([each.noise_scales for each in courses], axis=0), 1.0),
             self._coefficients(courses, innovations, bounds),
             readings.rows_if_fewer(series),

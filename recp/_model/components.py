@@ -122,7 +122,7 @@ class Components:
             rows = rows + predicted_errors(steps - steps.mean(axis=1)[:, None], self.precisions)
         # Rounded values are no longer tied, and their last digits would follow the background.
         noise = generator(0, 5).normal(size=rows.shape)
-        rows = self._as_counts(rows + np.sqrt(self.look.floors)[:, None] * noise)
+        rows = self._as_counts(rows.copy()) + np.sqrt(self.look.floors)[:, None] * noise
         return _ranked_by_season(rows, self._parts[2]) if self.look.seasons else rows
 
     def _as_counts(self, rows: Floats) -> Floats:
@@ -133,7 +133,10 @@ class Components:
             level = (self.trend + self.season)[column]
             mean = (np.square(level) if power else np.exp(level)).clip(unit / 2)
             slopes = 1 / (4 * mean) if power else 1 / np.square(mean)
-            excess = max(np.mean(np.square(own) / slopes / mean**2 - unit / mean), 0)
+            excesses = np.square(own) / slopes / mean**2 - unit / mean
+            excess = max(excesses.mean(), 0)
+            for _ in range(3):  # Small counts say little of it.
+                excess = max(np.average(excesses, weights=(unit / mean + excess) ** -2), 0)
             variances = (unit * mean + excess * mean**2) * slopes
             variances /= np.exp(np.log(variances).mean())
             if np.abs(own / np.sqrt(variances)).sum() < np.abs(own).sum():

@@ -244,12 +244,15 @@ class Look:
         return bool(lead >= TUNING.decisive * len(self.stairs))
 
     @property
+    def is_stepped(self) -> bool:
+        return self.first_fit is self._stepped.average is not self._unbroken.average
+
+    @property
     def is_crowded(self) -> bool:
         """Whether it has more steps than a search holds, and its halves would keep its seasons."""
         if any(4 * LEAST_CYCLES * each.period > self.stretch.times[-1] for each in self.seasons):
             return False
-        is_stepped = self.first_fit is self._stepped.average is not self._unbroken.average
-        return len(self.stairs) > MOST_BREAKS and is_stepped
+        return len(self.stairs) > MOST_BREAKS and self.is_stepped
 
     @cached_property
     def scores(self) -> Floats:
@@ -324,14 +327,14 @@ def with_seasons(stretch: Stretch, choices: Choices, scale: Scale) -> Look:
         elif (season := periodogram.best(choices.dated) or _slow_season(look)) is None:
             break
         other = Look.at(stretch, choices, scale, [*look.seasons, season])
-        gains = other.scores - look.scores
+        is_plain = is_level(look.first_fit).all()  # Its relief is against a memory, not a season.
+        gains = other.scores - look.scores + look.relief * look.is_stepped * is_plain / len(rest)
         # Columns that move together are one witness, and pay the period's penalty in full.
         total = (gains + season.penalty / len(gains)) @ shares_of(np.diff(other.calm))
         gain = max(total - season.penalty, gains.max() - 3 * math.log(len(gains)))
-        if is_level(look.first_fit).all():
+        if is_plain and season.period not in choices.dated:
             spared = len(look.stairs) - len(other.stairs) * is_level(other.first_fit).all()
-            in_turn = np.clip(spared, 0, _MOST_IN_TURN) * (season.period not in choices.dated)
-            gain += look.relief - TUNING.in_turn * in_turn
+            gain -= TUNING.in_turn * np.clip(spared, 0, _MOST_IN_TURN)
         if choices.periods is None and gain < 0:
             break
         look = other

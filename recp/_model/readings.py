@@ -99,6 +99,16 @@ class Stretch:
         )
 
 
+def _units_of(sample: Floats) -> Floats:
+    """Counts, in whatever unit, are whole multiples of the least gap between two of them."""
+    gaps = np.diff(np.sort(sample, axis=0), axis=0)
+    least = np.where(gaps > 1e-9, gaps, 1).min(axis=0, initial=1)
+    multiples = sample / least
+    is_other = (multiples < 0) | (np.abs(multiples - multiples.round()) > 1e-3)
+    units: Floats = least * ~is_other.any(axis=0)
+    return units
+
+
 @dataclass(frozen=True)
 class Readings:
     """The distinct columns that vary, at the rows that bring something new."""
@@ -140,8 +150,7 @@ class Readings:
             centred = columns_to_unit_range(series.covariates[rows])[0]
             centred -= centred.mean(axis=0)
             covariates = np.ascontiguousarray((centred / centred.std(axis=0)).T)
-        sample = thinned(cells, _SAMPLE_ROWS)[:, columns]
-        units = np.ldexp(~((sample < 0) | (sample % 1 > 0)).any(axis=0) * 1.0, -exponents.clip(-60))
+        units = _units_of(thinned(values.T, _SAMPLE_ROWS))
         whole = Stretch(0, values, carried, times.values[rows] / spacing, covariates, units)
         return cls(whole, rows, edges, columns, sources, exponents, times, spacing, frozen)
 

@@ -64,29 +64,3 @@ def scales_of(values: Floats, *, bending: bool) -> list[Scale]:
     signs = np.where(takes, signs, 1)
     bent = [Transform(plain.exponents, offsets, np.where(takes, p, 1), signs) for p in POWERS[1:]]
     return [Scale(each, ticks) for each in [plain, *bent * bool(takes.any())]]
-
-
-def steadied(innovations: Floats, values: Floats, scale: Scale) -> Floats:
-    """Columns × rows, with those of counts in logarithms over their own σ."""
-    innovations, logs = innovations.copy(), scale.transform.forward(values.T).T
-    for k in np.flatnonzero(scale.transform.powers == 0):
-        innovations[k] /= _counting_noise(values[k], logs[k] - innovations[k], innovations[k])
-    return innovations
-
-
-def _counting_noise(values: Floats, logs: Floats, innovations: Floats) -> Floats | float:
-    """The relative σ of each innovation in logarithms, if the ``values`` repeat as counts do.
-
-    Poisson's noise adds 1/μ to the variance, where μ is the value whose ``logs`` were predicted.
-    """
-    known = ~np.isnan(innovations)
-    if len(np.unique(values[known])) >= 0.9 * known.sum():
-        return 1.0
-    design = np.array([np.ones(len(logs)), np.exp(np.nanmin(logs) - np.where(known, logs, np.inf))])
-    variances = np.ones(len(logs))
-    for _ in range(4):  # A square's error is as large as its mean.
-        weighted = (design / variances)[:, known].T, (np.square(innovations) / variances)[known]
-        variances = np.linalg.lstsq(*weighted, rcond=None)[0].clip(0) @ design
-        variances = variances / (variances.mean() + 1e-300) + 0.01
-    noise: Floats = np.sqrt(variances)
-    return noise

@@ -71,7 +71,7 @@ def test_explain_names_the_column_and_the_kind():
         frame.loc[200:, "b"] -= 2
         frame.loc[400:, "c"] *= 4
         frame.loc[600:, "e"] = 0.95 * frame["a"] + 0.3 * frame["e"]
-        result = recp.divisive(frame, n_changes=3)
+        result = recp.divisive(frame, changes=["level", "volatility", "correlation"])
         if near(result.change_points, [200, 400, 600], 50):
             tops = result.explain().groupby("change").head(1)
             assert tops[["column", "kind", "partner"]].to_numpy().tolist() == expected
