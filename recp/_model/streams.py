@@ -134,7 +134,7 @@ def regressions(
     likelihoods *= -half
     likelihoods -= np.log(factors, out=factors) / 2
     own = likelihoods[:, 0] - bank.degrees + half * (math.log(freedom) - 1)
-    return own, variances, np.subtract(likelihoods[:, 1:], likelihoods[:, :1])
+    return own.astype(float, copy=False), variances, likelihoods[:, 1:] - likelihoods[:, :1]
 
 
 def log_sum_exp(logs: Floats) -> Floats:
