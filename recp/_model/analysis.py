@@ -138,7 +138,8 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
         and is_level(look.first_fit).all()
     ):
         stepped = unchanged.streams.average(steps_at(look.stairs, unchanged.streams))
-        if stepped.score + look.relief > ends[0].score:
+        is_clear = not ends[0].breaks and look.lead - look.relief > 2 * TUNING.decisive
+        if is_clear or stepped.score + look.relief > ends[0].score:
             return replace(plain, may_be_drift=may_be_drift(stepped))
     if allowed.forced:
         return _forced(look, filled_up(ends[0], *allowed.forced))

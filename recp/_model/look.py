@@ -240,8 +240,12 @@ class Look:
         """
         if not (self.is_bare and is_level(self._stepped.average).all()):
             return False
-        lead = (self._stepped.scores - self._unbroken.scores).sum()
-        return bool(lead >= TUNING.decisive * len(self.stairs))
+        return self.lead >= TUNING.decisive * len(self.stairs)
+
+    @property
+    def lead(self) -> float:
+        """Of its stairs, over no break."""
+        return float((self._stepped.scores - self._unbroken.scores).sum())
 
     @property
     def is_stepped(self) -> bool:

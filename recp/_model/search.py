@@ -248,5 +248,8 @@ def filled_up(average: Average, count: int, sought: Allowed) -> Average:
 
 
 def is_level(average: Average) -> np.ndarray:
-    """Whether each stream is white noise about a level, between the breaks."""
-    return average.families[:, 0, 0] > 0.5
+    """Whether each stream is white noise about a level, between the breaks.
+
+    Among many, some would seem otherwise by chance, so each needs odds in proportion.
+    """
+    return average.families[:, 0, 0] > 0.5 / len(average.families)
