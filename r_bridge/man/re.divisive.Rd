@@ -51,7 +51,7 @@ re.window(X, window, statistic = "soft_rank_energy", epsilon = 1,
     false alarm at \code{sig.lvl}.}
   \item{seed}{By default drawn from R's generator, so that \code{set.seed} repeats a run.}
   \item{...}{Further options of the Python function, with dots for underscores: for instance
-    \code{missing = "drop"}, \code{max.changes}, \code{refine}, \code{search}, \code{n.jobs}.
+    \code{changes = "correlation"}, \code{fixed}, \code{missing = "drop"}, \code{max.changes}, \code{refine}, \code{search}, \code{n.jobs}.
     With \code{groups}, one for each row, \code{re.divisive} segments each group apart:
     \code{estimates} then lists the changes within groups, and \code{cluster} every segment
     (\code{NA} for a dropped row).
