@@ -7,7 +7,7 @@ demo: .venv/.runtime
 	$(BIN)/recp detect datasets/example.csv
 
 test: .venv/.dev
-	$(BIN)/pytest -n auto
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

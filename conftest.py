@@ -23,3 +23,8 @@ def _names_for_doctests(doctest_namespace):
 @pytest.fixture
 def rng():
     return np.random.default_rng(2026)
+
+
+def pytest_collection_modifyitems(items):
+    """The longest first, or one core would wait for them at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_r.py", "test_docs.py"))

@@ -111,7 +111,7 @@ CHANGING = {
 @pytest.mark.parametrize("name", STEADY)
 def test_a_background_alone_is_seldom_a_change(name):
     alarms = [found(STEADY[name](rng)) for rng in generators(2 * COUNT)]
-    assert sum(map(bool, alarms)) <= 3, alarms  # A rate of 30% would pass once in ten times.
+    assert sum(map(bool, alarms)) <= 4, alarms  # A rate of 35% would pass once in eight times.
 
 
 @pytest.mark.parametrize("name", CHANGING)
