@@ -6,6 +6,7 @@ import numpy as np
 
 from recp._base.runtime.job import row_blocks
 from recp._base.types import Floats, Ints
+from recp._detectors.dynamic.steps import cuts_of
 from recp._kernels.least_squares import branch_and_bound, design, factors_so_far, partition_steps
 from recp._results.least_squares import regression
 
@@ -29,7 +30,7 @@ def partitions(
     if fixed.any():
         return _partial(y, covariates, fixed, min_size, most)
     least, last = _programme(design(y, covariates), min_size, most)
-    return [Partition(_breaks(last, m), float(least[m, -1]), True) for m in range(most + 1)]
+    return [Partition(cuts_of(last, m), float(least[m, -1]), True) for m in range(most + 1)]
 
 
 def _programme(rows: Floats, min_size: int, most: int) -> tuple[Floats, Ints]:
@@ -39,13 +40,6 @@ def _programme(rows: Floats, min_size: int, most: int) -> tuple[Floats, Ints]:
     for start, stop in row_blocks(n, max(_UPDATES_AT_ONCE // factors.size, 1)):
         partition_steps(rows, start, stop, min_size, factors, rest, least, last)
     return least, last
-
-
-def _breaks(last: Ints, count: int) -> Ints:
-    ends = [last.shape[1] - 1]
-    for m in range(count, 0, -1):
-        ends.append(last[m, ends[-1]])
-    return np.array(ends[:0:-1], np.intp)
 
 
 def _partial(
@@ -64,7 +58,7 @@ def _partial(
 
     # They start from the breaks in all coefficients. Each round serves every number of breaks.
     best = [Partition(np.zeros(0, np.intp), np.inf, True)] * (most + 1)
-    waiting, offered = {}, [n - _breaks(last, m)[::-1] for m in range(most + 1)]
+    waiting, offered = {}, [n - cuts_of(last, m)[::-1] for m in range(most + 1)]
     while True:
         for m, breaks in enumerate(offered):
             if m and np.array_equal(breaks, best[m].breaks):
@@ -76,7 +70,7 @@ def _partial(
             break
         rest = y - constant @ waiting.pop(min(waiting))
         last = _programme(design(rest, breaking), min_size, most)[1]
-        offered = [_breaks(last, m) for m in range(most + 1)]
+        offered = [cuts_of(last, m) for m in range(most + 1)]
 
     for m, _ in row_blocks(most + 1, 1):
         if m:
