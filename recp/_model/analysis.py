@@ -21,7 +21,6 @@ from recp._model.scan import Scan
 from recp._model.search import MOST_BREAKS, Allowed, filled_up, is_level, searched, steps_at
 from recp._model.significance import Weighed, by_local_variance, p_value_of, profiles_of, weighed
 from recp._model.streams import Average, Streams
-from recp._scans.permutations import generator
 
 
 class Tested(NamedTuple):
@@ -59,9 +58,7 @@ class Analysis:
         own = (
             look.between_stairs if look.is_plain else self.components.innovations - look.outliers[0]
         )
-        # Tied values would be ranked by their last digits, which follow the rows before.
-        dither = np.sqrt(look.floors)[:, None] * generator(0, 5).normal(size=own.shape)
-        return own + dither + 0 * look.stretch.values
+        return own + look.dither + 0 * look.stretch.values
 
     @property
     def trends(self) -> list[str]:

@@ -44,10 +44,6 @@ class Break(NamedTuple):
         return self.is_kink, self.covariate
 
     @property
-    def is_step(self) -> bool:
-        return self.stop == self.start + 1 and self.covariate is None
-
-    @property
     def is_gradual(self) -> bool:
         return not self.is_kink and self.stop - self.start >= GRADUAL
 

@@ -120,9 +120,7 @@ class Components:
         if staying:
             steps = self.part(staying)
             rows = rows + predicted_errors(steps - steps.mean(axis=1)[:, None], self.precisions)
-        # Rounded values are no longer tied, and their last digits would follow the background.
-        noise = generator(0, 5).normal(size=rows.shape)
-        rows = self._as_counts(rows.copy()) + np.sqrt(self.look.floors)[:, None] * noise
+        rows = self._as_counts(rows.copy()) + self.look.dither
         return _ranked_by_season(rows, self._parts[2]) if self.look.seasons else rows
 
     def _as_counts(self, rows: Floats) -> Floats:

@@ -32,6 +32,7 @@ from recp._model.seasons import (
 )
 from recp._model.streams import POWERS, Average, Streams
 from recp._scans.neighbours import outliers_of
+from recp._scans.permutations import generator
 from recp._scans.stairs import stairs
 
 _MOST_SEASONS, _MOST_COLUMNS = 3, 30  # For time. The seasons are sought in so many columns.
@@ -121,6 +122,11 @@ class Look:
     @cached_property
     def outliers(self) -> tuple[Floats, Floats]:
         return outliers_of(self.values - self.season - self.effects, np.sqrt(12 * self.floors))
+
+    @property
+    def dither(self) -> Floats:
+        """For innovations: else rounded values are ranked by digits that follow the background."""
+        return np.sqrt(self.floors)[:, None] * generator(0, 5).normal(size=self.values.shape)
 
     @cached_property
     def calm(self) -> Floats:

@@ -32,7 +32,8 @@ def test_candidates_are_distinct_in_order_and_clear_of_the_ends(n):
     breaks = breaks_of(among)
     assert among.rows.tolist() == [each.row for each in breaks] == sorted(among.rows)
     assert len({each.key for each in breaks}) == len(breaks)
-    assert [b.row for b in breaks if b.is_step] == list(range(SHORTEST, n - SHORTEST + 1))
+    steps = [b for b in breaks if b.stop == b.start + 1 and b.covariate is None]
+    assert [b.row for b in steps] == list(range(SHORTEST, n - SHORTEST + 1))
     assert all(SHORTEST <= b.start + 1 <= b.stop <= n - SHORTEST for b in breaks if not b.is_kink)
     assert among.between(5, 8).rows.tolist() == [row for row in among.rows if 5 <= row <= 8]
 
