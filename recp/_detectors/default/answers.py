@@ -74,8 +74,11 @@ def _as_if_steady(
     is_clustering = _decided(None, asked, min_size).clustering
     unset = replace(asked, block_size="auto", location_block_size=None)
 
-    def searched(options: Options, cuts: list[Change] | None = None) -> tuple[Ranking, Ranked]:
-        ranking = Ranking(series, job.run(fit, series, options, cuts), asked.seed, manner, job)
+    def searched(
+        options: Options, cuts: list[Change] | None = None, background: Fit | None = None
+    ) -> tuple[Ranking, Ranked]:
+        background = background or job.run(fit, series, options, cuts)
+        ranking = Ranking(series, background, asked.seed, manner, job)
         own = unset if is_clustering or (manner.focal and cuts is None) else asked
         decided, shares = _decided(ranking.fit, own, min_size), Shares(asked)
         others = ranking.in_readings([each.change for each in ranking.fit.shifts] * (cuts is None))
@@ -97,8 +100,9 @@ def _as_if_steady(
     ranking, found = searched(
         Options(replace(asked, block_size=1, location_block_size=None), "level")
     )
-    while job.run(fit, series, Options(asked, "genome"), cuts := found.changes).traits.is_dependent:
-        ranking, found = searched(Options(asked, "genome"), cuts)
+    genome = Options(asked, "genome")
+    while (waves := job.run(fit, series, genome, cuts := found.changes)).traits.is_dependent:
+        ranking, found = searched(genome, cuts, waves)
         if len(found.changes) >= len(cuts):
             break
     return ranking, found
