@@ -19,7 +19,7 @@ from recp._base.runtime.job import Job
 from recp._base.runtime.notices import collected
 from recp._base.words import for_spreadsheet
 from recp._cli import formats, genomes, tracks, writing
-from recp._cli.genomes import SEPARATORS, ending
+from recp._cli.genomes import SEPARATORS
 from recp._cli.messages import UsageError, say
 from recp._cli.parser import TRACKS
 from recp._cli.tasks import Found, Task
@@ -41,7 +41,7 @@ def check(targets: list[str], others: list[str | None]) -> None:
     """``others`` are the command's other outputs."""
     paths = [Path(path).resolve() for path in [*targets, *others] if path]
     for target in targets:
-        if ending(target) not in (*writing.PICTURES, *SEPARATORS):
+        if writing.ending(target) not in (*writing.PICTURES, *SEPARATORS):
             raise UsageError(
                 "--cohort must end in .png, .svg or .pdf for the figure, or in .csv, .tsv or .txt "
                 f"for the table, not {target!r}."
@@ -162,7 +162,7 @@ def write(arguments: Namespace, found: Found) -> None:
     with collected() as notices:
         shares = frequencies(samples)
         for target in arguments.cohort:
-            kind = ending(target)
+            kind = writing.ending(target)
             writing.write(target, (_table if kind in SEPARATORS else _figure)(shares, kind))
         if arguments.genes:
             writing.write(arguments.genes, genomes.genes_file(arguments, samples))

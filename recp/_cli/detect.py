@@ -5,7 +5,6 @@ import sys
 import warnings
 from argparse import Namespace
 from contextlib import AbstractContextManager, nullcontext
-from pathlib import Path
 from typing import Any
 
 import recp
@@ -28,9 +27,9 @@ _CONNECT_SECONDS = 10  # A slow cluster against the wait on a wrong address.
 def detect(arguments: Namespace) -> int:
     arguments.files = expanded(arguments.files)
     output = None if arguments.output == "-" else arguments.output
-    ending = Path(output or "").suffix[1:].lower()
+    ending = writing.ending(output)
     kind = arguments.format or (ending if ending in FORMATS else ENDINGS.get(ending, "table"))
-    picture = Path(arguments.plot or "").suffix[1:].lower()
+    picture = writing.ending(arguments.plot)
     _check(arguments, picture)
     region = _region(arguments)
     genomes.prepare(arguments)

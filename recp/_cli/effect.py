@@ -4,7 +4,6 @@ import io
 import json
 import sys
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 import pandas
@@ -20,7 +19,7 @@ from recp._input.files.api import load
 
 def effect(arguments: Namespace) -> int:
     output = None if arguments.output == "-" else arguments.output
-    ending, picture = (Path(p or "").suffix[1:].lower() for p in (output, arguments.plot))
+    ending, picture = writing.ending(output), writing.ending(arguments.plot)
     if arguments.plot and picture not in writing.PICTURES:
         raise UsageError(f"--plot must end in .png, .svg or .pdf, not {arguments.plot!r}.")
     writing.check_targets([path for path in (output, arguments.plot) if path], [arguments.file])

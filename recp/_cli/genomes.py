@@ -2,13 +2,13 @@
 
 from argparse import Namespace
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import pandas
 
 from recp._base.words import for_spreadsheet
 from recp._cli.messages import UsageError, say
+from recp._cli.writing import ending
 from recp._detectors.copy_number.genes import gene_table
 from recp._detectors.copy_number.known import CHECKS, Knowledge
 from recp._detectors.copy_number.segment_tables import Sample
@@ -16,10 +16,6 @@ from recp._input.files.annotation import read_annotation
 from recp._results.genes import changes_by_gene, changes_note
 
 SEPARATORS = {"csv": ",", "tsv": "\t", "txt": "\t"}
-
-
-def ending(target: str) -> str:
-    return Path(target).suffix[1:].lower()
 
 
 def prepare(arguments: Namespace) -> None:

@@ -20,6 +20,10 @@ PICTURES = ("png", "svg", "pdf")
 MOST_PANELS = 24  # One for each chromosome; more are unreadable.
 
 
+def ending(target: str | None) -> str:
+    return Path(target or "").suffix[1:].lower()
+
+
 def check_targets(targets: Sequence[str], inputs: Sequence[str]) -> None:
     """Before the work, so that a wrong path wastes none."""
     paths = [Path(os.path.realpath(target)) for target in targets]

@@ -81,7 +81,7 @@ def effect(
         )
     if found := disorder(series):
         raise ValueError(f"The index of y runs {found[0]}. Sort it first with sort_index().")
-    n, rows = len(series.values), series.original(np.arange(len(series.values)))
+    n, rows = len(series.values), series.kept_rows
     first = int(np.searchsorted(rows, _row(series, "at", at)))
     stop = n if until is None else int(np.searchsorted(rows, _row(series, "until", until)))
     if not 0 < first < n:

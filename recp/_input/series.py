@@ -68,6 +68,11 @@ class Series:
         rows = np.asarray(rows, np.intp)
         return rows if self.rows is None else self.rows[rows]
 
+    @property
+    def kept_rows(self) -> Ints:
+        """The caller's row of each that is analysed."""
+        return self.original(np.arange(len(self.values)))
+
     def analysed(self, rows: Any) -> Ints:
         """The inverse of `original`."""
         return self.spread(np.arange(len(self.values)), -1)[np.asarray(rows, np.intp)]
@@ -148,7 +153,7 @@ def _regressors(series: Series, covariates: Any, name: str, missing: str) -> Ser
 
 
 def _regressed(series: Series, regressors: Series) -> Series:
-    values = regressors.values[series.original(np.arange(len(series.values)))]
+    values = regressors.values[series.kept_rows]
     gaps = np.isnan(values)
     check_identifiable(values[~gaps.any(axis=1)], regressors.columns)
     _bridge(values, gaps, series.bounds([]))

@@ -26,7 +26,7 @@ class Times(NamedTuple):
 
 
 def times_of(series: Series) -> Times:
-    rows = series.original(np.arange(len(series.values)))
+    rows = series.kept_rows
     by_row = Times(rows.astype(float) if not series.groups else _within_groups(series))
     if series.index is None or len(rows) < 3:
         return by_row

@@ -62,7 +62,7 @@ class Effect:
             series.observed[:, 0],
             self._course,
         )
-        first, stop = np.searchsorted(series.original(np.arange(len(values))), self.rows)
+        first, stop = np.searchsorted(series.kept_rows, self.rows)
         x, during, colour = axis.positions, slice(first, stop), plots.COLOURS[1]
         top.plot(x, values, color=plots.COLOURS[0], lw=0.8, label="data")
         top.plot(x[during], course[during], color=colour, lw=1.2, label="without the effect")

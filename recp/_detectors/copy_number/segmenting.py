@@ -77,7 +77,7 @@ def segment_jointly(samples: list[Profile], running: Running, **options: Any) ->
     joint, results = findings.series, []
     for sample in samples:
         series = series_of(sample.ratios, _fractions(sample.ratios, sample.get("baf")), "keep")
-        rows = series.original(np.arange(len(series.values)))
+        rows = series.kept_rows
         moved = {
             int(np.searchsorted(rows, joint.original(each.row))): each for each in findings.found
         }

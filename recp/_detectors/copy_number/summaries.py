@@ -26,7 +26,7 @@ def summarised(result: Result, samples: Sequence[Profile]) -> Result:
     """With `Result.segments` as `copy_number` describes it. Each sample is one of its columns."""
     findings, table = findings_of(result), result.segments()
     series = findings.series
-    rows, bounds = _rows(findings), series.bounds(findings.rows)
+    rows, bounds = series.kept_rows, series.bounds(findings.rows)
     for place, sample in enumerate(samples):
         weights = sample.get("weight")
         table[f"mean_{series.columns[place]}"] = levels(
@@ -76,10 +76,6 @@ def called(parts: Sequence[Result], samples: Sequence[Sequence[Profile]]) -> lis
     return results
 
 
-def _rows(findings: Findings) -> Ints:
-    return findings.series.original(np.arange(len(findings.series.values)))
-
-
 def _centred_by(findings: Findings, place: int) -> float:
     return float(findings.details["centred_by"][place]) if "centred_by" in findings.details else 0
 
@@ -91,7 +87,9 @@ def _calls(
         own = list(map(get, pieces))
         if any(cells is None for cells in own):
             return None
-        return np.concatenate([cells[_rows(f)] for cells, f in zip(own, found, strict=True)])
+        return np.concatenate(
+            [cells[f.series.kept_rows] for cells, f in zip(own, found, strict=True)]
+        )
 
     baf = joined(lambda piece: piece.get("baf"))
     return call_segments(

@@ -6,6 +6,7 @@ import numpy as np
 
 from recp._base.fit import Fit
 from recp._base.types import Change
+from recp._base.words import NOT_PERMUTED
 from recp._detectors.default.ranks import Ranked, Ranking
 from recp._results.findings import Findings
 
@@ -28,7 +29,7 @@ def with_regimes(tested: Findings, edges: list[Change], fit: Fit) -> Findings:
     """The sketch's edges; or if it has none, those of volatility. Tested changes are edges too."""
     kind, reason = "volatility", "make no allowance for volatility clustering"
     if (sketch := fit.sketch) is not None:
-        kind, reason = "level" if sketch.trend_name == "none" else "trend", "nothing is permuted"
+        kind, reason = "level" if sketch.trend_name == "none" else "trend", NOT_PERMUTED
         edges = [each.change for each in sketch.shifts if np.isnan(each.p_value)]
     reach, least = len(tested.series.values) // 50, tested.decided.min_size
     for row in tested.rows:  # Each replaces the nearest edge, if that marks the same event.

@@ -83,7 +83,7 @@ def _to_document(findings: Findings, *, is_cut: bool = False) -> dict[str, Any]:
             "columns": series.columns,
             "covariates": series.covariate_names,
             "labels": label_kind(labels),
-            "rows": _runs(series.original(np.arange(len(series.values)))),
+            "rows": _runs(series.kept_rows),
             "groups": series.groups,
             "has_gaps": findings.has_gaps,
         },
