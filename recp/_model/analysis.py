@@ -139,7 +139,9 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
     ):
         stepped = unchanged.streams.average(steps_at(look.stairs, unchanged.streams))
         is_clear = not ends[0].breaks and look.lead - look.relief > 2 * TUNING.decisive
-        if is_clear or stepped.score + look.relief > ends[0].score:
+        # Where breaks stand out of a drift, the other stairs only trace that drift.
+        is_drift = ends[0].breaks and ends[0].families[:, 2:].sum() > len(ends[0].families) / 2
+        if is_clear or stepped.score + look.relief * (not is_drift) > ends[0].score:
             return replace(plain, may_be_drift=may_be_drift(stepped))
     if allowed.forced:
         return _forced(look, filled_up(ends[0], *allowed.forced))
