@@ -15,7 +15,7 @@ from recp._model.look import Look
 from recp._model.scan import Scan
 from recp._model.streams import POWERS, Average
 from recp._ranks.maps import normal_scores
-from recp._scans.neighbours import local_variances
+from recp._scans.neighbours import NEAR, local_variances, medians
 from recp._scans.permutations import generator
 
 _MOST_LAGS = 12
@@ -115,12 +115,18 @@ class Components:
         return errors * ~self._is_exact[:, None] + self.look.outliers[0]
 
     def exchangeable(self, staying: Sequence[Break]) -> Floats:
-        """The innovations for the ranks, in which some breaks are ``staying``."""
-        rows = self.innovations
+        """The innovations for the ranks, in which some breaks are ``staying``.
+
+        As far as the filter takes out the level, it takes out their running median too. What is
+        left there is the filter's own error, which the ranks would test as if there were none.
+        """
+        rows, logs = self.innovations + self.look.dither, np.log(self.precisions)
+        passed = np.exp((logs[:, :1] - logs.mean(axis=1, keepdims=True)) / 2)
+        rows -= (1 - passed).clip(0) * medians(rows, NEAR)
         if staying:
             steps = self.part(staying)
             rows = rows + predicted_errors(steps - steps.mean(axis=1)[:, None], self.precisions)
-        rows = self._as_counts(rows.copy()) + self.look.dither
+        rows = self._as_counts(rows)
         return _ranked_by_season(rows, self._parts[2]) if self.look.seasons else rows
 
     def _as_counts(self, rows: Floats) -> Floats:

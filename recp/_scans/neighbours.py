@@ -8,7 +8,7 @@ from recp._kernels.medians import running_medians
 from recp._kernels.smoothing import sums_around
 
 _KEEPS = np.array([0.7, 0.9, 0.97, 0.9999])  # From a few rows to all.
-_NEAR = 21  # Rows. The median of their moves withstands a few outliers.
+NEAR = 21  # Rows. The median of their moves withstands a few outliers.
 
 
 def medians(streams: Floats, width: int) -> Floats:
@@ -21,7 +21,7 @@ def outliers_of(streams: Floats, least_moves: Floats) -> tuple[Floats, Floats]:
     """How far one or two rows lie beyond a limit around their neighbours, and that limit."""
     moves = np.abs(streams[:, 1:] - streams[:, :-1])
     usual = np.maximum(np.partition(moves, half := moves.shape[1] // 2)[:, half], least_moves)
-    local = np.maximum(medians(moves, _NEAR), usual[:, None])
+    local = np.maximum(medians(moves, NEAR), usual[:, None])
     limits = (
         TUNING.outlier / 2 * (np.hstack([local[:, :1], local]) + np.hstack([local, local[:, -1:]]))
     )
