@@ -17,6 +17,7 @@ from recp._model.breaks import Break
 from recp._model.components import Components
 from recp._model.factors import with_factors
 from recp._model.look import Look
+from recp._model.recurrences import recurs
 from recp._model.scan import Scan
 from recp._model.search import MOST_BREAKS, Allowed, filled_up, is_level, searched, steps_at
 from recp._model.significance import Weighed, by_local_variance, p_value_of, profiles_of, weighed
@@ -42,12 +43,15 @@ class Analysis:
     is_plain: np.ndarray
     #: Whether a drift with no break fits nearly as well as the steps of a level.
     may_be_drift: bool = False
+    #: Those that come back in each cycle. They are allowed for, and are no changes.
+    recurring: tuple[Break, ...] = ()
 
     @cached_property
     def components(self) -> Components:
         breaks = [
             *(b for each in self.tested for b in (each.shift, *each.companions)),
             *self.untested,
+            *self.recurring,
         ]
         return Components(self.look, in_columns(self.look.fine_streams, breaks))
 
@@ -159,7 +163,13 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
 
     if shares is None or tests is None:
         return Analysis(look, [], best.breaks, is_plain)
-    waiting = dict(enumerate(best.breaks))
+    columns_moved = columns.gains.argmax(axis=0) if best.breaks else []
+    recurring = {
+        place: each
+        for place, (each, column) in enumerate(zip(best.breaks, columns_moved, strict=True))
+        if not is_left(each) and recurs(each, look, column)
+    }
+    waiting = {place: each for place, each in enumerate(best.breaks) if place not in recurring}
     while places := [place for place, each in waiting.items() if not is_left(each)]:
         own = waiting.pop(places[0])
         passed = tests.passed(places[0])
@@ -172,7 +182,8 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
     if (look.scale.transform.powers[~is_plain] < 1).any():
         tested += _large_as_plotted(look, allowed, shares.test("breaks"), share)
     is_doubtful = bool(is_plain.all()) and may_be_drift(best)
-    return Analysis(look, _apart(tested), list(filter(is_left, best.breaks)), is_plain, is_doubtful)
+    left = list(filter(is_left, best.breaks))
+    return Analysis(look, _apart(tested), left, is_plain, is_doubtful, (*recurring.values(),))
 
 
 def _forced(look: Look, average: Average) -> Analysis:
@@ -188,7 +199,7 @@ def _forced(look: Look, average: Average) -> Analysis:
 
 
 def _large_as_plotted(look: Look, allowed: Allowed, test: Test, share: float) -> list[Tested]:
-    """In logarithms, the end of an epidemic is a gentle curve."""
+    """In logarithms, the end of an epidemic is a gentle curve. A second try gets no lenience."""
     transform, gaps = look.scale.transform, np.isnan(look.stretch.values)
     values = transform.backward((look.values - look.season - look.outliers[0]).T).T
     stretch = replace(look.stretch, values=np.where(gaps, np.nan, values))
@@ -206,11 +217,11 @@ def _large_as_plotted(look: Look, allowed: Allowed, test: Test, share: float) ->
     )
     for place, each in enumerate(tests.best.breaks):
         before, after = np.diff(bounds[place : place + 3])
-        if not each.is_kink and explained[place].max() * before * after > TUNING.large * (
-            before + after
-        ):
+        if not (each.is_kink or each.is_gradual) and explained[
+            place
+        ].max() * before * after > TUNING.large * (before + after):
             found += tests.passed(place)
-    return found
+    return [each for each in found if test.markov_p_value(each.evidence) <= test.level]
 
 
 def _apart(tested: list[Tested]) -> list[Tested]:
