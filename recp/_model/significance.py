@@ -131,7 +131,9 @@ def p_value_of(found: Weighed, end: End, shapes: frozenset[str], test: Test) -> 
     rng, innovations = generator(test.seed, 4), rows_of(scan.residuals[[stream]])
     innovations = (innovations / np.sqrt(local_variances(innovations)))[0]
     n = min(len(innovations), _PERMUTED_ROWS)
-    rows = np.array([rng.choice(innovations, n, replace=False) for _ in range(test.permutations)])
+    # The same orders of their quantiles for every series, so that a few rows more change little.
+    orders = rng.random((test.permutations, _PERMUTED_ROWS))[:, :n].argsort().argsort()
+    rows = np.quantile(innovations, np.linspace(0, 1, n))[orders]
     bank, times = best.streams.bank, np.arange(n, dtype=float)
     trends = tuple(TRENDS[k] for k in np.unique(bank.families // 2))
     draws = Streams.of(rows, times, bank_of(n, trends, True, 3), np.full(len(rows), 1e-6))
