@@ -37,6 +37,8 @@ class Regression:
     design: Floats
     #: The column, and the one that it follows.
     sources: tuple[int, int]
+    #: The local σ that the response was divided by. A change of dynamics seldom leaves it alone.
+    volatility: Floats
 
     @cached_property
     def _products(self) -> Floats:
@@ -70,7 +72,7 @@ class Regression:
         """With a regression and a variance for each side."""
         n, cells = (
             len(self.response),
-            np.c_[np.ones(len(self.response)), self.design, self.response],
+            np.c_[np.ones(len(self.response)), self.design, self.response * self.volatility],
         )
         cells[:, 1:] = (cells[:, 1:] - cells[:, 1:].mean(axis=0)) / (
             cells[:, 1:].std(axis=0) + 1e-300
@@ -119,8 +121,8 @@ def strongest(innovations: Floats, edges: Ints, *, own_past: bool) -> Regression
     cells = innovations[:MOST_COLUMNS]
     gaps, columns = np.isnan(cells), range(len(cells))
     # Over the local volatility, or its clusters would be the products' own.
-    cells = np.nan_to_num(cells) / np.sqrt(local_variances(np.nan_to_num(cells), ~gaps))
-    scores, found = normal_scores(cells.T).T, []
+    volatility = np.sqrt(local_variances(np.nan_to_num(cells), ~gaps))
+    scores, found = normal_scores((np.nan_to_num(cells) / volatility).T).T, []
     for sources in zip(columns, columns, strict=True) if own_past else permutations(columns, 2):
         for start, stop in pairwise(edges.tolist()):
             if (
@@ -129,9 +131,9 @@ def strongest(innovations: Floats, edges: Ints, *, own_past: bool) -> Regression
             ):
                 own, past = scores[sources, start:stop]
                 design = np.transpose([past[_LAGS - lag : -lag] for lag in range(1, _LAGS + 1)])
-                found.append(
-                    Regression(start + _LAGS, own[_LAGS:], design, (sources[0], sources[1]))
-                )
+                first, pair = start + _LAGS, (sources[0], sources[1])
+                spread = volatility[pair[0], first:stop]
+                found.append(Regression(first, own[_LAGS:], design, pair, spread))
     best = max(found, key=lambda each: each.score, default=None)
     return best if best and best.score > 1 + math.log(len(found)) / TUNING.decisive else None
 

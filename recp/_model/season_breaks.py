@@ -14,6 +14,7 @@ from recp._model.look import Look
 from recp._model.scan import Scan
 from recp._model.seasons import frequencies_of, waves
 from recp._model.streams import log_sum_exp
+from recp._scans.neighbours import local_variances
 
 _MOST_BREAKS = 3
 _GRADUAL = 0.2  # Of the rows: a change that takes so long is the season evolving.
@@ -69,7 +70,10 @@ def _options(look: Look, column: int) -> list[_Option]:
     )
     scan, roots = Scan.of(fit), np.sqrt(fit.streams.bands.spread(fit.band_precisions[column]))
     residuals = rows_of(scan.residuals[column] / scan.roots[column] * roots)
-    whitened = rows_of(cosines(shapes) * roots) * ~np.isnan(look.stretch.values[column])
+    known = ~np.isnan(look.stretch.values[column])
+    # In loud rows, the season's size is less sure.
+    weights = known / np.sqrt(local_variances(residuals[None], known[None])[0])
+    residuals, whitened = residuals * weights, rows_of(cosines(shapes) * roots) * weights
     sums, squares = (np.cumsum(each, axis=1) - each for each in (whitened * residuals, whitened**2))
     shares = squares / (squares[:, -1:] + 1e-300)
     totals, n = squares[:, -1:] + 1e-300, len(times)
