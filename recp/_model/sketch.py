@@ -42,7 +42,10 @@ def sketch_of(
             continue
         known = [each.within(-group.first, n + group.first) for each in given]
         known = [each for each in known if 0 < each.row < n]
-        own, degree = _sketched(values, times, shapes) if shapes else ([], 0)
+        # The season is in the picture too, and dwarfs what is small beside it.
+        sizes = np.nanvar(group.values, axis=1) / (values.var(axis=1) + 1e-300)
+        grain = TUNING.grain * max(float(np.nanmin(sizes)), 1)
+        own, degree = _sketched(values, times, shapes, grain) if shapes else ([], 0)
         own = [each for each in own if not any(each.overlaps(b, n / 50) for b in known)]
         degree = max(degree, int(any(each.is_kink for each in known)))  # It may bend either way.
         own = _paying(values, times, own, known, degree) if known else own
@@ -108,17 +111,19 @@ def _edge(own: Break, size: Floats, rest: Floats, times: Floats) -> Shift:
     return shift.with_size(size * own.unit(times), size * np.nan, is_kink=own.is_kink)
 
 
-def _sketched(values: Floats, times: Floats, shapes: frozenset[str]) -> tuple[list[Break], int]:
+def _sketched(
+    values: Floats, times: Floats, shapes: frozenset[str], grain: float
+) -> tuple[list[Break], int]:
     """With the degree of the polynomial."""
     drawing = Drawing(values, times)
     best: tuple[float, list[Break], int] = np.inf, [], 0
     for own, degree in [(shapes - {"kink"}, 0), *[(shapes, 1)] * ("kink" in shapes)]:
         for breaks, left in islice(drawing.paths(own, degree), _MOST_EDGES + 1):
             penalty = TUNING.piece * (len(breaks) + degree / 2)
-            if (cost := math.log(left + TUNING.grain) + penalty) < best[0]:
+            if (cost := math.log(left + grain) + penalty) < best[0]:
                 best = cost, breaks, degree
             if (
-                math.log(TUNING.grain) + penalty + TUNING.piece > best[0]
+                math.log(grain) + penalty + TUNING.piece > best[0]
                 or cost > best[0] + 2 * TUNING.piece
             ):
                 break

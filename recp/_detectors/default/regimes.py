@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from recp._base.fit import Fit
-from recp._base.types import Change
+from recp._base.types import VIEWS_OF_SPREAD, Change
 from recp._base.words import NOT_PERMUTED
 from recp._detectors.default.ranks import Ranked, Ranking
 from recp._results.findings import Findings
@@ -25,12 +25,22 @@ def volatility_edges(ranking: Ranking, steady: Ranked) -> list[Change]:
     return ranking.in_series(steady.changes)
 
 
+def _is_drawn_by_its_shifts(tested: Findings, fit: Fit) -> bool:
+    """Whether its tested changes are the picture, beside which the noise is small."""
+    if fit.innovations is None or all(each.view in VIEWS_OF_SPREAD for each in fit.shifts):
+        return False
+    whole = fit.transform.forward(tested.series.values).var(axis=0)
+    return bool((np.nanvar(fit.innovations, axis=0) <= whole / 2).all())
+
+
 def with_regimes(tested: Findings, edges: list[Change], fit: Fit) -> Findings:
     """The sketch's edges; or if it has none, those of volatility. Tested changes are edges too."""
     kind, reason = "volatility", "make no allowance for volatility clustering"
     if (sketch := fit.sketch) is not None:
         kind, reason = "level" if sketch.trend_name == "none" else "trend", NOT_PERMUTED
         edges = [each.change for each in sketch.shifts if np.isnan(each.p_value)]
+    elif _is_drawn_by_its_shifts(tested, fit):
+        return tested
     reach, least = len(tested.series.values) // 50, tested.decided.min_size
     for row in tested.rows:  # Each replaces the nearest edge, if that marks the same event.
         nearest = min(edges, key=lambda edge: abs(edge.row - row), default=None)
