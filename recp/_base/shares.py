@@ -47,3 +47,10 @@ class Shares(NamedTuple):
         share = sum(shares[name] / (total if name in serving else 1) for name in names)
         level = self.asked.level * part * min(share, 1)
         return self.whole._replace(level=max(level, 1 / (self.asked.permutations + 1)))
+
+    def bounded_test(self, name: str) -> Test:
+        """For p-values that are Markov's bound. Chance stays so far under it that the test spends
+        no more than its share.
+        """
+        level = self.test(name).level * math.exp(TUNING.lenience)
+        return self.whole._replace(level=min(level, self.asked.level))

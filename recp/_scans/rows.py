@@ -1,6 +1,7 @@
 """The rows that the default scans and locates changes in, once the background is taken out."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from recp._base.types import Floats
 from recp._ranks.scaling import distinct, tamed
 from recp._scans.amounts import with_amounts
 from recp._scans.gaps import filled
+from recp._scans.neighbours import NEAR, local_variances, medians
 from recp._scans.permutations import generator
 
 
@@ -43,6 +45,19 @@ class Rows:
             return values
         values = np.where(self.gaps[start:stop], np.nan, values)
         return filled(values, generator(self.seed, start, stop, 1))
+
+    def local_volatility(self, spans: Sequence[tuple[int, int]]) -> Floats:
+        """Each cell's σ about the running median, from the rows of its own span."""
+        found = []
+        for start, stop in spans:
+            values = self.values[start:stop].T
+            known = None if self.gaps is None else ~self.gaps[start:stop].T
+            found.append(local_variances(values - medians(values, NEAR), known))
+        return np.sqrt(np.hstack(found)).T
+
+    def steadied(self, spans: Sequence[tuple[int, int]]) -> "Rows":
+        centred = self.values - np.median(self.values, axis=0)
+        return replace(self, values=centred / self.local_volatility(spans))
 
     def levels(self, piece: Floats, start: int) -> Floats:
         """A `piece` over its local volatility, for the view that looks at levels."""

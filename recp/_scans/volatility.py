@@ -104,10 +104,19 @@ class _Sizes:
             bounds[k] = rows[costs.argmin()] if len(rows) else bounds[k]
         return np.setdiff1d(bounds, self.bounds)
 
-    def best(self, clustering: int) -> tuple[float, Ints]:
-        """Of the proposals, without ``clustering`` or with it."""
-        options = [(self.scores(c)[clustering] - self.penalty(len(c)), c) for c in self.proposals]
-        return max(options, key=lambda each: each[0])
+    def best(self, clustering: int) -> float:
+        """The score of the best proposal, without ``clustering`` or with it."""
+        return max(self.scores(c)[clustering] - self.penalty(len(c)) for c in self.proposals)
+
+    def evidence(self, cuts: Ints) -> float:
+        """The log of their posterior odds against no step, whether volatility clusters or not."""
+        priors = np.log([1 - TUNING.clustering, TUNING.clustering])
+        stepped, steady = (np.logaddexp(*(self.scores(c) + priors)) for c in (cuts, cuts[:0]))
+        return float(stepped - steady - self.penalty(len(cuts)))
+
+    @cached_property
+    def likeliest(self) -> Ints:
+        return max(self.proposals, key=self.evidence)
 
 
 def _streams(cells: Floats, bounds: Ints) -> list[_Sizes]:
@@ -163,12 +172,12 @@ def clusters(cells: Floats, bounds: Ints, cuts: Ints) -> bool:
     for sizes in streams:
         if is_cut_up or _hint(sizes, cuts) > 1:
             shared = sizes.scores(cuts)[0] - sizes.penalty(len(cuts)) / min(len(streams), 2)
-            leads.append(sizes.best(1)[0] - max(sizes.best(0)[0], shared) - math.log(len(streams)))
+            leads.append(sizes.best(1) - max(sizes.best(0), shared) - math.log(len(streams)))
     odds = math.log(TUNING.clustering / (1 - TUNING.clustering))
     return bool(leads) and np.logaddexp.reduce(leads) + odds > 0
 
 
-def steps_beyond_clustering(cells: Floats, edges: Ints, bounds: Ints, test: Test) -> list[Change]:
+def steps(cells: Floats, edges: Ints, bounds: Ints, test: Test) -> list[Change]:
     """Each span between the ``edges`` has its own recursion, and its share of the level."""
     found = []
     for start, stop in pairwise(edges.tolist()):
@@ -182,7 +191,7 @@ def _steps(cells: Floats, bounds: Ints, naming: float, test: Test) -> list[Chang
     """One stream's steps are taken out of all before the next is asked."""
     found: list[Change] = []
     while streams := _streams(cells, np.union1d(bounds, [c.row for c in found]).astype(np.intp)):
-        sizes = max(streams, key=lambda each: each.best(1)[0] - each.scores([])[1])
+        sizes = max(streams, key=lambda each: each.evidence(each.likeliest))
         if not (more := _supported(sizes, naming + math.log(len(streams)), test)):
             break
         found += more
@@ -193,18 +202,14 @@ def _steps(cells: Floats, bounds: Ints, naming: float, test: Test) -> list[Chang
 
 def _supported(sizes: _Sizes, naming: float, test: Test) -> list[Change]:
     """Each step's evidence is what the score loses without it, or all. The weakest go first."""
-
-    def score(cuts: Ints) -> float:
-        return float(sizes.scores(cuts)[1] - sizes.penalty(len(cuts)))
-
-    cuts = sizes.best(1)[1]
+    cuts = sizes.likeliest
     while len(cuts):
-        rivals = [score(np.delete(cuts, k)) for k in range(len(cuts))]
-        evidence = score(cuts) - np.maximum(rivals, score(cuts[:0])) - naming
+        without = [sizes.evidence(np.delete(cuts, k)) for k in range(len(cuts))]
+        evidence = sizes.evidence(cuts) - np.maximum(without, 0) - naming
         if test.markov_p_value(evidence.min()) <= test.level:
             pairs = zip(cuts.tolist(), evidence.tolist(), strict=True)
             return [
                 Change(row, test.markov_p_value(each), each, "volatility") for row, each in pairs
             ]
-        cuts = np.delete(cuts, np.argmax(rivals))
+        cuts = np.delete(cuts, np.argmax(without))
     return []

@@ -50,6 +50,8 @@ def _every_kind(series: Series, asked: Asked, min_size: int, job: Job, manner: M
         decided = _for_clustering(decided, len(ranking.rows.values))
         edges = volatility_edges(ranking, steady)
         ranking, tested = _beyond_clustering(ranking, steady, decided)
+    elif _has_innovations(ranking, decided):
+        tested = _beyond_volatility(ranking, steady, decided)
     findings = finished(_findings(ranking, tested._replace(decided=decided)))
     findings = job.run(through_changes, findings, ranking.fit)
     if manner == Manner() and asked.n_changes is None:
@@ -157,12 +159,34 @@ def _beyond_clustering(
             if is_plain and "correlation" not in {c.view for c in others}
             else []
         )
-        test, bounds = shares.test("volatility"), ranking.bounds(others)
-        spans = ranking.bounds([each for each in others if each.view == "dynamics"])
-        others += job.run(
-            volatility.steps_beyond_clustering, ranking.rows.cells, spans, bounds, test
-        )
+        others += _volatility_steps(ranking, others, shares)
     return ranking, ranking.search(others, decided, shares.test("ranks").level)
+
+
+def _has_innovations(ranking: Ranking, decided: Decided) -> bool:
+    """Whether the default's tests run on what a background leaves, in no blocks of the caller's."""
+    is_default = ranking.manner == Manner() and decided.asked.n_changes is None
+    return (
+        is_default and ranking.fit.innovations is not None and decided.block_size <= FILTERED_BLOCK
+    )
+
+
+def _beyond_volatility(ranking: Ranking, steady: Ranked, decided: Decided) -> Ranked:
+    """A real background's noise is seldom quite steady, and ranks would find that by turns."""
+    shares, levels = Shares(decided.asked), [c for c in steady.changes if c.view == "size"]
+    steps = _volatility_steps(ranking, [*steady.fixed, *levels], shares)
+    if not (steps or steady.changes):
+        return steady
+    others = [*steady.fixed, *steps]
+    return ranking.search(others, decided, shares.test("ranks").level, steadied=True)
+
+
+def _volatility_steps(ranking: Ranking, others: list[Change], shares: Shares) -> list[Change]:
+    spans = ranking.bounds([each for each in others if each.view == "dynamics"])
+    test = shares.bounded_test("volatility")
+    return ranking.job.run(
+        volatility.steps, ranking.rows.cells, spans, ranking.bounds(others), test
+    )
 
 
 def _correlations(ranking: Ranking, decided: Decided) -> list[Change]:

@@ -23,7 +23,6 @@ from recp._scans.location import Locator
 from recp._scans.multiscale.base import Frame
 from recp._scans.multiscale.search import Search, search
 from recp._scans.multiscale.segment import Guide, Scanning
-from recp._scans.neighbours import local_variances
 from recp._scans.refine import Judged, Refiner
 from recp._scans.rows import Rows
 
@@ -96,8 +95,13 @@ class Ranking:
         decided: Decided,
         level: float,
         earlier: Ranked | None = None,
+        *,
+        steadied: bool = False,
     ) -> Ranked:
-        """Scan, test and locate. An ``earlier`` search is taken up where it stopped."""
+        """Scan, test and locate. An ``earlier`` search is taken up where it stopped.
+
+        Rows that are ``steadied`` are divided by their local volatility, so no view sees that.
+        """
         asked, job, manner = decided.asked, self.job, self.manner
         edges = np.searchsorted(self.readings, self.series.bounds([]))
         fixed, moved = _spaced(others, edges, decided.min_size)
@@ -108,9 +112,9 @@ class Ranking:
             limit = 0
         spans, rows = list(pairwise(self.bounds(fixed).tolist())), self.rows
         if decided.clustering:
-            centred = (rows.values - np.median(rows.values, axis=0)).T
-            known = None if rows.gaps is None else ~rows.gaps.T
-            rows = replace(rows, volatility=np.sqrt(job.run(local_variances, centred, known)).T)
+            rows = replace(rows, volatility=job.run(rows.local_volatility, spans))
+        elif steadied:
+            rows = job.run(rows.steadied, spans)
         levels = decided.location_block_size or decided.block_size
         # Where nothing is tested, long blocks would only blur the choice.
         blocks = decided.block_size if asked.n_changes is None else levels
