@@ -36,7 +36,8 @@ def _memories(w: Floats, n: int) -> list[tuple[float, list[Floats]]]:
 
     # A longer series can tell a slower return from a walk.
     slow = [a for a in (0.955, 0.975, 0.987, 0.993) if (1 - a) * n > TUNING.returns]
-    first_order = (-0.5, -0.25, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.87, 0.92, *slow)
+    # In this order a coarse bank keeps a faint one, which would else pass for white noise.
+    first_order = (-0.25, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.87, 0.92, -0.5, *slow)
     in_noise = [(a, white) for a in (0.6, 0.8, 0.92) for white in (0.1, 0.5, 2)]
     cycles = [(r, p) for r in (0.55, 0.75, 0.9) for p in (3, 4, 5, 6.5, 8, 10, 13, 18, 30)]
     averaged = (2, 3, 4, 5, 6, 7, 12)

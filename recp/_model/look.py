@@ -272,6 +272,13 @@ class Look:
         scores: Floats = np.max([each for _, each in self._fits], axis=0) + self.bonus - tails
         return scores
 
+    @property
+    def bare_scores(self) -> Floats:
+        """As `scores`, with no break."""
+        best = np.max([each for _, each in self._fits], axis=0)
+        scores: Floats = self.scores - best + self._unbroken.scores
+        return scores
+
     def refitted(self, design: Floats) -> "Look":
         """With a season of that ``design``, by generalised least squares beside the first fit."""
         fit, count = self.first_fit, len(design)
@@ -338,7 +345,10 @@ def with_seasons(stretch: Stretch, choices: Choices, scale: Scale) -> Look:
             break
         other = Look.at(stretch, choices, scale, [*look.seasons, season])
         is_plain = is_level(look.first_fit).all()  # Its relief is against a memory, not a season.
-        gains = other.scores - look.scores + look.relief * look.is_stepped * is_plain / len(rest)
+        relief = min(look.relief, look.lead) * look.is_stepped * is_plain
+        gains = other.scores - look.scores + relief / len(rest)
+        # Or it would win by the luck of other stairs.
+        gains = np.minimum(gains, other.bare_scores - look.bare_scores + TUNING.decisive / 2)
         # Columns that move together are one witness, and pay the period's penalty in full.
         total = (gains + season.penalty / len(gains)) @ shares_of(np.diff(other.calm))
         gain = max(total - season.penalty, gains.max() - 3 * math.log(len(gains)))
