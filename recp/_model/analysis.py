@@ -111,7 +111,7 @@ class _Tests:
         """One, or none."""
         found, test = self._weighed[place], self._test
         found = found._replace(evidence=found.evidence - self._discount)
-        if found.evidence < max(math.log(1 / test.level) - TUNING.lenience, 0):
+        if found.evidence < 0:
             return []
         if (p := p_value_of(found, self._ends[0], self._allowed.shapes, test)) > test.level:
             return []

@@ -5,9 +5,9 @@ import numpy as np
 from recp._base.tuning import TUNING
 from recp._base.types import Floats
 from recp._kernels.medians import running_medians
-from recp._kernels.smoothing import sums_around
+from recp._kernels.smoothing import variances_around
 
-_KEEPS = np.array([0.7, 0.9, 0.97, 0.9999])  # From a few rows to all.
+_KEEPS = (0.7, 0.9, 0.97, 0.9999)  # From a few rows to all.
 NEAR = 21  # Rows. The median of their moves withstands a few outliers.
 
 
@@ -31,17 +31,17 @@ def outliers_of(streams: Floats, least_moves: Floats) -> tuple[Floats, Floats]:
 
 def local_variances(innovations: Floats, known: np.ndarray | None = None) -> Floats:
     """The mean square of each row's ``known`` neighbours, over the reach that predicts it best."""
-    squares = np.square(innovations) * (True if known is None else known)
-    weights = np.ones((1, squares.shape[1])) if known is None else known * 1.0
-    sums, counts = (
-        np.empty((len(each), len(_KEEPS), each.shape[1])) for each in (squares, weights)
-    )
-    sums_around(squares, _KEEPS, sums), sums_around(weights, _KEEPS, counts)
+    weights = np.ones(innovations.shape) if known is None else np.ascontiguousarray(known, float)
+    squares, n = np.square(innovations, order="C") * weights, innovations.shape[1]
     usual = squares.sum(axis=1) / (weights.sum(axis=1) + 1e-9) + 1e-300
-    variances = (sums + usual[:, None, None] / 5) / (counts + 0.5)
-    # Student's law with 8 degrees of freedom, so that no single row chooses the reach.
-    losses = np.log(variances) / 2 + 4.5 * np.log1p(squares[:, None] / variances / 6)
-    totals = (losses @ weights[:, :, None])[:, :, 0]
-    shares = np.exp(totals.min(axis=1, keepdims=True) - totals)
-    local: Floats = (shares[:, None] @ variances)[:, 0] / shares.sum(axis=1, keepdims=True)
-    return local
+    local, room, options = np.empty(squares.shape), np.empty((2, n)), np.empty((len(_KEEPS), n))
+    for own, counted, out in zip(squares / usual[:, None], weights, local, strict=True):
+        losses = np.array(
+            [
+                variances_around(own, counted, k, room, o)
+                for k, o in zip(_KEEPS, options, strict=True)
+            ]
+        )
+        shares = np.exp(losses.min() - losses)
+        out[:] = shares @ options / shares.sum()
+    return local * usual[:, None]
