@@ -71,7 +71,7 @@ def _paying(
         left = (values - _drawn(values, times, edges + known, degree)[0]).var(axis=1)
         return math.log(
             np.mean(left / (values.var(axis=1) + 1e-300)) + TUNING.grain
-        ) + TUNING.piece / 2 * len(edges)
+        ) + TUNING.piece * len(edges)
 
     while own and cost(
         fewer := min((own[:k] + own[k + 1 :] for k in range(len(own))), key=cost)

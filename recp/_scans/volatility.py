@@ -38,6 +38,8 @@ class _Sizes:
     squares: Floats
     count: float
     bounds: Ints
+    #: The log of the prior odds against its being the stream that tells.
+    naming: float
     _known: dict[bytes, Floats] = field(default_factory=dict)
 
     def scores(self, cuts: Sequence[int] | Ints) -> Floats:
@@ -127,7 +129,8 @@ def _streams(cells: Floats, bounds: Ints) -> list[_Sizes]:
     if not cells.size:
         return []
     cells /= np.square(np.nansum(np.sqrt(np.abs(cells)), axis=0) / len(cells)) + 1e-300
-    columns = [(np.square(each) + 1e-3, 1.0) for each in thinned(cells.T, _MOST_COLUMNS)]
+    naming = math.log(2 * cells.shape[1] + 2) * (cells.shape[1] > 1)
+    columns = [(np.square(each) + 1e-3, 1.0, naming) for each in _least_steady(cells).T]
     if cells.shape[1] > 1:
         whole, present = np.nan_to_num(cells), (~np.isnan(cells)).sum(axis=1)
         sample = thinned(whole.clip(-6, 6), 300)
@@ -136,12 +139,21 @@ def _streams(cells: Floats, bounds: Ints) -> list[_Sizes]:
         # As many independent columns would make the logarithms of neighbours differ as much.
         count = 1 + 4 / (np.nansum(np.square(np.diff(np.log(means)))) / len(means) + 0.01)
         factor = whole @ (axis / np.linalg.norm(axis)) + 0 * means
-        columns[:0] = [(means, float(count)), (np.square(factor) + 1e-3, 1.0)]
+        columns[:0] = [(means, float(count), math.log(2)), (np.square(factor) + 1e-3, 1.0, naming)]
     return [
-        _Sizes(squares, count, bounds)
-        for squares, count in columns
+        _Sizes(squares, count, bounds, naming)
+        for squares, count, naming in columns
         if (squares > 0).sum() > 2 * _SHORTEST
     ]
+
+
+def _least_steady(cells: Floats) -> Floats:
+    """Some of the columns, by the CUSUM of their sizes."""
+    if cells.shape[1] <= _MOST_COLUMNS:
+        return cells
+    roots = np.sqrt(np.abs(cells))
+    sums = np.nancumsum(roots - np.nanmean(roots, axis=0), axis=0)
+    return cells[:, np.argsort(-np.abs(sums).max(axis=0))[:_MOST_COLUMNS]]
 
 
 def _middle(part: Floats) -> Floats:
@@ -171,8 +183,10 @@ def clusters(cells: Floats, bounds: Ints, cuts: Ints) -> bool:
     is_cut_up = len(cells) < 2000 * len(cuts)  # The cuts may then have swallowed the clusters.
     for sizes in streams:
         if is_cut_up or _hint(sizes, cuts) > 1:
-            shared = sizes.scores(cuts)[0] - sizes.penalty(len(cuts)) / min(len(streams), 2)
-            leads.append(sizes.best(1) - max(sizes.best(0), shared) - math.log(len(streams)))
+            # The first stream stands for all columns. The others only share in its cuts.
+            share = 1 if sizes is streams[0] else 0.5
+            shared = sizes.scores(cuts)[0] - share * sizes.penalty(len(cuts))
+            leads.append(sizes.best(1) - max(sizes.best(0), shared) - sizes.naming)
     odds = math.log(TUNING.clustering / (1 - TUNING.clustering))
     return bool(leads) and np.logaddexp.reduce(leads) + odds > 0
 
@@ -191,8 +205,8 @@ def _steps(cells: Floats, bounds: Ints, naming: float, test: Test) -> list[Chang
     """One stream's steps are taken out of all before the next is asked."""
     found: list[Change] = []
     while streams := _streams(cells, np.union1d(bounds, [c.row for c in found]).astype(np.intp)):
-        sizes = max(streams, key=lambda each: each.evidence(each.likeliest))
-        if not (more := _supported(sizes, naming + math.log(len(streams)), test)):
+        sizes = max(streams, key=lambda each: each.evidence(each.likeliest) - each.naming)
+        if not (more := _supported(sizes, naming + sizes.naming, test)):
             break
         found += more
         if len(streams) == 1:
