@@ -70,6 +70,8 @@ def fit_intervention(
 ) -> tuple[Fit, Intervention]:
     """The background of one column, and a break of that ``shape`` from ``first`` to ``stop``."""
     readings = Readings.of(series, as_recorded=False)
+    if any(a <= readings.rows.searchsorted(first) <= b for _, a, b in readings.frozen):
+        readings = Readings.of(series, as_recorded=True)  # The constant is then the effect.
     background = _background(series, readings, Options(asked), is_white=False)
     first, stop = np.searchsorted(readings.rows, [first, stop]).tolist()
     own = background.around(first)
@@ -83,7 +85,8 @@ def fit_intervention(
             "within it. Give a longer series."
         )
     span = own.look.stretch.span
-    found = intervention(own, first - span.start, min(stop, span.stop) - span.start, shape)
+    rows = first - span.start, min(stop, span.stop) - span.start
+    found = intervention(own, background.task, *rows, shape)
     design, course = (
         np.zeros((len(found.design), len(readings.rows))),
         np.full(len(readings.rows), np.nan),

@@ -6,12 +6,14 @@ import numpy as np
 
 from recp._base.fit import Intervention
 from recp._base.types import Floats
-from recp._model.analysis import Analysis
+from recp._model.analysis import Analysis, analysed
 from recp._model.breaks import GRADUAL, SHORTEST, Break
 from recp._model.components import Components
 from recp._model.cosines import rows_of
+from recp._model.look import Look
 from recp._model.scan import Scan
 from recp._model.streams import POWERS, Average
+from recp._model.stretches import Task
 from recp._scans.neighbours import local_variances
 
 _DRAWS = 40  # Backgrounds, at even steps through the posterior.
@@ -24,36 +26,43 @@ def regressors(times: Floats, first: int, stop: int, shape: str) -> Floats:
     return np.array({"step": [step], "slope": [slope], "both": [step, slope]}[shape])
 
 
-def intervention(analysis: Analysis, first: int, stop: int, shape: str) -> Intervention:
-    """Of the only column. The rows are the stretch's own."""
-    look, times = analysis.look, analysis.look.stretch.times
-    design, n = regressors(times, first, stop, shape), len(times)
+def intervention(analysis: Analysis, task: Task, first: int, stop: int, shape: str) -> Intervention:
+    """Of the only column. The rows are the stretch's own.
+
+    Breaks that are found without the effect bend to make up for it, and those found beside it may
+    leave it one of theirs. Each set has half of the weight.
+    """
+    look = analysis.look
+    stretch, design = look.stretch, regressors(look.stretch.times, first, stop, shape)
+    own = slice(last := POWERS + len(stretch.covariates), last + len(design))
+    stretch = replace(stretch, covariates=np.vstack([stretch.covariates, design]))
+    look = Look.at(stretch, look.choices, look.scale, look.seasons)
     if stop - first < 2 * SHORTEST:  # So brief an effect would be clipped as an outlier.
         excess, limits = look.outliers
         look = replace(look)
         vars(look)["outliers"] = excess * ~design.any(axis=0), limits
 
     def is_the_effect(each: Break) -> bool:
-        """The search may have found it, at or near its rows."""
+        """It may have begun a little sooner or later, or taken a few rows."""
         if each.covariate is not None or (each.is_kink and shape == "step"):
             return False
+        n = len(stretch)
         reach = max(GRADUAL, n / 25) if each.is_kink else SHORTEST
         edges = [Break(row - 1, row, False, each.moved) for row in (first, stop) if row < n]
         return any(each.overlaps(edge, reach) for edge in edges)
 
-    others = [each for each in analysis.components.average.breaks if not is_the_effect(each)]
-    streams = look.fine_streams.with_covariates(design, np.ones((1, len(design)), bool))
-    own = slice(last := POWERS + len(look.streams.covariates), last + len(design))
-    average = streams.average(others)
-    sizes, covariance = _averaged(average, own)
-    parts = Components(look, average)
-    # The effect's regressors count as a part of the trend.
-    without = parts.trend[0] - parts.scan.sizes[0, own] @ design
-    effects = parts.season[0] - parts.periodic[0]
-    level = without[first] + effects[first:stop].mean()
-    return Intervention(
-        look.scale.transform, design, sizes, covariance, without + parts.season[0], level
-    )
+    averages = [
+        look.fine_streams.average([b for b in each.components.average.breaks if not is_the_effect(b)])
+        for each in (analysis, analysed(look, task.allowed, task.shares, 1.0))
+    ]
+    (one, earlier), (other, later) = (_averaged(each, own) for each in averages)
+    sizes = (one + other) / 2
+    covariance = (earlier + later) / 2 + np.outer(one - sizes, one - sizes)
+    parts = Components(look, averages[1])
+    course = parts.trend[0] + parts.season[0] - sizes @ design
+    controls = (course - parts.trend[0] - parts.periodic[0])[first:stop].mean()
+    level = parts.trend[0, first] + controls
+    return Intervention(look.scale.transform, design, sizes, covariance, course, level)
 
 
 def _averaged(average: Average, own: slice) -> tuple[Floats, Floats]:
