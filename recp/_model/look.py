@@ -228,11 +228,11 @@ class Look:
         has_jumps = not set(self.jumps) <= set(self.stairs) or (
             self.jumps and not is_level(self._stepped.average).all()
         )
-        return [
-            self._unbroken,
-            self._stepped,
-            *([self._with_steps(self.jumps)] if has_jumps else []),
-        ]
+        return [self._unbroken, self._stepped, *([self._jumped] if has_jumps else [])]
+
+    @cached_property
+    def _jumped(self) -> _Fit:
+        return self._with_steps(self.jumps)
 
     @cached_property
     def first_fit(self) -> Average:
@@ -274,9 +274,10 @@ class Look:
 
     @property
     def bare_scores(self) -> Floats:
-        """As `scores`, with no break."""
-        best = np.max([each for _, each in self._fits], axis=0)
-        scores: Floats = self.scores - best + self._unbroken.scores
+        """As `scores`, with no breaks but the jumps."""
+        fits = [self._unbroken, *([self._jumped] if self.jumps else [])]
+        best, bare = (np.max([each for _, each in own], axis=0) for own in (self._fits, fits))
+        scores: Floats = self.scores - best + bare
         return scores
 
     def refitted(self, design: Floats) -> "Look":

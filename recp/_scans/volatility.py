@@ -125,10 +125,10 @@ def _streams(cells: Floats, bounds: Ints) -> list[_Sizes]:
     """Of several columns, their mean square and their first component; then some of the columns."""
     cells = np.vstack([part - _middle(part) for part in np.split(cells, bounds[1:-1])])
     # Where most cells lie at the floor, a cell's size is only its level again.
-    cells = cells[:, (cells == 0).mean(axis=0) < 0.3]
+    cells = cells[:, ((cells == 0).mean(axis=0) < 0.3) & ~np.isnan(cells).all(axis=0)]
     if not cells.size:
         return []
-    cells /= np.square(np.nansum(np.sqrt(np.abs(cells)), axis=0) / len(cells)) + 1e-300
+    cells /= np.square(np.nanmean(np.sqrt(np.abs(cells)), axis=0)) + 1e-300
     naming = math.log(2 * cells.shape[1] + 2) * (cells.shape[1] > 1)
     columns = [(np.square(each) + 1e-3, 1.0, naming) for each in _least_steady(cells).T]
     if cells.shape[1] > 1:

@@ -52,7 +52,7 @@ def test_an_absurd_value_stays_the_most_extreme_and_takes_no_digits(rng, n, othe
 def test_outliers_equal_the_formula(seed, n, least):
     rows = np.random.default_rng(seed).standard_cauchy(n)
     moves = np.abs(np.diff(rows))
-    local = ndimage.median_filter(moves, neighbours._NEAR, mode="mirror")
+    local = ndimage.median_filter(moves, neighbours.NEAR, mode="mirror")
     local = local.clip(max(np.sort(moves)[len(moves) // 2], least))
     limits = TUNING.outlier * np.array([local[max(t - 1, 0) : t + 1].mean() for t in range(n)])
     apart = rows - ndimage.median_filter(rows, 5, mode="mirror")
@@ -76,12 +76,13 @@ def test_local_variances_equal_the_formula(seed, n, has_gaps):
     rows = rng.normal(size=(2, n)) * np.linspace(1, 5, n)
     known = (rng.random((2, n)) < 0.8) | (np.arange(n) == 0) | (not has_gaps)
     found = local_variances(rows, known if has_gaps else None)
-    distances = np.abs(np.arange(n) - np.arange(n)[:, None])
+    lags, keeps = np.arange(n) - np.arange(n)[:, None], np.array(neighbours._KEEPS)[:, None, None]
     for own, x, seen in zip(found, rows, known, strict=True):
-        weights = (distances > 0) * seen * neighbours._KEEPS[:, None, None] ** (distances - 1)
-        variances = (weights @ x**2 + np.mean(x[seen] ** 2) / 5) / (weights.sum(axis=2) + 0.5)
-        fits = stats.t.logpdf(x, 8, scale=np.sqrt(variances * 6 / 8)) @ seen
-        np.testing.assert_allclose(own, special.softmax(fits) @ variances, rtol=1e-6)
+        sides = [(sign * lags > 0) * seen * keeps ** (abs(lags) - 1) for sign in (-1, 1)]
+        both = (sum(sides) @ x**2 + np.mean(x[seen] ** 2) / 5) / (sum(sides).sum(axis=2) + 0.5)
+        each = [(side @ x**2 + both / 2) / (side.sum(axis=2) + 0.5) for side in sides]
+        fits = stats.t.logpdf(x, 8, scale=np.sqrt(both * 6 / 8)) @ seen
+        np.testing.assert_allclose(own, special.softmax(fits) @ stats.hmean(each), rtol=1e-6)
 
 
 @pytest.mark.parametrize(("sources", "copies"), [(1, 1), (20, 1), (1, 10), (5, 4), (600, 1)])

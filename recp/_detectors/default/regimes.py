@@ -29,8 +29,9 @@ def _is_drawn_by_its_shifts(tested: Findings, fit: Fit) -> bool:
     """Whether its tested changes are the picture, beside which the noise is small."""
     if fit.innovations is None or all(each.view in VIEWS_OF_SPREAD for each in fit.shifts):
         return False
-    whole = fit.transform.forward(tested.series.values).var(axis=0)
-    return bool((np.nanvar(fit.innovations, axis=0) <= whole / 2).all())
+    values = fit.transform.forward(tested.series.values)
+    sizes = np.abs(values - np.median(values, axis=0)).mean(axis=0)
+    return bool((np.nanmean(np.abs(fit.innovations), axis=0) <= sizes / np.sqrt(2)).all())
 
 
 def with_regimes(tested: Findings, edges: list[Change], fit: Fit) -> Findings:
