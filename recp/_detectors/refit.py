@@ -5,7 +5,7 @@ from dataclasses import replace
 from recp._base.fit import Fit
 from recp._base.runtime.job import Job
 from recp._base.types import VIEWS_OF_SPREAD
-from recp._model.api import Options, fit
+from recp._model.api import Fitter, Options, fit, fitter
 from recp._results.findings import Findings
 from recp._scans.refine import Refiner
 
@@ -33,10 +33,12 @@ def _stands(background: Fit, findings: Findings) -> bool:
     return {each.row for each in moving} <= own and (is_all_told or is_selective)
 
 
-def through_changes(findings: Findings, background: Fit | None) -> Findings:
-    """With that ``background``, or a new one if it does not pass through them."""
+def through_changes(
+    findings: Findings, background: Fit | None, again: Fitter | None = None
+) -> Findings:
+    """With that ``background``; or if it does not pass through them, with one fitted ``again``."""
     if background is None or not _stands(background, findings):
-        background = fit(findings.series, _options(findings), findings.found)
+        background = (again or fitter(findings.series, _options(findings)))(findings.found)
     return replace(findings, background=background)
 
 

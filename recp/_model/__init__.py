@@ -1,1 +1,1 @@
-"""The background of a series, averaged over a bank of spectra. Only `api.fit` is called."""
+"""The background of a series, averaged over a bank of spectra. Only `api` is called."""

@@ -1,8 +1,9 @@
 """The one way into the model."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from functools import partial
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -27,6 +28,8 @@ from recp._shapes.changes import shapes_of
 
 _LONGEST_LAG = 24  # Of the response, if a covariate is to be known for one.
 
+Fitter: TypeAlias = Callable[[Sequence[Change] | None], Fit]
+
 
 class Options(NamedTuple):
     asked: Asked
@@ -42,6 +45,11 @@ class Options(NamedTuple):
 
 def fit(series: Series, options: Options, known_cuts: Sequence[Change] | None = None) -> Fit:
     """The background and its tested shifts; or else the background through the ``known_cuts``."""
+    return fitter(series, options)(known_cuts)
+
+
+def fitter(series: Series, options: Options) -> Fitter:
+    """As `fit`, with one search for any number of ``known_cuts``."""
     asked, detects = options.asked, options.purpose in ("detect", "sketch")
     has_blocks = asked.block_size != "auto" and not asked.location_block_size
     is_bare = asked.trend in ("auto", "none") and asked.period in ("auto", None)
@@ -50,19 +58,20 @@ def fit(series: Series, options: Options, known_cuts: Sequence[Change] | None = 
     plain = replace(level_fit(series.values), readings=readings.rows_if_fewer(series))
     if series.covariates is None:
         if is_given_level:
-            return plain
+            return lambda _: plain
         if options.purpose == "genome" and is_bare:
-            return waves_filtered(plain, readings, known_cuts or ())
+            return lambda cuts: waves_filtered(plain, readings, cuts or ())
         if detects and is_bare and not has_blocks and (found := _of_shapes(plain, readings, asked)):
-            return found
+            return lambda _: found
     background = _background(
         series, readings, options._replace(purpose="detect") if detects else options, is_given_level
     )
     if options.purpose == "sketch":
-        return background.through(known_cuts, filtered=True, straight=True)
+        return partial(background.through, filtered=True, straight=True)
     if background.is_level and (has_blocks or not background.is_dependent):
-        return replace(plain, traits=Traits(may_be_drift=background.may_be_drift))
-    return background.through(known_cuts, filtered=not has_blocks)
+        plain = replace(plain, traits=Traits(may_be_drift=background.may_be_drift))
+        return lambda _: plain
+    return partial(background.through, filtered=not has_blocks)
 
 
 def fit_intervention(

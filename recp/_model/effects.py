@@ -52,7 +52,9 @@ def intervention(analysis: Analysis, task: Task, first: int, stop: int, shape: s
         return any(each.overlaps(edge, reach) for edge in edges)
 
     averages = [
-        look.fine_streams.average([b for b in each.components.average.breaks if not is_the_effect(b)])
+        look.fine_streams.average(
+            [b for b in each.components.average.breaks if not is_the_effect(b)]
+        )
         for each in (analysis, analysed(look, task.allowed, task.shares, 1.0))
     ]
     (one, earlier), (other, later) = (_averaged(each, own) for each in averages)

@@ -53,7 +53,7 @@ class Choices(NamedTuple):
 
     def bank(self, stretch: Stretch, *, coarse: bool) -> Bank:
         """Many columns agree on a background sooner, and cost more, so they get a coarser one."""
-        stride = min(1 + int(math.log(len(stretch.values), 8)) + 2 * coarse, 5)
+        stride = min(1 + int(math.log(len(stretch.values) + 0.5, 6)) + 2 * coarse, 5)
         return bank_of(len(stretch), self.trends, self.has_memory, stride)
 
 

@@ -20,7 +20,9 @@ from recp._model.streams import POWERS, Average, Streams
 
 #: Breaks in one stretch. The time grows with their cube, so more steps halve the stretch.
 MOST_BREAKS = 24
-_MOST_ROUNDS = 12
+_MOST_ROUNDS, _MOST_WORK = 12, 12_000
+#: Streams × backgrounds in a climb, for time; but each stream needs a background near its own.
+_MOST_FITS, _FEWEST_BACKGROUNDS = 2000, 60
 _LEAST_ROWS = 10  # For a coefficient.
 _MOST_DRAWN = 4  # In a start. The climb finds any others.
 _score = attrgetter("score")
@@ -109,10 +111,16 @@ def _relocated(scan: Scan, allowed: Allowed) -> tuple[list[Break], list[int]]:
     return [moves[i] if i in moving else each for i, each in enumerate(breaks)], moving
 
 
+def _rounds(average: Average) -> int:
+    """Many breaks in many streams get fewer. The ranks find the steps that are then left."""
+    work = len(average.variances) * (len(average.breaks) + 1) ** 2
+    return min(max(_MOST_WORK // work, 2), _MOST_ROUNDS)
+
+
 def climbed(average: Average, allowed: Allowed, seen: dict[object, list[Average]]) -> Average:
     """Move, add and drop breaks until that leads to a set which some climb has ``seen``."""
     settled: list[Average] = []
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_rounds(average)):
         checkpoint()
         average = pruned(average)
         if (keys := tuple(each.key for each in average.breaks)) in seen:
@@ -126,7 +134,7 @@ def climbed(average: Average, allowed: Allowed, seen: dict[object, list[Average]
             average.breaks = breaks  # With their penalties measured again.
             settled.append(average)
             average = _extended(average, scan, allowed)
-    return max(settled or [average], key=_score)
+    return max(settled or [pruned(average)], key=_score)
 
 
 def _extended(average: Average, scan: Scan, allowed: Allowed) -> Average:
@@ -223,11 +231,14 @@ def searched(
         for s in starts
         if s is starts[0] or (s.breaks and s.score > hopeless)
     ]
-    kept = np.any([(each.log_posteriors > -TUNING.decisive).any(axis=0) for each in starts], axis=0)
+    weights = np.sum([each.posteriors.sum(axis=0) for each in starts], axis=0)
+    least = np.sort(weights)[-max(_MOST_FITS // len(streams.responses), _FEWEST_BACKGROUNDS) :][0]
+    kept = weights >= max(least, math.exp(-TUNING.decisive))
     streams = replace(streams, bank=bank.only(kept | (bank.families == 0)))
     seen: dict[object, list[Average]] = {}
     starts = [streams.average(each.breaks) for each in starts]
-    ends = [climbed(each, allowed, seen) for each in sorted(starts, key=_score, reverse=True)]
+    order = sorted(starts, key=_score, reverse=True)
+    ends = [climbed(each, allowed, seen) for each in order[: _rounds(order[0]) // 2]]
     return sorted([*map(_aligned, ends), starts[0]], key=lambda each: -each.score)
 
 

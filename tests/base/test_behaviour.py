@@ -16,7 +16,7 @@ import pytest
 
 import recp
 from recp._base.runtime import cgroups, job, memory, progress
-from recp._base.runtime.job import Job, checkpoint, in_slices, together
+from recp._base.runtime.job import Job, checkpoint, together
 from tests.support import ROOT, run_python, steps
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork, signals and terminals")
@@ -82,14 +82,6 @@ def test_an_idle_thread_helps_a_task():
     both = threading.Barrier(2, timeout=30)
     with Job(2, progress=False) as two:
         assert sorted(two.run(together, lambda _: both.wait(), "ab", np.inf)) == [0, 1]
-
-
-@pytest.mark.parametrize(("count", "cells"), [(1, 1e9), (5, 1), (5, 1e9), (1000, 100)])
-def test_slices_cover_each_item_once(count, cells):
-    seen = []
-    with Job(2, progress=False) as two:
-        two.run(in_slices, lambda some: seen.extend(range(count)[some]), count, cells)
-    assert sorted(seen) == list(range(count))
 
 
 @pytest.mark.parametrize("threads", [1, 2, 5])

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future
 from contextvars import copy_context
 from functools import cache, partial
-from itertools import pairwise
 from queue import SimpleQueue
 from typing import Any, NamedTuple, TypeVar
 
@@ -18,7 +17,6 @@ _T = TypeVar("_T")
 _POLL_SECONDS = 0.1  # How long Ctrl-C and the progress line may lag.
 _BLOCK_ROWS = 64  # Between checkpoints: Python's overhead against the wait for Ctrl-C.
 _CELLS_WORTH_SHARING = 20_000  # Against the time that it takes to wake a thread.
-_MOST_SLICES = 8  # Python's overhead against an even load.
 _current = threading.local()
 _core_quotas = cache(cgroups.core_quotas)  # Reading the files would slow every short call.
 
@@ -64,15 +62,6 @@ def together(function: Callable[[Any], _T], items: Sequence[Any], cells: float) 
     """`map` within a task. Idle threads start from the last item; see `ahead`."""
     later = [ahead(partial(function, item), cells) for item in items[:0:-1]]
     return [*map(function, items[:1]), *(value() for value in reversed(later))]
-
-
-def in_slices(function: Callable[[slice], None], count: int, cells: float) -> None:
-    """`together`, for slices of so many items, of which each has about so many ``cells``."""
-    pieces = min(count, _MOST_SLICES, int(count * cells / _CELLS_WORTH_SHARING))
-    if pieces < 2:
-        return function(slice(0, count))
-    edges = [k * count // pieces for k in range(pieces + 1)]
-    together(function, [slice(*each) for each in pairwise(edges)], count * cells / pieces)
 
 
 class Running(NamedTuple):

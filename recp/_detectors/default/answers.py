@@ -17,7 +17,7 @@ from recp._detectors.default.words import DRIFT, sentence
 from recp._detectors.finishing import finished, warn_of_min_size
 from recp._detectors.refit import through_changes
 from recp._input.series import Series
-from recp._model.api import Options, fit
+from recp._model.api import Options, fit, fitter
 from recp._results.findings import Findings
 from recp._scans import volatility
 from recp._scans.correlation import changes_of_correlation
@@ -27,6 +27,8 @@ SHORTEST_SEGMENT = 3
 #: How long volatility remembers cannot be measured in one series, so its blocks are as long as
 #: leaves some power; but 1000 rows carry the memory of any daily market. See `false_alarms`.
 _VOLATILITY_BLOCKS, _LONGEST_BLOCK = 10, 1000
+#: A search is kept for the fit through all changes, unless it would double the memory.
+_MOST_CELLS_KEPT = 300_000
 
 _INDEPENDENT = "no serial dependence found in level or in volatility"
 
@@ -53,7 +55,7 @@ def _every_kind(series: Series, asked: Asked, min_size: int, job: Job, manner: M
     elif _has_innovations(ranking, decided):
         tested = _beyond_volatility(ranking, steady, decided)
     findings = finished(_findings(ranking, tested._replace(decided=decided)))
-    findings = job.run(through_changes, findings, ranking.fit)
+    findings = job.run(through_changes, findings, ranking.fit, ranking.again)
     if manner == Manner() and asked.n_changes is None:
         findings = with_regimes(findings, edges, findings.fit("The regimes"))
     if findings.regimes and findings.regimes.fit("The regimes").coefficients:  # One for each.
@@ -79,8 +81,12 @@ def _as_if_steady(
     def searched(
         options: Options, cuts: list[Change] | None = None, background: Fit | None = None
     ) -> tuple[Ranking, Ranked]:
+        again = None
+        if options.purpose == "detect" and series.values.size <= _MOST_CELLS_KEPT:
+            again = job.run(fitter, series, options)
+            background = job.run(again, cuts)
         background = background or job.run(fit, series, options, cuts)
-        ranking = Ranking(series, background, asked.seed, manner, job)
+        ranking = Ranking(series, background, asked.seed, manner, job, again)
         own = unset if is_clustering or (manner.focal and cuts is None) else asked
         decided, shares = _decided(ranking.fit, own, min_size), Shares(asked)
         others = ranking.in_readings([each.change for each in ranking.fit.shifts] * (cuts is None))
@@ -152,7 +158,7 @@ def _beyond_clustering(
         is_plain = ranking.fit.innovations is None
         if is_plain and any(each.view not in VIEWS_OF_SPREAD for each in steady.changes):
             options = Options(replace(decided.asked, block_size="auto"), clustering=True)
-            ranking = replace(ranking, fit=job.run(fit, ranking.series, options))
+            ranking = replace(ranking, fit=job.run(fit, ranking.series, options), again=None)
             others = ranking.in_readings([each.change for each in ranking.fit.shifts])
         others += (
             _correlations(ranking, decided)

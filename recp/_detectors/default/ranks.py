@@ -15,6 +15,7 @@ from recp._base.runtime.job import Job
 from recp._base.runtime.memory import require_memory
 from recp._base.types import Change, Ints
 from recp._input.series import Series
+from recp._model.api import Fitter
 from recp._ranks.features import feature_count
 from recp._ranks.views import AUTO_VIEWS
 from recp._results.locations import readings_of, rows_of
@@ -69,6 +70,8 @@ class Ranking:
     seed: int
     manner: Manner
     job: Job
+    #: What made the fit, if that is kept.
+    again: Fitter | None = None
 
     @cached_property
     def readings(self) -> Ints:
