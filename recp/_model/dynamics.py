@@ -6,9 +6,11 @@ A change in a regressor's effect is a change in the mean of its product with the
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise, permutations
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from recp._base.lazy import cached_property
 from recp._base.runtime.job import checkpoint
@@ -33,7 +35,7 @@ class Regression:
 
     first: int
     response: Floats
-    #: Rows × regressors.
+    #: Regressors × rows.
     design: Floats
     #: The column, and the one that it follows.
     sources: tuple[int, int]
@@ -43,7 +45,7 @@ class Regression:
     @cached_property
     def _products(self) -> Floats:
         """Regressors × rows. They are decorrelated, so that each counts once."""
-        return _orthonormal(self.design.T * self.response)
+        return _orthonormal(self.design * self.response)
 
     def _statistic(self, products: Floats) -> float:
         """The largest Lagrange multiplier over the cuts (sup-LM)."""
@@ -57,8 +59,7 @@ class Regression:
         """Above 1 if a cut is worth trying."""
         if not (freedom := len(self._products)):
             return 0.0
-        critical = freedom + chi_squared_excess(np.array(TUNING.dynamics), np.array(freedom))
-        return self._statistic(self._products) / float(critical)
+        return self._statistic(self._products) / _critical_value(freedom)
 
     def p_value(self, test: Test) -> float:
         rng, permuted = generator(test.seed, self.first, *self.sources), []
@@ -72,7 +73,7 @@ class Regression:
         """With a regression and a variance for each side."""
         n, cells = (
             len(self.response),
-            np.c_[np.ones(len(self.response)), self.design, self.response * self.volatility],
+            np.c_[np.ones(len(self.response)), self.design.T, self.response * self.volatility],
         )
         cells[:, 1:] = (cells[:, 1:] - cells[:, 1:].mean(axis=0)) / (
             cells[:, 1:].std(axis=0) + 1e-300
@@ -96,6 +97,11 @@ class Regression:
     @property
     def row(self) -> int:
         return self.evidence.median(self.evidence.first, self.first + len(self.response))
+
+
+@cache
+def _critical_value(freedom: int) -> float:
+    return float(freedom + chi_squared_excess(np.array(TUNING.dynamics), np.array(freedom)))
 
 
 def _orthonormal(regressors: Floats) -> Floats:
@@ -130,7 +136,7 @@ def strongest(innovations: Floats, edges: Ints, *, own_past: bool) -> Regression
                 and gaps[sources, start:stop].mean() < _MOST_MISSING
             ):
                 own, past = scores[sources, start:stop]
-                design = np.transpose([past[_LAGS - lag : -lag] for lag in range(1, _LAGS + 1)])
+                design = sliding_window_view(past, len(past) - _LAGS)[_LAGS - 1 :: -1]
                 first, pair = start + _LAGS, (sources[0], sources[1])
                 spread = volatility[pair[0], first:stop]
                 found.append(Regression(first, own[_LAGS:], design, pair, spread))
@@ -141,9 +147,9 @@ def strongest(innovations: Floats, edges: Ints, *, own_past: bool) -> Regression
 def link_in_words(regression: Regression, names: list[str]) -> str:
     cut = regression.row - regression.first
     sides = zip(
-        np.split(regression.response, [cut]), np.split(regression.design, [cut]), strict=True
+        np.split(regression.response, [cut]), np.split(regression.design, [cut], 1), strict=True
     )
-    before, after = (np.corrcoef(y, x.T)[0, 1:] for y, x in sides)
+    before, after = (np.corrcoef(y, x)[0, 1:] for y, x in sides)
     lag, (follower, leader) = int(np.abs(after - before).argmax()), regression.sources
     amount = f"correlation {before[lag]:.2f} to {after[lag]:.2f}"
     return f"{names[follower]} follows {names[leader]} at lag {lag + 1}: {amount}"

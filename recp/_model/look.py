@@ -186,14 +186,9 @@ class Look:
             charged = np.minimum(stepped.gains, place).sum(axis=1) + TUNING.size * count
             return _Fit(stepped, stepped.stream_scores - charged)
         # They are too many for regressors, so their means are taken out.
-        rest, bounds = self.between_stairs, np.array([0, *rows, n])
+        rest, lengths = self.between_stairs, np.diff([0, *rows, n])
         stepped = replace(streams, responses=cosines(rest + self.effects)).average([])
-        sizes, lengths = (
-            np.diff(segment_means((self.calm - self.effects).T, bounds), axis=0),
-            np.diff(bounds),
-        )
-        gains = np.square(sizes).T / (1 / lengths[1:] + 1 / lengths[:-1]) / 2
-        gains /= (rest.var(axis=1) + self.floors)[:, None]
+        gains = np.square(self._rises).T / (1 / lengths[1:] + 1 / lengths[:-1]) / 2
         charged = np.minimum(gains, np.log1p(2 * gains) / 2 + TUNING.size).sum(axis=1)
         return _Fit(stepped, stepped.stream_scores - charged - count * place)
 
@@ -214,13 +209,18 @@ class Look:
         return not (self.seasons or len(self.stretch.covariates) or self.stretch.carried.any())
 
     @cached_property
+    def _rises(self) -> Floats:
+        """Stairs × columns, in σ."""
+        bounds = np.array([0, *self.stairs, len(self.stretch)])
+        means = segment_means((self.calm - self.effects).T, bounds)
+        return np.diff(means, axis=0) / np.sqrt(self.between_stairs.var(axis=1) + self.floors)
+
+    @cached_property
     def relief(self) -> float:
         """What its stairs are spared if they leave independent rows, which the ranks will test."""
         if not (self.stairs and self.is_bare):
             return 0
-        means = segment_means(self.calm.T, np.array([0, *self.stairs, len(self.stretch)]))
-        steps = np.diff(means, axis=0) / np.sqrt(self.between_stairs.var(axis=1) + self.floors)
-        turns = int(((steps[1:] * steps[:-1]).sum(axis=1) < 0).sum())
+        turns = int(((self._rises[1:] * self._rises[:-1]).sum(axis=1) < 0).sum())
         return TUNING.relief * (turns + 1.5 / len(self.stairs))
 
     @cached_property
@@ -242,11 +242,16 @@ class Look:
     def is_plain(self) -> bool:
         """Whether its rows are independent between its stairs, beyond doubt.
 
-        Stairs can mimic a slope, but each of them then gains little over a curve.
+        Stairs can mimic a slope, but each of them then gains little over a curve. Large ones could
+        pay for those, so the more their sizes differ, the more they must gain.
         """
         if not (self.is_bare and is_level(self._stepped.average).all()):
             return False
-        return self.lead >= TUNING.decisive * len(self.stairs)
+        if not self.stairs:
+            return True
+        sizes = np.linalg.norm(self._rises, axis=1)
+        least = min(TUNING.usual_size * sizes.max() / (sizes.min() + 1e-300), TUNING.decisive)
+        return bool(self.lead >= least * len(sizes))
 
     @property
     def lead(self) -> float:
