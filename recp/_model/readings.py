@@ -18,6 +18,7 @@ _SAMPLE_ROWS = 1000  # Enough to tell counts.
 _MOST_FRESH = 0.75  # Of the rows.
 #: A run of equal values is frozen from this many rows, and this many times the runs that recur.
 _LEAST_FROZEN, _FROZEN_RATIO, _RECURRING = 12, 5, 5
+_MOST_COMMON = 0.1  # Of the other rows, for a frozen value.
 
 
 def fresh_rows(values: Floats, starts: Sequence[int]) -> Ints | None:
@@ -62,9 +63,10 @@ def _frozen_runs(columns: Floats) -> list[tuple[int, int, int]]:
         recurring = np.sort(lengths)[: 1 - _RECURRING]
         if len(lengths) >= _LEAST_READINGS and recurring.mean() * _MOST_FRESH < 1:
             least = max(_LEAST_FROZEN, _FROZEN_RATIO * recurring[-1])
-            found += [
-                (column, int(edges[k]), int(edges[k + 1])) for k in np.flatnonzero(lengths >= least)
-            ]
+            values, is_long = columns[column, edges[:-1]], lengths >= least
+            for k in np.flatnonzero(is_long):  # A value that is common elsewhere is a floor.
+                if np.average(values == values[k], weights=lengths * ~is_long) < _MOST_COMMON:
+                    found.append((column, int(edges[k]), int(edges[k + 1])))
     return found
 
 
