@@ -15,6 +15,7 @@ from recp._base.types import Floats
 from recp._model.bank import TRENDS
 from recp._model.breaks import Break
 from recp._model.components import Components
+from recp._model.cosines import level_kept
 from recp._model.factors import with_factors
 from recp._model.look import Look
 from recp._model.recurrences import recurs
@@ -143,8 +144,8 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
     ):
         stepped = unchanged.streams.average(steps_at(look.stairs, unchanged.streams))
         is_clear = not ends[0].breaks and look.lead - look.relief > 2 * TUNING.decisive
-        # Where breaks stand out of a drift, the other stairs only trace that drift.
-        is_drift = ends[0].breaks and ends[0].families[:, 2:].sum() > len(ends[0].families) / 2
+        # Where breaks stand out of a drift or a long memory, the other stairs only trace that.
+        is_drift = ends[0].breaks and np.median(level_kept(ends[0].precisions)) < 0.5
         if is_clear or stepped.score + look.relief * (not is_drift) > ends[0].score:
             return replace(plain, may_be_drift=may_be_drift(stepped))
     if allowed.forced:

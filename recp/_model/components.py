@@ -10,7 +10,7 @@ from recp._base.lazy import cached_property
 from recp._base.tuning import TUNING
 from recp._base.types import Floats
 from recp._model.breaks import Break
-from recp._model.cosines import cosines, predicted_errors, rows_of
+from recp._model.cosines import cosines, level_kept, predicted_errors, rows_of
 from recp._model.look import Look
 from recp._model.scan import Scan
 from recp._model.streams import POWERS, Average
@@ -120,9 +120,8 @@ class Components:
         As far as the filter takes out the level, it takes out their running median too. What is
         left there is the filter's own error, which the ranks would test as if there were none.
         """
-        rows, logs = self.innovations + self.look.dither, np.log(self.precisions)
-        passed = np.exp((logs[:, :1] - logs.mean(axis=1, keepdims=True)) / 2)
-        rows -= (1 - passed).clip(0) * medians(rows, NEAR)
+        rows = self.innovations + self.look.dither
+        rows -= (1 - level_kept(self.precisions))[:, None].clip(0) * medians(rows, NEAR)
         if staying:
             steps = self.part(staying)
             rows = rows + predicted_errors(steps - steps.mean(axis=1)[:, None], self.precisions)

@@ -75,3 +75,10 @@ def predicted_errors(rows: Floats, precisions: Floats) -> Floats:
     mirrored = fft.rfft(np.concatenate([rows, rows[..., ::-1]], axis=-1))
     errors: Floats = fft.irfft(mirrored * np.exp(fft.rfft(cepstrum)))[..., :n]
     return errors
+
+
+def level_kept(precisions: Floats) -> Floats:
+    """The share of a lasting step that stays in each stream's innovations: 1 − φ for an AR(1)."""
+    logs = np.log(precisions)
+    kept: Floats = np.exp((logs[:, 0] - logs.mean(axis=1)) / 2)
+    return kept

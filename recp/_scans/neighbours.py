@@ -8,6 +8,8 @@ from recp._kernels.medians import running_medians
 from recp._kernels.smoothing import variances_around
 
 _KEEPS = (0.7, 0.9, 0.97, 0.9999)  # From a few rows to all.
+#: With more cells at the median, a cell's size is only its level again.
+MOST_TIED = 0.3
 NEAR = 21  # Rows. The median of their moves withstands a few outliers.
 
 

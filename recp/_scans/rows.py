@@ -9,7 +9,7 @@ from recp._base.types import Floats
 from recp._ranks.scaling import distinct, tamed
 from recp._scans.amounts import with_amounts
 from recp._scans.gaps import filled
-from recp._scans.neighbours import NEAR, local_variances, medians
+from recp._scans.neighbours import MOST_TIED, NEAR, local_variances, medians
 from recp._scans.permutations import generator
 
 
@@ -56,8 +56,10 @@ class Rows:
         return np.sqrt(np.hstack(found)).T
 
     def steadied(self, spans: Sequence[tuple[int, int]]) -> "Rows":
+        """Columns with many ties stay as they are, or volatility would order the ties."""
         centred = self.values - np.median(self.values, axis=0)
-        return replace(self, values=centred / self.local_volatility(spans))
+        is_tied = (centred == 0).mean(axis=0) >= MOST_TIED
+        return replace(self, values=centred / np.where(is_tied, 1, self.local_volatility(spans)))
 
     def levels(self, piece: Floats, start: int) -> Floats:
         """A `piece` over its local volatility, for the view that looks at levels."""

@@ -18,6 +18,7 @@ from recp._base.types import Change, Floats, Ints
 from recp._kernels.garch import garch_losses
 from recp._kernels.smoothing import sums_around
 from recp._ranks.maps import normal_scores
+from recp._scans.neighbours import MOST_TIED
 from recp._scans.stairs import partition
 
 _FREEDOMS = (1.5, 3.0, 5.0, 9.0, 30.0)
@@ -124,8 +125,7 @@ class _Sizes:
 def _streams(cells: Floats, bounds: Ints) -> list[_Sizes]:
     """Of several columns, their mean square and their first component; then some of the columns."""
     cells = np.vstack([part - _middle(part) for part in np.split(cells, bounds[1:-1])])
-    # Where most cells lie at the floor, a cell's size is only its level again.
-    cells = cells[:, ((cells == 0).mean(axis=0) < 0.3) & ~np.isnan(cells).all(axis=0)]
+    cells = cells[:, ((cells == 0).mean(axis=0) < MOST_TIED) & ~np.isnan(cells).all(axis=0)]
     if not cells.size:
         return []
     cells /= np.square(np.nanmean(np.sqrt(np.abs(cells)), axis=0)) + 1e-300

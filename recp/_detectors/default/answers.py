@@ -52,7 +52,7 @@ def _every_kind(series: Series, asked: Asked, min_size: int, job: Job, manner: M
         decided = _for_clustering(decided, len(ranking.rows.values))
         edges = volatility_edges(ranking, steady)
         ranking, tested = _beyond_clustering(ranking, steady, decided)
-    elif _has_innovations(ranking, decided):
+    elif _has_innovations(ranking, steady):
         tested = _beyond_volatility(ranking, steady, decided)
     findings = finished(_findings(ranking, tested._replace(decided=decided)))
     findings = job.run(through_changes, findings, ranking.fit, ranking.again)
@@ -169,18 +169,17 @@ def _beyond_clustering(
     return ranking, ranking.search(others, decided, shares.test("ranks").level)
 
 
-def _has_innovations(ranking: Ranking, decided: Decided) -> bool:
-    """Whether the default's tests run on what a background leaves, in no blocks of the caller's."""
+def _has_innovations(ranking: Ranking, steady: Ranked) -> bool:
+    """Whether the ranks scan what a background leaves, with no steps of level left in it."""
+    decided, views = steady.decided, {each.view for each in steady.changes}
     is_default = ranking.manner == Manner() and decided.asked.n_changes is None
-    return (
-        is_default and ranking.fit.innovations is not None and decided.block_size <= FILTERED_BLOCK
-    )
+    is_default &= decided.block_size <= FILTERED_BLOCK
+    return is_default and ranking.fit.innovations is not None and "size" not in views
 
 
 def _beyond_volatility(ranking: Ranking, steady: Ranked, decided: Decided) -> Ranked:
     """A real background's noise is seldom quite steady, and ranks would find that by turns."""
-    shares, levels = Shares(decided.asked), [c for c in steady.changes if c.view == "size"]
-    steps = _volatility_steps(ranking, [*steady.fixed, *levels], shares)
+    steps = _volatility_steps(ranking, steady.fixed, shares := Shares(decided.asked))
     if not (steps or steady.changes):
         return steady
     others = [*steady.fixed, *steps]
