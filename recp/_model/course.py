@@ -20,7 +20,6 @@ from recp._model.seasons import solved
 from recp._model.stretches import Part
 
 _VIEWS_OF_BREAKS = frozenset({"step", "ramp", "kink", "coefficient"})
-_FAR = 5  # In σ: a covariate that lies so far out may be an error of its own.
 
 
 class _Mark(NamedTuple):
@@ -115,17 +114,10 @@ class Course:
 
     @property
     def misled(self) -> np.ndarray:
-        """An outlying covariate that does not move the response says nothing of their link."""
-        if self.components is None:
-            return np.zeros(self.stretch.values.shape, bool)
-        apart = np.abs(
-            self.stretch.covariates - np.median(self.stretch.covariates, axis=1)[:, None]
-        )
-        is_far = (apart > _FAR * 1.48 * np.median(apart, axis=1)[:, None]) & (
-            np.median(apart, axis=1) > 0
-        )[:, None]
-        excess, limits = self.components.look.outliers
-        return is_far.any(axis=0) & (np.abs(excess) > limits)
+        """The rows whose covariates the look took for errors."""
+        own = self.components.look.stretch if self.components else self.stretch
+        is_changed = (own.covariates != self.stretch.covariates).any(axis=0)
+        return np.broadcast_to(is_changed, own.values.shape)
 
     def filtered(self, rows: Floats, column: int) -> Floats:
         return (

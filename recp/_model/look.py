@@ -39,6 +39,7 @@ _MOST_SEASONS, _MOST_COLUMNS = 3, 30  # For time. The seasons are sought in so m
 _MOST_IN_TURN = 12  # Steps. More that repeat are a season.
 _FEW_CYCLES = 10  # The periodogram's running median reaches so far.
 _JUMP, _MOST_JUMPS = 10, 4  # Times the median move: nearly 7σ.
+_FAR = 7.5  # Times the median deviation: a covariate beyond 5σ may be an error of its own.
 _OUTLIERS_TAIL = 4  # The exponent of Pareto's law, which outliers follow beyond their limit.
 
 
@@ -107,7 +108,20 @@ class Look:
             jacobians,
             jacobians,
         )
+        if len(stretch.covariates):
+            look = look._without_misleading_covariates()
         return look.refitted(design) if len(regressors) else look
+
+    def _without_misleading_covariates(self) -> "Look":
+        """An outlying one that the response does not follow would outweigh all other rows."""
+        covariates, (excess, limits) = self.stretch.covariates, self.outliers
+        medians = np.median(covariates, axis=1, keepdims=True)
+        usual = np.median(apart := np.abs(covariates - medians), axis=1, keepdims=True)
+        is_error = (apart > _FAR * usual) & (usual > 0) & (np.abs(excess) > limits).any(axis=0)
+        if not is_error.any():
+            return self
+        mended = np.where(is_error, medians, covariates)
+        return replace(self, stretch=replace(self.stretch, covariates=mended))
 
     @cached_property
     def season(self) -> Floats | float:
