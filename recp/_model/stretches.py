@@ -148,7 +148,7 @@ def _parted(analysis: Analysis, scale: Scale, task: Task, shares: Shares) -> lis
     )
     evidence = gains[column] - math.log(len(gains) * task.rows)
     test = shares.test("dynamics")
-    if evidence < 0 or (p_value := found.p_value(test)) > test.level:
+    if evidence < TUNING.usual_size or (p_value := found.p_value(test)) > test.level:
         return []
     before, after = (_parts(each.stretch, scale, task, each) for each in looks)
     words = dynamics.memory_in_words(*((each.calm + each.season)[column] for each in looks))
