@@ -48,7 +48,7 @@ class Transform(NamedTuple):
     signs: Floats
 
     @classmethod
-    def plain(cls, exponents: Ints) -> "Transform":
+    def identity(cls, exponents: Ints) -> "Transform":
         return cls(exponents, np.zeros(d := len(exponents)), np.ones(d), np.ones(d))
 
     def forward(self, values: Floats) -> Floats:
@@ -199,4 +199,4 @@ class Intervention(NamedTuple):
 def level_fit(values: Floats) -> Fit:
     """Of independent rows at a level."""
     largest = np.fmax(values.max(axis=0), -values.min(axis=0))
-    return Fit(Transform.plain(np.frexp(largest)[1].astype(np.intp)))
+    return Fit(Transform.identity(np.frexp(largest)[1].astype(np.intp)))

@@ -223,7 +223,7 @@ class Asked:
     penalty: float | Literal["auto", "function"] = _option(
         "auto",
         _auto_or(Kind(_penalty, float), "a number or a function"),
-        "agglomerative: the charge for each change",
+        "agglomerative: the penalty for each change",
     )
     window: int = _option(
         50, _whole(2), "window: the rows on each side, at most a quarter of all unless given"

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from recp._base.types import Floats, Ints
-from recp._scans.stairs import chance_penalty, partition
+from recp._scans.steps import chance_penalty, partition
 
 
 def pilot_bounds(scores: Floats, min_size: int, chance: float, inflation: float = 1.0) -> Ints:

@@ -14,7 +14,7 @@ from recp._base.types import Change, Floats
 from recp._dependence.blocks import USE_TREND
 from recp._dependence.drift import drifts
 from recp._detectors.default.answers import SHORTEST_SEGMENT, answers
-from recp._detectors.default.ranks import Manner
+from recp._detectors.default.ranks import Variant
 from recp._detectors.default.words import sentence
 from recp._input.series import Series
 from recp._model.api import Options, fit
@@ -59,7 +59,7 @@ def stationary(series: Series, asked: Asked, job: Job, *, choosing: bool = True)
         level = replace(series, values=values)
         values = np.where(series.gaps, np.nan, values)
         strict = Asked(level=_FILLING_SIGNIFICANCE, trend="none", period=None, seed=asked.seed)
-        steps = answers(level, strict, SHORTEST_SEGMENT, job, Manner())
+        steps = answers(level, strict, SHORTEST_SEGMENT, job, Variant())
         bounds = series.bounds(steps.rows)
         for start, stop in pairwise(bounds.tolist()):
             # A column that a segment lacks keeps its neighbours' values.

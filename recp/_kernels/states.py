@@ -11,10 +11,10 @@ _LARGEST = 1e100  # A Bayes factor is held here, so that it cannot overflow.
 
 
 @kernel
-def group_means(means: Floats, variances: Floats, charge: float, best: Floats, cuts: Ints) -> None:
+def group_means(means: Floats, variances: Floats, penalty: float, best: Floats, cuts: Ints) -> None:
     """The likeliest partition of increasing ``means`` into runs that each share a state.
 
-    A run scores its likelihood, integrated over its mean, and log (length − 1)! − ``charge``.
+    A run scores its likelihood, integrated over its mean, and log (length − 1)! − ``penalty``.
     ``best[b]`` is the score of the first b means, and ``cuts[b]`` the start of their last run.
     """
     best[0] = 0.0
@@ -26,7 +26,7 @@ def group_means(means: Floats, variances: Floats, charge: float, best: Floats, c
             precision += weight
             centre += distance * (weight / precision)
             squares += weight * distance * (means[start] - centre)
-            score = best[start] + math.lgamma(stop - start) - charge
+            score = best[start] + math.lgamma(stop - start) - penalty
             score -= (squares + math.log(precision / (2 * np.pi))) / 2
             if score > best[stop]:
                 best[stop], cuts[stop] = score, start

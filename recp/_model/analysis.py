@@ -41,7 +41,7 @@ class Analysis:
     tested: list[Tested]
     #: The steps that are left to the ranks, and whether each column is: independent rows at levels.
     untested: list[Break]
-    is_plain: np.ndarray
+    is_exchangeable: np.ndarray
     #: Whether a drift with no break fits nearly as well as the steps of a level.
     may_be_drift: bool = False
     #: Those that come back in each cycle. They are allowed for, and are no changes.
@@ -61,14 +61,16 @@ class Analysis:
         """With NaN for a missing cell, and without the outliers."""
         look = self.look
         own = (
-            look.between_stairs if look.is_plain else self.components.innovations - look.outliers[0]
+            look.between_steps
+            if look.is_exchangeable
+            else self.components.innovations - look.outliers[0]
         )
         return own + look.dither + 0 * look.stretch.values
 
     @property
     def trends(self) -> list[str]:
-        """For each column that is not plain, the simplest that has most of the weight with it."""
-        if self.is_plain.all():
+        """Of each column that is not exchangeable: the simplest with most of the weight."""
+        if self.is_exchangeable.all():
             return []
         average = self.components.average
         weights = average.families.sum(axis=2)
@@ -76,7 +78,7 @@ class Analysis:
         places = np.where(places > 1, 2 + weights[:, 2:].argmax(axis=1), places)
         for each in average.breaks:  # A level cannot bend.
             places = np.maximum(places, each.moved * (each.is_kink or each.is_gradual))
-        return [TRENDS[place] for place in places[~self.is_plain]]
+        return [TRENDS[place] for place in places[~self.is_exchangeable]]
 
 
 def in_columns(streams: Streams, breaks: Sequence[Break]) -> Average:
@@ -126,10 +128,12 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
     Without ``shares`` of a level, nothing is tested.
     """
     d = len(look.values)
-    plain = Analysis(look, [], steps_at(look.stairs[:MOST_BREAKS], look.streams), np.ones(d, bool))
-    if look.is_plain and allowed.leaves_steps:
-        return plain
-    starts = [look.stairs, look.jumps] if look.jumps != look.stairs else [look.stairs]
+    for_ranks = Analysis(
+        look, [], steps_at(look.steps[:MOST_BREAKS], look.streams), np.ones(d, bool)
+    )
+    if look.is_exchangeable and allowed.leaves_steps:
+        return for_ranks
+    starts = [look.steps, look.jumps] if look.jumps != look.steps else [look.steps]
     ends = searched(with_factors(look.first_fit), look.fine_streams.bank, allowed, starts)
     unchanged = next(end for end in ends if not end.breaks)
 
@@ -139,31 +143,31 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
     if (
         look.relief
         and allowed.leaves_steps
-        and len(look.stairs) <= MOST_BREAKS
+        and len(look.steps) <= MOST_BREAKS
         and is_level(look.first_fit).all()
     ):
-        stepped = unchanged.streams.average(steps_at(look.stairs, unchanged.streams))
+        stepped = unchanged.streams.average(steps_at(look.steps, unchanged.streams))
         is_clear = not ends[0].breaks and look.lead - look.relief > 2 * TUNING.decisive
-        # Where breaks stand out of a drift or a long memory, the other stairs only trace that.
+        # Where breaks stand out of a drift or a long memory, the other steps only trace that.
         is_drift = ends[0].breaks and np.median(level_kept(ends[0].precisions)) < 0.5
         if is_clear or stepped.score + look.relief * (not is_drift) > ends[0].score:
-            return replace(plain, may_be_drift=may_be_drift(stepped))
+            return replace(for_ranks, may_be_drift=may_be_drift(stepped))
     if allowed.forced:
         return _forced(look, filled_up(ends[0], *allowed.forced))
     tests = shares and _Tests(look, ends, allowed, shares.test("breaks"), share)
     best = tests.best if tests else ends[0]
     columns = best if len(best.variances) == d else in_columns(look.fine_streams, best.breaks)
-    is_plain = (columns.families[:, 0, 0] > share / 2) & look.is_bare & allowed.leaves_steps
+    is_exchangeable = (columns.families[:, 0, 0] > share / 2) & look.is_bare & allowed.leaves_steps
     movers, tested = {each.key: each.moved for each in columns.breaks}, []
     for each in best.breaks:  # Kinks may trace a curve, and leave a level only between them.
         if each.is_kink or each.is_gradual:
-            is_plain &= ~movers[each.key] | is_level(look.first_fit)
+            is_exchangeable &= ~movers[each.key] | is_level(look.first_fit)
 
     def is_left(each: Break) -> bool:
-        return not (each.is_kink or each.is_gradual) and is_plain[movers[each.key]].all()
+        return not (each.is_kink or each.is_gradual) and is_exchangeable[movers[each.key]].all()
 
     if shares is None or tests is None:
-        return Analysis(look, [], best.breaks, is_plain)
+        return Analysis(look, [], best.breaks, is_exchangeable)
     columns_moved = columns.gains.argmax(axis=0) if best.breaks else []
     recurring = {
         place: each
@@ -176,15 +180,17 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
         passed = tests.passed(places[0])
         # Among independent rows, a faint slope is left to the ranks as well.
         if passed and (
-            passed[0].evidence > TUNING.usual_size or not is_plain[movers[own.key]].all()
+            passed[0].evidence > TUNING.usual_size or not is_exchangeable[movers[own.key]].all()
         ):
             tested += passed
-            is_plain &= ~(movers[own.key] & (own.is_kink or own.is_gradual))
-    if (look.scale.transform.powers[~is_plain] < 1).any():
+            is_exchangeable &= ~(movers[own.key] & (own.is_kink or own.is_gradual))
+    if (look.scale.transform.powers[~is_exchangeable] < 1).any():
         tested += _large_as_plotted(look, allowed, shares.test("breaks"), share)
-    is_doubtful = bool(is_plain.all()) and may_be_drift(best)
+    is_doubtful = bool(is_exchangeable.all()) and may_be_drift(best)
     left = list(filter(is_left, best.breaks))
-    return Analysis(look, _apart(tested), left, is_plain, is_doubtful, (*recurring.values(),))
+    return Analysis(
+        look, _apart(tested), left, is_exchangeable, is_doubtful, (*recurring.values(),)
+    )
 
 
 def _forced(look: Look, average: Average) -> Analysis:
@@ -204,11 +210,11 @@ def _large_as_plotted(look: Look, allowed: Allowed, test: Test, share: float) ->
     transform, gaps = look.scale.transform, np.isnan(look.stretch.values)
     values = transform.backward((look.values - look.season - look.outliers[0]).T).T
     stretch = replace(look.stretch, values=np.where(gaps, np.nan, values))
-    plain = look.scale._replace(transform=Transform.plain(transform.exponents))
+    as_plotted = look.scale._replace(transform=Transform.identity(transform.exponents))
     look = replace(
-        Look.at(stretch, look.choices, plain, []), peaks=look.peaks, seasonal=look.seasonal
+        Look.at(stretch, look.choices, as_plotted, []), peaks=look.peaks, seasonal=look.seasonal
     )
-    ends = searched(look.streams, look.fine_streams.bank, allowed, [look.stairs])
+    ends = searched(look.streams, look.fine_streams.bank, allowed, [look.steps])
     if not ends[0].breaks:
         return []
     tests, found = _Tests(look, ends, allowed, test, share), []

@@ -55,13 +55,18 @@ def fitter(series: Series, options: Options) -> Fitter:
     is_bare = asked.trend in ("auto", "none") and asked.period in ("auto", None)
     is_given_level = (asked.trend, asked.period, has_blocks) == ("none", None, True)
     readings = Readings.of(series, as_recorded=not detects)
-    plain = replace(level_fit(series.values), readings=readings.rows_if_fewer(series))
+    constant = replace(level_fit(series.values), readings=readings.rows_if_fewer(series))
     if series.covariates is None:
         if is_given_level:
-            return lambda _: plain
+            return lambda _: constant
         if options.purpose == "genome" and is_bare:
-            return lambda cuts: waves_filtered(plain, readings, cuts or ())
-        if detects and is_bare and not has_blocks and (found := _of_shapes(plain, readings, asked)):
+            return lambda cuts: waves_filtered(constant, readings, cuts or ())
+        if (
+            detects
+            and is_bare
+            and not has_blocks
+            and (found := _of_shapes(constant, readings, asked))
+        ):
             return lambda _: found
     background = _background(
         series, readings, options._replace(purpose="detect") if detects else options, is_given_level
@@ -69,8 +74,8 @@ def fitter(series: Series, options: Options) -> Fitter:
     if options.purpose == "sketch":
         return partial(background.through, filtered=True, straight=True)
     if background.is_level and (has_blocks or not background.is_dependent):
-        plain = replace(plain, traits=Traits(may_be_drift=background.may_be_drift))
-        return lambda _: plain
+        constant = replace(constant, traits=Traits(may_be_drift=background.may_be_drift))
+        return lambda _: constant
     return partial(background.through, filtered=not has_blocks)
 
 
@@ -186,7 +191,7 @@ def _has_own_lag(series: Series) -> bool:
     )
 
 
-def _of_shapes(plain: Fit, readings: Readings, asked: Asked) -> Fit | None:
+def _of_shapes(constant: Fit, readings: Readings, asked: Asked) -> Fit | None:
     """If the series repeats shapes that no season follows. Groups have a meaning that they lack."""
     if len(readings.edges) > 2:
         return None
@@ -200,4 +205,4 @@ def _of_shapes(plain: Fit, readings: Readings, asked: Asked) -> Fit | None:
     if (found := shapes_of(values, dated, Shares(asked).whole)) is None:
         return None
     traits = Traits(is_dependent=True, cycle=round(found.length * readings.spacing))
-    return replace(plain, traits=traits, shifts=tuple(map(readings.in_series, found.shifts)))
+    return replace(constant, traits=traits, shifts=tuple(map(readings.in_series, found.shifts)))

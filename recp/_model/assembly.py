@@ -16,11 +16,11 @@ from recp._model import dynamics
 from recp._model.analysis import Analysis, analysed
 from recp._model.bank import TRENDS
 from recp._model.coefficients import has_heavy_tails, segment_regressions
-from recp._model.course import Course, course_of
+from recp._model.decomposition import Decomposition, decomposed
 from recp._model.gaps import LEAST_ROWS
-from recp._model.look import with_seasons
 from recp._model.readings import Readings
 from recp._model.scales import Scale
+from recp._model.season_search import with_seasons
 from recp._model.sketch import sketch_of
 from recp._model.stretches import Part, Task
 
@@ -78,7 +78,7 @@ class Background:
         if self._others or self.readings.whole.carried.any():
             return True
         if self.is_level:
-            return any(each.tested or not each.is_plain.all() for each in analyses)
+            return any(each.tested or not each.is_exchangeable.all() for each in analyses)
         return any(each.components.has_memory.any() for each in analyses)
 
     @cached_property
@@ -141,8 +141,8 @@ class Background:
         readings, series, known = self.readings, self.series, None
         if known_cuts is not None:
             known = [c._replace(row=int(np.searchsorted(readings.rows, c.row))) for c in known_cuts]
-        courses = [course_of(part, self.scale, known) for part in self.parts]
-        shifts = [shift for each in courses for shift in each.shifts]
+        pieces = [decomposed(part, self.scale, known) for part in self.parts]
+        shifts = [shift for each in pieces for shift in each.shifts]
         shifts += self._others if known is None else _at_known(self._others, known)
         strongest = {each.row: each for each in sorted(shifts, key=lambda each: each.statistic)}
         has_trend, detects = self.trend != "none", self.task.shares is not None
@@ -151,8 +151,8 @@ class Background:
             return np.hstack(list(parts))
 
         gaps = np.where(np.isnan(readings.whole.values), np.nan, 0)
-        innovations = joined(each.innovations for each in courses) + gaps
-        season, trend = joined(c.season for c in courses), joined(c.trend for c in courses)
+        innovations = joined(each.innovations for each in pieces) + gaps
+        season, trend = joined(c.season for c in pieces), joined(c.trend for c in pieces)
         for column, start, stop in readings.frozen:
             cells = self._transform.forward(series.values[readings.rows[[start]]])
             season[column, start:stop], trend[column, start:stop] = (
@@ -160,14 +160,14 @@ class Background:
                 cells[0, readings.columns[column]],
             )
         if detects:
-            ranked = (joined(each.exchangeable() for each in courses) + gaps).T
+            ranked = (joined(each.exchangeable() for each in pieces) + gaps).T
         else:
             options = {
                 "differenced": self.trend == "walk",
                 "filtered": filtered and self.is_dependent,
             }
             ranked = self._transform.unscaled(
-                self._cells(joined(c.levelled(**options) for c in courses))
+                self._cells(joined(c.levelled(**options) for c in pieces))
             )
             ranked = np.where(np.isnan(series.observed), np.nan, ranked)
         bounds = series.bounds(
@@ -179,23 +179,25 @@ class Background:
             self._transform,
             self.trend,
             self.period,
-            self._traits(courses, innovations),
+            self._traits(pieces, innovations),
             self._in_series(sorted(strongest.values(), key=lambda each: -each.statistic)),
             self._cells(trend, is_level=True) if has_trend else None,
             None if self.period is None and series.covariates is None else self._cells(season),
             self._held_out(self._cells(innovations)),
-            self._columns(np.max([each.noise_scales for each in courses], axis=0), 1.0),
-            self._coefficients(courses, innovations, bounds),
+            self._columns(np.max([each.noise_scales for each in pieces], axis=0), 1.0),
+            self._coefficients(pieces, innovations, bounds),
             readings.rows_if_fewer(series),
             readings.times.values if (np.diff(readings.times.values) != 1).any() else None,
             ranked,
-            self._seams(courses) if detects else (),
+            self._seams(pieces) if detects else (),
         )
         if straight:
-            return self._sketch(fit, courses, frozenset()) or fit
-        if not detects or all(each.is_plain.all() for each in courses):  # Their changes draw them.
+            return self._sketch(fit, pieces, frozenset()) or fit
+        if not detects or all(
+            each.is_exchangeable.all() for each in pieces
+        ):  # Their changes draw them.
             return fit
-        return replace(fit, sketch=self._sketch(fit, courses, self.task.allowed.shapes))
+        return replace(fit, sketch=self._sketch(fit, pieces, self.task.allowed.shapes))
 
     @cached_property
     def _transform(self) -> Transform:
@@ -231,18 +233,20 @@ class Background:
 
         return tuple(self.readings.in_series(in_columns(each)) for each in shifts)
 
-    def _seams(self, courses: list[Course]) -> tuple[int, ...]:
+    def _seams(self, pieces: list[Decomposition]) -> tuple[int, ...]:
         """Between stretches, unless the ranks scan the values themselves on both sides."""
-        pairs = pairwise(courses)
+        pairs = pairwise(pieces)
         return tuple(
-            b.stretch.first for a, b in pairs if not (a.is_plain.all() and b.is_plain.all())
+            b.stretch.first
+            for a, b in pairs
+            if not (a.is_exchangeable.all() and b.is_exchangeable.all())
         )
 
-    def _traits(self, courses: list[Course], innovations: Floats) -> Traits:
+    def _traits(self, pieces: list[Decomposition], innovations: Floats) -> Traits:
         found = (
             each.components.autocorrelation()
-            for each in courses
-            if each.components and not each.is_plain.all()
+            for each in pieces
+            if each.components and not each.is_exchangeable.all()
         )
         sample = thinned(innovations / (np.nanstd(innovations, axis=1, keepdims=True) + 1e-300), 20)
         sample = thinned(sample[~np.isnan(sample)], _SAMPLE_CELLS)
@@ -256,10 +260,10 @@ class Background:
             self.may_be_drift,
         )
 
-    def _sketch(self, fit: Fit, courses: list[Course], shapes: frozenset[str]) -> Fit | None:
+    def _sketch(self, fit: Fit, pieces: list[Decomposition], shapes: frozenset[str]) -> Fit | None:
         """None if it has no edge of these ``shapes``."""
-        plotted = np.hstack([each.plotted for each in courses])
-        found = sketch_of(self.readings, plotted, [b for c in courses for b in c.reported], shapes)
+        plotted = np.hstack([each.plotted for each in pieces])
+        found = sketch_of(self.readings, plotted, [b for c in pieces for b in c.reported], shapes)
         if shapes and not found.edges:
             return None
         sizes = {
@@ -271,15 +275,15 @@ class Background:
             else s
             for s in fit.shifts
         )
-        plain, season = Transform.plain(fit.transform.exponents), None
+        identity, season = Transform.identity(fit.transform.exponents), None
         if fit.season is not None:  # As it is plotted, too.
             lines = self._cells(plotted, is_level=True)
-            bent = fit.transform._replace(exponents=0 * plain.exponents)
+            bent = fit.transform._replace(exponents=0 * identity.exponents)
             season = bent.backward(bent.forward(lines) + fit.season) - lines
         scales = self._columns(np.maximum((plotted - found.lines).std(axis=1), 1e-14), 1.0)
         return replace(
             fit,
-            transform=plain,
+            transform=identity,
             trend_name="linear" if found.slopes else "none",
             shifts=(*tested, *self._in_series(found.edges)),
             trend=self._cells(found.lines, is_level=True),
@@ -291,7 +295,7 @@ class Background:
         )
 
     def _coefficients(
-        self, courses: list[Course], innovations: Floats, bounds: Ints
+        self, pieces: list[Decomposition], innovations: Floats, bounds: Ints
     ) -> Coefficients | None:
         series, readings = self.series, self.readings
         if series.covariates is None:
@@ -301,14 +305,14 @@ class Background:
             np.searchsorted(readings.rows, bounds),
         )
         is_fixed = ~np.isin(np.arange(covariates.shape[1]), self.task.allowed.covariates)
-        responses = np.hstack([each.regressed for each in courses])
-        counted = np.where(np.hstack([each.misled for each in courses]), np.nan, innovations)
+        responses = np.hstack([each.regressed for each in pieces])
+        counted = np.where(np.hstack([each.misled for each in pieces]), np.nan, innovations)
         found = np.zeros((2, len(bounds) - 1, len(readings.sources), 1 + covariates.shape[1]))
         found[0, :, :, 0] = series.values[0]
         for column, response in enumerate(responses):
 
             def filtered(rows: Floats, column: int = column) -> Floats:
-                return np.hstack([c.filtered(rows[:, c.stretch.span], column) for c in courses])
+                return np.hstack([c.filtered(rows[:, c.stretch.span], column) for c in pieces])
 
             own = segment_regressions(
                 response, covariates, is_fixed, bounds, filtered, counted[column]

@@ -90,8 +90,8 @@ def bank_of(n: int, trends: tuple[str, ...], has_memory: bool, stride: int = 1) 
     sizes = [np.exp(bands.counts @ np.log(each) / (n - 1)) for each in (factors, noise)]
     precisions = (sizes[0] / factors)[:, :, None] * (sizes[1] / noise)[:, None]
     families = (2 * names[:, None] + (np.arange(len(noises)) > 0)).ravel()
-    favour = TUNING.independent ** min(n / 400, 1)  # Fewer rows cannot show weak steps.
-    priors = np.outer(weights, noise_weights).ravel() * np.where(families, 1, favour)
+    odds = TUNING.independent ** min(n / 400, 1)  # Fewer rows cannot show weak steps.
+    priors = np.outer(weights, noise_weights).ravel() * np.where(families, 1, odds)
     return Bank(
         precisions.reshape(len(factors), -1),
         (1 - 1 / factors).repeat(len(noises), axis=1),

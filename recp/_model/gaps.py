@@ -9,7 +9,7 @@ from recp._model.breaks import SHORTEST, Break
 from recp._model.cosines import rows_of
 from recp._model.streams import Streams
 from recp._scans.permutations import generator
-from recp._scans.stairs import stairs
+from recp._scans.steps import least_squares_bounds
 
 #: Times the usual distance between two readings; and the most of such gaps, for time.
 _LONG, _MOST_LONG = 10, 8
@@ -25,7 +25,7 @@ def filled(values: Floats, carried: np.ndarray, floors: Floats) -> Floats:
         known = column[~gaps] if not gaps.all() else np.zeros(1)
         smooth, white = np.full(len(known), known.mean()), known.var() + floors[place]
         if len(known) >= LEAST_ROWS:
-            steps = stairs(
+            steps = least_squares_bounds(
                 known[:, None], floors[place] + np.median(np.diff(known) ** 2) * 2, SHORTEST
             )
             rest = residuals(known[:, None], steps)[:, 0]

@@ -21,11 +21,11 @@ from recp._scans.noise import without_outliers
 _RUNS, _RUN_ROWS = 8, 1000
 
 
-def waves_filtered(plain: Fit, readings: Readings, cuts: Sequence[Change]) -> Fit:
+def waves_filtered(constant: Fit, readings: Readings, cuts: Sequence[Change]) -> Fit:
     """With one memory for all chromosomes, if what the ``cuts`` leave has any."""
     gaps, n = np.isnan(values := readings.whole.values), len(readings.rows)
     if n < LEAST_ROWS:
-        return plain
+        return constant
     # A median would not see a change in the shares of two clusters, as of allele fractions.
     calm = without_outliers(np.nan_to_num(values.T), gaps.T)
     rest = residuals(
@@ -55,5 +55,5 @@ def waves_filtered(plain: Fit, readings: Readings, cuts: Sequence[Change]) -> Fi
                 ranked[column, rows] += predicted_errors(calm[rows, column], np.exp(logs))
                 ranked[column, rows] -= calm[rows, column]
     if not correlations:
-        return plain
-    return replace(plain, traits=Traits(True, (max(correlations), 1)), ranked=ranked.T)
+        return constant
+    return replace(constant, traits=Traits(True, (max(correlations), 1)), ranked=ranked.T)

@@ -1,4 +1,4 @@
-"""A first look at some columns on one scale: their season, their outliers, and plain steps."""
+"""A first look at some columns on one scale: their season, their outliers, and their steps."""
 
 import math
 from collections.abc import Sequence
@@ -14,17 +14,14 @@ from recp._base.types import Floats
 from recp._model.bank import Bank, bank_of
 from recp._model.breaks import SHORTEST
 from recp._model.cosines import cosines
-from recp._model.factors import shares_of
 from recp._model.gaps import filled, long_gaps
 from recp._model.readings import Stretch
 from recp._model.scales import Scale
 from recp._model.search import MOST_BREAKS, is_level, steps_at
 from recp._model.seasons import (
     LEAST_CYCLES,
-    Periodogram,
     Season,
     frequencies_of,
-    has_periodogram,
     peaks_of,
     rough_sizes,
     solved,
@@ -33,11 +30,8 @@ from recp._model.seasons import (
 from recp._model.streams import POWERS, Average, Streams
 from recp._scans.neighbours import outliers_of
 from recp._scans.permutations import generator
-from recp._scans.stairs import stairs
+from recp._scans.steps import least_squares_bounds
 
-_MOST_SEASONS, _MOST_COLUMNS = 3, 30  # For time. The seasons are sought in so many columns.
-_MOST_IN_TURN = 12  # Steps. More that repeat are a season.
-_FEW_CYCLES = 10  # The periodogram's running median reaches so far.
 _JUMP, _MOST_JUMPS = 10, 4  # Times the median move: nearly 7σ.
 _FAR = 7.5  # Times the median deviation: a covariate beyond 5σ may be an error of its own.
 _OUTLIERS_TAIL = 4  # The exponent of Pareto's law, which outliers follow beyond their limit.
@@ -166,18 +160,20 @@ class Look:
         return replace(self.streams, bank=self.choices.bank(self.stretch, coarse=False))
 
     @cached_property
-    def stairs(self) -> list[int]:
-        return stairs((self.calm - self.effects).T, self.floors, SHORTEST)[1:-1].tolist()
+    def steps(self) -> list[int]:
+        return least_squares_bounds((self.calm - self.effects).T, self.floors, SHORTEST)[
+            1:-1
+        ].tolist()
 
     @cached_property
-    def between_stairs(self) -> Floats:
+    def between_steps(self) -> Floats:
         """What is left of `calm`."""
-        bounds = np.array([0, *self.stairs, len(self.stretch)])
+        bounds = np.array([0, *self.steps, len(self.stretch)])
         return residuals((self.calm - self.effects).T, bounds).T
 
     @cached_property
     def jumps(self) -> list[int]:
-        """The rows of the few moves that dwarf all others. Stairs would miss them on a slope."""
+        """The rows of the few moves that dwarf all others. Steps would miss them on a slope."""
         moves = np.diff(self.calm - self.effects)
         sizes = np.abs(moves - np.median(moves, axis=1, keepdims=True))
         sizes = (sizes / (np.median(sizes, axis=1) + np.sqrt(self.floors))[:, None]).max(axis=0)
@@ -197,21 +193,21 @@ class Look:
         place = (math.log(n / 4) + TUNING.doubt - math.lgamma(count + 1) / count) / d
         if count <= MOST_BREAKS:
             stepped = streams.average(steps_at(rows, streams))
-            charged = np.minimum(stepped.gains, place).sum(axis=1) + TUNING.size * count
-            return _Fit(stepped, stepped.stream_scores - charged)
+            penalties = np.minimum(stepped.gains, place).sum(axis=1) + TUNING.size * count
+            return _Fit(stepped, stepped.stream_scores - penalties)
         # They are too many for regressors, so their means are taken out.
-        rest, lengths = self.between_stairs, np.diff([0, *rows, n])
+        rest, lengths = self.between_steps, np.diff([0, *rows, n])
         stepped = replace(streams, responses=cosines(rest + self.effects)).average([])
         gains = np.square(self._rises).T / (1 / lengths[1:] + 1 / lengths[:-1]) / 2
-        charged = np.minimum(gains, np.log1p(2 * gains) / 2 + TUNING.size).sum(axis=1)
-        return _Fit(stepped, stepped.stream_scores - charged - count * place)
+        penalties = np.minimum(gains, np.log1p(2 * gains) / 2 + TUNING.size).sum(axis=1)
+        return _Fit(stepped, stepped.stream_scores - penalties - count * place)
 
     @cached_property
     def _stepped(self) -> _Fit:
-        """With the stairs, unless too many of them would only mimic a memory."""
-        if not (count := len(self.stairs)):
+        """With the steps, unless too many of them would only mimic a memory."""
+        if not (count := len(self.steps)):
             return self._unbroken
-        average, scores = self._with_steps(self.stairs)
+        average, scores = self._with_steps(self.steps)
         if is_level(average).all():
             return _Fit(average, scores + self.relief / len(scores))
         is_clear = (scores - self._unbroken.scores).sum() > TUNING.decisive * count
@@ -224,22 +220,22 @@ class Look:
 
     @cached_property
     def _rises(self) -> Floats:
-        """Stairs × columns, in σ."""
-        bounds = np.array([0, *self.stairs, len(self.stretch)])
+        """Steps × columns, in σ."""
+        bounds = np.array([0, *self.steps, len(self.stretch)])
         means = segment_means((self.calm - self.effects).T, bounds)
-        return np.diff(means, axis=0) / np.sqrt(self.between_stairs.var(axis=1) + self.floors)
+        return np.diff(means, axis=0) / np.sqrt(self.between_steps.var(axis=1) + self.floors)
 
     @cached_property
     def relief(self) -> float:
-        """What its stairs are spared if they leave independent rows, which the ranks will test."""
-        if not (self.stairs and self.is_bare):
+        """What its steps are spared if they leave independent rows, which the ranks will test."""
+        if not (self.steps and self.is_bare):
             return 0
         turns = int(((self._rises[1:] * self._rises[:-1]).sum(axis=1) < 0).sum())
-        return TUNING.relief * (turns + 1.5 / len(self.stairs))
+        return TUNING.relief * (turns + 1.5 / len(self.steps))
 
     @cached_property
     def _fits(self) -> list[_Fit]:
-        has_jumps = not set(self.jumps) <= set(self.stairs) or (
+        has_jumps = not set(self.jumps) <= set(self.steps) or (
             self.jumps and not is_level(self._stepped.average).all()
         )
         return [self._unbroken, self._stepped, *([self._jumped] if has_jumps else [])]
@@ -253,15 +249,15 @@ class Look:
         return max(self._fits, key=lambda fit: fit.scores.sum()).average
 
     @cached_property
-    def is_plain(self) -> bool:
-        """Whether its rows are independent between its stairs, beyond doubt.
+    def is_exchangeable(self) -> bool:
+        """Whether its rows are independent between its steps, beyond doubt.
 
-        Stairs can mimic a slope, but each of them then gains little over a curve. Large ones could
+        Steps can mimic a slope, but each of them then gains little over a curve. Large ones could
         pay for those, so the more their sizes differ, the more they must gain.
         """
         if not (self.is_bare and is_level(self._stepped.average).all()):
             return False
-        if not self.stairs:
+        if not self.steps:
             return True
         sizes = np.linalg.norm(self._rises, axis=1)
         least = min(TUNING.usual_size * sizes.max() / (sizes.min() + 1e-300), TUNING.decisive)
@@ -269,7 +265,7 @@ class Look:
 
     @property
     def lead(self) -> float:
-        """Of its stairs, over no break."""
+        """Of its steps, over no break."""
         return float((self._stepped.scores - self._unbroken.scores).sum())
 
     @property
@@ -281,7 +277,7 @@ class Look:
         """Whether it has more steps than a search holds, and its halves would keep its seasons."""
         if any(4 * LEAST_CYCLES * each.period > self.stretch.times[-1] for each in self.seasons):
             return False
-        return len(self.stairs) > MOST_BREAKS and self.is_stepped
+        return len(self.steps) > MOST_BREAKS and self.is_stepped
 
     @cached_property
     def scores(self) -> Floats:
@@ -328,54 +324,3 @@ class Look:
         dual = np.linalg.solve(gram + 1e-9 * np.trace(gram) / count * np.eye(count), weighted)
         seasonal, bonus = (regressors[:count], dual), self.jacobians - penalties
         return replace(self, design=design, sizes=own, bonus=bonus, peaks=peaks, seasonal=seasonal)
-
-
-def _slow_season(look: Look) -> Season | None:
-    """A dated period with so few cycles that the periodogram cannot part it from a drift."""
-    span, known = look.stretch.times[-1] + 1, [each.period for each in look.seasons]
-    for period in look.choices.dated:
-        if LEAST_CYCLES <= span / period < _FEW_CYCLES and period not in known and look.stairs:
-            return Season(period, (1 / period, 2 / period)[: int(period / 2)], TUNING.size)
-    return None
-
-
-def with_seasons(stretch: Stretch, choices: Choices, scale: Scale) -> Look:
-    """The periodogram proposes one season after another, and the bank decides."""
-    if len(stretch.values) > _MOST_COLUMNS:
-        some = slice(None, None, 1 + len(stretch.values) // _MOST_COLUMNS)
-        fewer = replace(
-            stretch,
-            values=stretch.values[some],
-            carried=stretch.carried[some],
-            units=stretch.units[some],
-        )
-        return Look.at(
-            stretch, choices, scale, with_seasons(fewer, choices, scale.of(some)).seasons
-        )
-    look, given = Look.at(stretch, choices, scale, []), list(choices.periods or ())
-    if not has_periodogram(stretch.times):
-        return look
-    for _ in range(len(given) if choices.periods is not None else _MOST_SEASONS):
-        rest = np.where(np.isnan(stretch.values), np.nan, look.values - look.season - look.effects)
-        periodogram = Periodogram(rest, look.floors, stretch.times, look.seasons)
-        if given:
-            season: Season | None = periodogram.season(period := given.pop(0), 0)[1]
-            season = Season(period, (season and season.frequencies) or (1 / period,))
-        elif (season := periodogram.best(choices.dated) or _slow_season(look)) is None:
-            break
-        other = Look.at(stretch, choices, scale, [*look.seasons, season])
-        is_plain = is_level(look.first_fit).all()  # Its relief is against a memory, not a season.
-        relief = min(look.relief, look.lead) * look.is_stepped * is_plain
-        gains = other.scores - look.scores + relief / len(rest)
-        # Or it would win by the luck of other stairs.
-        gains = np.minimum(gains, other.bare_scores - look.bare_scores + TUNING.decisive / 2)
-        # Columns that move together are one witness, and pay the period's penalty in full.
-        total = (gains + season.penalty / len(gains)) @ shares_of(np.diff(other.calm))
-        gain = max(total - season.penalty, gains.max() - 3 * math.log(len(gains)))
-        if is_plain and season.period not in choices.dated:
-            spared = len(look.stairs) - len(other.stairs) * is_level(other.first_fit).all()
-            gain -= TUNING.in_turn * np.clip(spared, 0, _MOST_IN_TURN)
-        if choices.periods is None and gain < 0:
-            break
-        look = other
-    return look

@@ -53,7 +53,7 @@ def scales_of(values: Floats, *, bending: bool) -> list[Scale]:
     )
     steps = np.nan_to_num(moves[np.arange(len(moves)), places]) if moves.size else zeros * 0.0
     ticks = steps * (5 * ties).clip(_GRAIN, 1)
-    plain = Transform.plain(np.zeros(len(values), np.intp))
+    identity = Transform.identity(np.zeros(len(values), np.intp))
     lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
     signs = np.where(highest <= 0, -1.0, 1.0)
     nearest, farthest = np.minimum(signs * lowest, signs * highest), np.fmax(-lowest, highest)
@@ -62,5 +62,7 @@ def scales_of(values: Floats, *, bending: bool) -> list[Scale]:
         signs * takes * (nearest < ticks) * np.maximum(steps, ticks)
     )  # Zeros have no logarithm.
     signs = np.where(takes, signs, 1)
-    bent = [Transform(plain.exponents, offsets, np.where(takes, p, 1), signs) for p in POWERS[1:]]
-    return [Scale(each, ticks) for each in [plain, *bent * bool(takes.any())]]
+    bent = [
+        Transform(identity.exponents, offsets, np.where(takes, p, 1), signs) for p in POWERS[1:]
+    ]
+    return [Scale(each, ticks) for each in [identity, *bent * bool(takes.any())]]

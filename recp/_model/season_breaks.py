@@ -27,7 +27,7 @@ class _Option(NamedTuple):
     #: Of a break at each row, if the season were otherwise steady.
     gains: Floats
     #: The most that they gain if they come in gradually.
-    rival: float
+    alternative: float
 
 
 def with_season_breaks(look: Look, test: Test) -> tuple[Look, list[Shift]]:
@@ -35,8 +35,8 @@ def with_season_breaks(look: Look, test: Test) -> tuple[Look, list[Shift]]:
     found: list[Shift] = []
     while look.peaks is not None and len(found) < _MOST_BREAKS:
         column, tried = int(np.log(look.peaks).sum(axis=1).argmax()), []
-        for regressors, gains, rival in (options := _options(look, column)):
-            if gains.max() > max(TUNING.decisive + len(regressors), rival):
+        for regressors, gains, alternative in (options := _options(look, column)):
+            if gains.max() > max(TUNING.decisive + len(regressors), alternative):
                 mass = np.exp(gains - gains.max()).cumsum()
                 row = int(np.searchsorted(mass, mass[-1] / 2))
                 added = regressors * (np.arange(len(gains)) >= row)

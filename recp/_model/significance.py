@@ -73,10 +73,10 @@ def weighed(ends: Sequence[End], known: np.ndarray | None) -> list[Weighed]:
     alone = best.evidence - [discount for discount, _ in shocks]
     reach = max(SHORTEST, len(scan.streams.times) / 25)
     for own, evidence, (_, volatility) in zip(best.breaks, alone.tolist(), shocks, strict=True):
-        rivals = (
+        alternatives = (
             end for end in ends if all(abs(b.row - own.row) > reach for b in end.average.breaks)
         )
-        lead = score - max(each.score for each in rivals) - alone.clip(max=0).sum()
+        lead = score - max(each.score for each in alternatives) - alone.clip(max=0).sum()
         found.append(Weighed(own, min(evidence, lead) + TUNING.doubt, volatility))
     return found
 

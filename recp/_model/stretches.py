@@ -17,13 +17,14 @@ from recp._model import dynamics
 from recp._model.analysis import Analysis, analysed
 from recp._model.breaks import SHORTEST
 from recp._model.gaps import LEAST_ROWS
-from recp._model.look import Choices, Look, with_seasons
+from recp._model.look import Choices, Look
 from recp._model.readings import Stretch
 from recp._model.scales import Scale
 from recp._model.search import Allowed
 from recp._model.season_breaks import with_season_breaks
+from recp._model.season_search import with_seasons
 from recp._model.streams import learnt
-from recp._scans.stairs import stairs
+from recp._scans.steps import least_squares_bounds
 
 #: In more rows, the tables of a scan would lose their digits.
 _LONGEST = 100_000
@@ -63,7 +64,7 @@ def _shortened(stretch: Stretch) -> Iterator[Stretch]:
         return
     first = len(stretch) // 2 - (reach := _LONGEST // 50)
     middle = np.nan_to_num(stretch.values[:, first : first + 2 * reach])
-    row = first + _quiet_row(stairs(middle.T, 1e-30, SHORTEST).tolist(), 2 * reach)
+    row = first + _quiet_row(least_squares_bounds(middle.T, 1e-30, SHORTEST).tolist(), 2 * reach)
     yield from _shortened(stretch.part(0, row))
     yield from _shortened(stretch.part(row, len(stretch)))
 
@@ -84,7 +85,7 @@ def _likeliest(
     looks = []
     for stretch in thinned(stretches, _MOST_COMPARED):
         middle = with_seasons(stretch, choices, scales[1])
-        if middle.is_plain and len(stretches) == 1:  # Ranks need no scale.
+        if middle.is_exchangeable and len(stretches) == 1:  # Ranks need no scale.
             return scales[1], {stretch.first: middle}
         raw, logs = (Look.at(stretch, choices, scales[k], middle.seasons) for k in (0, 2))
         looks.append([raw, middle, logs])
@@ -116,9 +117,9 @@ def _parts(stretch: Stretch, scale: Scale, task: Task, look: Look | None = None)
     look, n = look or with_seasons(stretch, task.choices, scale), len(stretch)
     shifts: list[Shift] = []
     if look.is_crowded and not (
-        look.is_plain and task.allowed.leaves_steps and len(stretch) == task.rows
+        look.is_exchangeable and task.allowed.leaves_steps and len(stretch) == task.rows
     ):
-        row = _quiet_row(look.stairs, n)
+        row = _quiet_row(look.steps, n)
         return [p for a, b in ((0, row), (row, n)) for p in _parts(stretch.part(a, b), scale, task)]
     share = n / task.rows
     if task.shares:

@@ -19,7 +19,7 @@ from recp._kernels.garch import garch_losses
 from recp._kernels.smoothing import sums_around
 from recp._ranks.maps import normal_scores
 from recp._scans.neighbours import MOST_TIED
-from recp._scans.stairs import partition
+from recp._scans.steps import partition
 
 _FREEDOMS = (1.5, 3.0, 5.0, 9.0, 30.0)
 #: The reaction and the memory of each recursion. The first keeps the variance constant.

@@ -42,7 +42,7 @@ def kcpa(X: Any, L: int, C: float) -> Ints:
     )
     n = len(values)
     if constant < 0:
-        raise ValueError(f"C is the charge for more segments, so it must not be negative: {C}.")
+        raise ValueError(f"C is the penalty for more segments, so it must not be negative: {C}.")
     if n < 2:
         raise ValueError("X has 1 row. If time runs across its columns, transpose it (X.T).")
     most = min(most, n - 1)

@@ -10,7 +10,7 @@ from recp._kernels.garch import garch_losses
 from recp._kernels.medians import running_medians
 from recp._kernels.partition import STARTS_PER_OCTAVE, thinned_cuts
 from recp._kernels.smoothing import sums_around
-from recp._scans.stairs import partition
+from recp._scans.steps import partition
 from tests import naive
 
 seeds = st.integers(0, 10**6)

@@ -1,4 +1,4 @@
-"""What prepares a series for the model: its distinct columns, its outliers and its stairs."""
+"""What prepares a series for the model: its distinct columns, its outliers and its steps."""
 
 import numpy as np
 import pytest
@@ -10,7 +10,7 @@ from recp._base.tuning import TUNING
 from recp._ranks.scaling import distinct, tamed
 from recp._scans import neighbours
 from recp._scans.neighbours import local_variances, outliers_of
-from recp._scans.stairs import chance_penalty, partition, stairs
+from recp._scans.steps import chance_penalty, least_squares_bounds, partition
 
 seeds = st.integers(0, 10**6)
 
@@ -95,7 +95,7 @@ def test_the_chance_penalty_is_the_quantile_of_the_independent_columns(rng, sour
 def test_a_partition_in_blocks_equals_that_at_once(rng, monkeypatch):
     values = rng.normal(size=(300, 2))
     expected = partition(values, 5.0, 3)
-    monkeypatch.setattr("recp._scans.stairs._CELLS_AT_ONCE", 14)
+    monkeypatch.setattr("recp._scans.steps._CELLS_AT_ONCE", 14)
     assert np.array_equal(partition(values + 1e9, 5.0, 3), expected)
 
 
@@ -103,11 +103,11 @@ def test_a_partition_in_blocks_equals_that_at_once(rng, monkeypatch):
 def test_exact_stairs_are_found_in_any_units(seed, exponent):
     lengths, unit = np.random.default_rng(seed).integers(20, 60, 30), 10.0**exponent
     values = unit * np.repeat(np.arange(30) % 2, lengths)[:, None]
-    assert stairs(values, 1e-6 * unit**2, 3).tolist() == [0, *lengths.cumsum()]
+    assert least_squares_bounds(values, 1e-6 * unit**2, 3).tolist() == [0, *lengths.cumsum()]
 
 
 def test_stairs_keep_fewer_of_the_steps_that_memory_mimics(rng):
     values = signal.lfilter([1], [1, -0.8], rng.normal(size=(2000, 1)), axis=0)
     moves = np.diff(values, axis=0)
     as_if_white = partition(values, moves.var() / 2 * chance_penalty(np.log(4000), moves), 3)
-    assert len(stairs(values, 1e-12, 3)) < len(as_if_white) / 10
+    assert len(least_squares_bounds(values, 1e-12, 3)) < len(as_if_white) / 10

@@ -9,7 +9,7 @@ from recp._base.runtime.job import Job
 from recp._base.types import Ints
 from recp._detectors.agglomerative.merger import Merger, check_merging_fits
 from recp._detectors.default.answers import answers
-from recp._detectors.default.ranks import Manner
+from recp._detectors.default.ranks import Variant
 from recp._input.series import Series
 from recp._model.api import Options, fit
 from recp._ranks.views import AUTO_VIEWS, View, auto_views
@@ -34,7 +34,7 @@ def merge_alike(series: Series, edges: Ints, asked: Asked, min_size: int, job: J
         return int(rows[first + merged_at[first:last].argmax()]) if first < last else None
 
     testing = replace(asked, n_changes=None if asked.n_changes is None else 0)
-    findings = answers(series, testing, min_size, job, Manner("agglomerative", last_merged))
+    findings = answers(series, testing, min_size, job, Variant("agglomerative", last_merged))
     findings.details["merges"] = merges._asdict()
     findings.details["scanned"] = [(0, len(series.values), "exact" if exact else "fast")]
     if asked.n_changes is not None:

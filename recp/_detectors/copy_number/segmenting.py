@@ -11,7 +11,7 @@ from recp._base.runtime.job import Running
 from recp._base.types import Floats
 from recp._detectors.copy_number.allele_changes import with_alleles
 from recp._detectors.copy_number.refining import revised
-from recp._detectors.default.ranks import Manner
+from recp._detectors.default.ranks import Variant
 from recp._detectors.divisive.api import divide, divisive
 from recp._detectors.finishing import finished
 from recp._input.samples import Known, Profile
@@ -52,11 +52,11 @@ def segment(
     asked = Asked.of(divisive, options)
     series = series_of(ratios, baf, asked.missing)
     if not _may_revise(asked):
-        return divide(series, asked, running, Manner(focal=True))
+        return divide(series, asked, running, Variant(focal=True))
     # The states place a change better than ranks do.
     first = replace(asked, refine=False, min_effect=0.0)
     # Without labels, changes may lie between probes of one position until they are finished.
-    findings = findings_of(divide(_bare_ratios(series), first, running, Manner(focal=True)))
+    findings = findings_of(divide(_bare_ratios(series), first, running, Variant(focal=True)))
     decided, rejected = replace(findings.decided, asked=asked, refine=True), findings.rejected
     changes = revised(series, findings.found, asked, decided.min_size)
     if series.baf is not None:

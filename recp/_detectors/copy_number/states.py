@@ -106,12 +106,12 @@ class States:
         """The likeliest partition and scatter."""
         usual = weighted_median(segments.spreads, segments.lengths)
         order, count = np.argsort(segments.means, kind="stable"), len(segments.means)
-        charge = np.log(max(_RANGE, _RANGE_IN_SD * usual))
+        penalty = np.log(max(_RANGE, _RANGE_IN_SD * usual))
         best, cuts, fits = np.empty(count + 1), np.empty(count + 1, np.intp), []
         for score in _SCATTER_SCORES:
             scatter = usual * _USUAL_SCATTER * np.exp(score)
             variances = segments.variances[order] + scatter**2
-            group_means(segments.means[order], variances, charge, best, cuts)
+            group_means(segments.means[order], variances, penalty, best, cuts)
             fits.append((best[-1] - (np.log(variances).sum() + score**2) / 2, scatter, cuts.copy()))
         _, scatter, cuts = max(fits, key=lambda fit: fit[0])
         firsts = [count]

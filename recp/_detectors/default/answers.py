@@ -11,7 +11,7 @@ from recp._base.shares import Shares
 from recp._base.types import VIEWS_OF_SPREAD, Change
 from recp._dependence.blocks import check_room
 from recp._detectors.default.kinds import of_asked_kinds
-from recp._detectors.default.ranks import Manner, Ranked, Ranking, check_memory
+from recp._detectors.default.ranks import Ranked, Ranking, Variant, check_memory
 from recp._detectors.default.regimes import volatility_edges, with_regimes
 from recp._detectors.default.words import DRIFT, sentence
 from recp._detectors.finishing import finished, warn_of_min_size
@@ -33,20 +33,22 @@ _MOST_CELLS_KEPT = 300_000
 _INDEPENDENT = "no serial dependence found in level or in volatility"
 
 
-def answers(series: Series, asked: Asked, min_size: int, job: Job, manner: Manner) -> Findings:
+def answers(series: Series, asked: Asked, min_size: int, job: Job, variant: Variant) -> Findings:
     """Given the settings that "auto" came to, both answers come out the same again."""
     _prepare(series, asked, job)
     if asked.changes == "all":
-        return _every_kind(series, asked, min_size, job, manner)
+        return _every_kind(series, asked, min_size, job, variant)
 
     def search(own: Asked, forced: int) -> Findings:
-        return _every_kind(series, own, min_size, job, manner._replace(forced=forced))
+        return _every_kind(series, own, min_size, job, variant._replace(forced=forced))
 
     return of_asked_kinds(search, asked)
 
 
-def _every_kind(series: Series, asked: Asked, min_size: int, job: Job, manner: Manner) -> Findings:
-    ranking, steady = _as_if_steady(series, asked, min_size, job, manner)
+def _every_kind(
+    series: Series, asked: Asked, min_size: int, job: Job, variant: Variant
+) -> Findings:
+    ranking, steady = _as_if_steady(series, asked, min_size, job, variant)
     decided, tested, edges = _decided(ranking.fit, asked, min_size), steady, []
     if decided.clustering or job.run(_clusters, ranking, steady, asked):
         decided = _for_clustering(decided, len(ranking.rows.values))
@@ -56,7 +58,7 @@ def _every_kind(series: Series, asked: Asked, min_size: int, job: Job, manner: M
         tested = _beyond_volatility(ranking, steady, decided)
     findings = finished(_findings(ranking, tested._replace(decided=decided)))
     findings = job.run(through_changes, findings, ranking.fit, ranking.again)
-    if manner == Manner() and asked.n_changes is None:
+    if variant == Variant() and asked.n_changes is None:
         findings = with_regimes(findings, edges, findings.fit("The regimes"))
     if findings.regimes and findings.regimes.fit("The regimes").coefficients:  # One for each.
         findings.regimes = job.run(through_changes, findings.regimes, None)
@@ -72,7 +74,7 @@ def _prepare(series: Series, asked: Asked, job: Job) -> None:
 
 
 def _as_if_steady(
-    series: Series, asked: Asked, min_size: int, job: Job, manner: Manner
+    series: Series, asked: Asked, min_size: int, job: Job, variant: Variant
 ) -> tuple[Ranking, Ranked]:
     """The background's shifts and the ranks' changes, with no allowance for clustering."""
     is_clustering = _decided(None, asked, min_size).clustering
@@ -86,8 +88,8 @@ def _as_if_steady(
             again = job.run(fitter, series, options)
             background = job.run(again, cuts)
         background = background or job.run(fit, series, options, cuts)
-        ranking = Ranking(series, background, asked.seed, manner, job, again)
-        own = unset if is_clustering or (manner.focal and cuts is None) else asked
+        ranking = Ranking(series, background, asked.seed, variant, job, again)
+        own = unset if is_clustering or (variant.focal and cuts is None) else asked
         decided, shares = _decided(ranking.fit, own, min_size), Shares(asked)
         others = ranking.in_readings([each.change for each in ranking.fit.shifts] * (cuts is None))
         is_sought = asked.changes != "all" and "correlation" in asked.changes
@@ -96,8 +98,10 @@ def _as_if_steady(
         others += _correlations(ranking, decided)
         return ranking, ranking.search(others, decided, shares.test("ranks", "volatility").level)
 
-    if not manner.focal:
-        return searched(Options(asked, "level" if manner.guide else "detect", forced=manner.forced))
+    if not variant.focal:
+        return searched(
+            Options(asked, "level" if variant.guide else "detect", forced=variant.forced)
+        )
     if (asked.trend, asked.period) != ("none", None) or (
         asked.block_size != "auto" and not asked.location_block_size
     ):
@@ -131,7 +135,7 @@ def _decided(background: Fit | None, asked: Asked, min_size: int) -> Decided:
 
 
 def _clusters(ranking: Ranking, steady: Ranked, asked: Asked) -> bool:
-    if asked.block_size != "auto" or asked.n_changes is not None or ranking.manner.focal:
+    if asked.block_size != "auto" or asked.n_changes is not None or ranking.variant.focal:
         return False
     if ranking.fit.traits.cycle or len(ranking.rows.cells) <= _VOLATILITY_BLOCKS * (
         FILTERED_BLOCK + 2
@@ -154,15 +158,15 @@ def _beyond_clustering(
 ) -> tuple[Ranking, Ranked]:
     """Steps of level that were left to the ranks are now the model's, or they would look loud."""
     others, shares, job = list(steady.fixed), Shares(decided.asked), ranking.job
-    if ranking.manner == Manner():
-        is_plain = ranking.fit.innovations is None
-        if is_plain and any(each.view not in VIEWS_OF_SPREAD for each in steady.changes):
+    if ranking.variant == Variant():
+        is_exchangeable = ranking.fit.innovations is None
+        if is_exchangeable and any(each.view not in VIEWS_OF_SPREAD for each in steady.changes):
             options = Options(replace(decided.asked, block_size="auto"), clustering=True)
             ranking = replace(ranking, fit=job.run(fit, ranking.series, options), again=None)
             others = ranking.in_readings([each.change for each in ranking.fit.shifts])
         others += (
             _correlations(ranking, decided)
-            if is_plain and "correlation" not in {c.view for c in others}
+            if is_exchangeable and "correlation" not in {c.view for c in others}
             else []
         )
         others += _volatility_steps(ranking, others, shares)
@@ -172,7 +176,7 @@ def _beyond_clustering(
 def _has_innovations(ranking: Ranking, steady: Ranked) -> bool:
     """Whether the ranks scan what a background leaves, with no steps of level left in it."""
     decided, views = steady.decided, {each.view for each in steady.changes}
-    is_default = ranking.manner == Manner() and decided.asked.n_changes is None
+    is_default = ranking.variant == Variant() and decided.asked.n_changes is None
     is_default &= decided.block_size <= FILTERED_BLOCK
     return is_default and ranking.fit.innovations is not None and "size" not in views
 
@@ -229,7 +233,7 @@ def _findings(ranking: Ranking, found: Ranked) -> Findings:
     if changes and background.traits.may_be_drift:
         details["drift"] = DRIFT
     rejected = found.search.rejected and ranking.in_series([found.search.rejected])[0]
-    method, running = ranking.manner.method, ranking.job.running
+    method, running = ranking.variant.method, ranking.job.running
     return Findings(method, series, decided, changes, rejected, details, running, None, background)
 
 

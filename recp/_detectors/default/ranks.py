@@ -28,7 +28,7 @@ from recp._scans.refine import Judged, Refiner
 from recp._scans.rows import Rows
 
 
-class Manner(NamedTuple):
+class Variant(NamedTuple):
     """How a detector departs from `divisive`; see `Scanning`."""
 
     method: str = "divisive"
@@ -68,7 +68,7 @@ class Ranking:
     series: Series
     fit: Fit
     seed: int
-    manner: Manner
+    variant: Variant
     job: Job
     #: What made the fit, if that is kept.
     again: Fitter | None = None
@@ -105,7 +105,7 @@ class Ranking:
 
         Rows that are ``steadied`` are divided by their local volatility, so no view sees that.
         """
-        asked, job, manner = decided.asked, self.job, self.manner
+        asked, job, variant = decided.asked, self.job, self.variant
         edges = np.searchsorted(self.readings, self.series.bounds([]))
         fixed, moved = _spaced(others, edges, decided.min_size)
         limit = asked.max_changes if asked.n_changes is None else asked.n_changes
@@ -125,11 +125,11 @@ class Ranking:
             len(rows.values), decided.min_size, blocks, limit == 1 and asked.n_changes is None
         )
         testing = asked.alpha, asked.permutations, asked.seed, asked.search == "exact"
-        how = Scanning(rows, frame, levels, *testing, manner.guide, manner.focal)
+        how = Scanning(rows, frame, levels, *testing, variant.guide, variant.focal)
         significance = level if asked.n_changes is None else None
         begun, judged = (earlier.search, earlier.judged) if earlier else (None, {})
         found = search(how, spans, job, significance=significance, limit=limit, earlier=begun)
-        locator = Locator(rows, "auto", asked.alpha, decided.block_size, asked.seed, manner.focal)
+        locator = Locator(rows, "auto", asked.alpha, decided.block_size, asked.seed, variant.focal)
         refiner = Refiner(found.changes, spans, locator, decided.min_size, job, judged)
         if asked.n_changes is not None:
             if decided.refine:
@@ -137,7 +137,7 @@ class Ranking:
             refiner.keep_strongest(limit or 0, relocating=decided.refine)
         elif decided.refine:
             refiner.prune()
-        is_limited = asked.min_size != "auto" and not manner.guide
+        is_limited = asked.min_size != "auto" and not variant.guide
         held_back = [*moved, *refiner.held_back()] if is_limited else []
         return Ranked(fixed, refiner.changes, decided, level, found, judged, held_back)
 

@@ -9,7 +9,7 @@ from recp._base.runtime.job import Job, Running
 from recp._base.runtime.notices import warn
 from recp._dependence.blocks import unused_blocks
 from recp._detectors.default.answers import SHORTEST_SEGMENT, answers
-from recp._detectors.default.ranks import Manner
+from recp._detectors.default.ranks import Variant
 from recp._detectors.finishing import published
 from recp._input.covariates import marked_fixed
 from recp._input.series import Series, as_series, warn_if_too_short
@@ -157,13 +157,13 @@ def divisive(
         )
     series = as_series(X, missing=missing, groups=groups, covariates=covariates)
     marked_fixed(asked.fixed, series.covariate_names)  # It raises for an unknown name.
-    return divide(series, asked, Running(n_jobs, progress), Manner())
+    return divide(series, asked, Running(n_jobs, progress), Variant())
 
 
-def divide(series: Series, asked: Asked, running: Running, manner: Manner) -> Result:
+def divide(series: Series, asked: Asked, running: Running, variant: Variant) -> Result:
     _check_together(asked)
     with Job(*running) as job:
-        return published(_run(series, asked, job, manner))
+        return published(_run(series, asked, job, variant))
 
 
 def _check_together(asked: Asked) -> None:
@@ -186,7 +186,7 @@ def _check_together(asked: Asked) -> None:
         )
 
 
-def _run(series: Series, asked: Asked, job: Job, manner: Manner) -> Findings:
+def _run(series: Series, asked: Asked, job: Job, variant: Variant) -> Findings:
     default, wanted = asked.ranks == "auto", asked.n_changes
     usual = SHORTEST_SEGMENT if default else _PAPERS_MIN_SIZE
     min_size = usual if asked.min_size == "auto" else asked.min_size
@@ -195,7 +195,7 @@ def _run(series: Series, asked: Asked, job: Job, manner: Manner) -> Findings:
         decided = Decided(asked, size, min_size, asked.refine is True, asked.location_block_size)
         return Findings("divisive", series, decided, [], None, {})
     if default:
-        findings = answers(series, asked, min_size, job, manner)
+        findings = answers(series, asked, min_size, job, variant)
     else:
         from recp._detectors.divisive.papers import run as papers
 

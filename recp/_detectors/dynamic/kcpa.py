@@ -27,8 +27,8 @@ def kernel_cuts(values: Floats, most: int, constant: float) -> Ints:
             scatter_steps(start, -np.expm1(squares / -width), within, least, last)
     segments = np.arange(1, most + 2)
     # Beyond 2^±500 the data's units have long made the penalty decide alone, or vanish.
-    charge = constant * math.ldexp(_end_variance(points), max(-1000, min(2 * exponent, 900)))
-    costs = least[1:, n] + charge * segments / n * (1 + np.log(n / segments))
+    penalty = constant * math.ldexp(_end_variance(points), max(-1000, min(2 * exponent, 900)))
+    costs = least[1:, n] + penalty * segments / n * (1 + np.log(n / segments))
     return cuts_of(last[1:], first_largest(-costs, TIED * n))
 
 

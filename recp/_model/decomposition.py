@@ -1,4 +1,4 @@
-"""A stretch's course through its own tested breaks, or through changes that are known."""
+"""A stretch taken apart through its own tested breaks, or through changes that are known."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -31,14 +31,14 @@ class _Mark(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Course:
+class Decomposition:
     """Arrays are columns × rows. Without ``components``, each segment has only a level."""
 
     stretch: Stretch
     scale: Scale
     marks: list[_Mark]
     components: Components | None
-    is_plain: np.ndarray
+    is_exchangeable: np.ndarray
     #: The breaks that the ranks have found, or are still to find.
     staying: list[Break]
 
@@ -93,10 +93,10 @@ class Course:
     def exchangeable(self) -> Floats:
         if self.components is None:
             return self.scale.transform.backward((self._bare[0] - self.season).T).T
-        if self.is_plain.all():
+        if self.is_exchangeable.all():
             return self.stretch.values
         rows = self.components.exchangeable(self.staying)
-        return np.where(self.is_plain[:, None], self.stretch.values, rows)
+        return np.where(self.is_exchangeable[:, None], self.stretch.values, rows)
 
     def levelled(self, *, differenced: bool, filtered: bool) -> Floats:
         if self.components is None:
@@ -142,7 +142,7 @@ class Course:
             yield shift.moved(self.stretch.first)
 
 
-def course_of(part: Part, scale: Scale, known: Sequence[Change] | None) -> Course:
+def decomposed(part: Part, scale: Scale, known: Sequence[Change] | None) -> Decomposition:
     """``known`` changes are among the readings."""
     stretch, analysis = part.stretch, part.analysis
     marks = list(_tested(analysis)) if analysis else []
@@ -151,7 +151,7 @@ def course_of(part: Part, scale: Scale, known: Sequence[Change] | None) -> Cours
         inside = [c for c in own if 0 < c.row < len(stretch) and c.view not in VIEWS_OF_SPREAD]
         marks = [_nearest(each, marks, stretch) for each in inside]
     if analysis is None:
-        return Course(stretch, scale, marks, None, np.ones(len(stretch.values), bool), [])
+        return Decomposition(stretch, scale, marks, None, np.ones(len(stretch.values), bool), [])
     components, staying = analysis.components, analysis.untested
     if known is not None:
         by_key = {each.shift.key: each.shift for each in marks}
@@ -159,7 +159,7 @@ def course_of(part: Part, scale: Scale, known: Sequence[Change] | None) -> Cours
         breaks = list((by_key | others).values())
         staying = [each.shift for each in marks if each.change.view not in _VIEWS_OF_BREAKS]
         components = Components(analysis.look, in_columns(analysis.look.fine_streams, breaks))
-    return Course(stretch, scale, marks, components, analysis.is_plain, staying)
+    return Decomposition(stretch, scale, marks, components, analysis.is_exchangeable, staying)
 
 
 def _tested(analysis: Analysis) -> Iterator[_Mark]:

@@ -44,7 +44,7 @@ def chance_penalty(nats: float, moves: Floats) -> float:
     return scale * float(d / scale + chi_squared_excess(np.array(nats), np.array(d / scale)))
 
 
-def stairs(values: Floats, floors: Floats | float, min_size: int) -> Ints:
+def least_squares_bounds(values: Floats, floors: Floats | float, min_size: int) -> Ints:
     """As `partition`, for any noise whose variance is at least the ``floors``.
 
     That is the residuals' long-run variance, which is too low while false steps hide their
