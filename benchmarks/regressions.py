@@ -49,7 +49,18 @@ def outliers(last, in_covariate=False):
     return draw
 
 
+def garch_beta(rng):
+    """A constant one, for 500 days. The market and the errors are GARCH with Student's shocks."""
+    both, variances = rng.standard_t(5, (700, 2)) * np.sqrt(0.6), np.ones(2)
+    for row in both:
+        row *= np.sqrt(variances)
+        variances = 0.03 + 0.09 * row**2 + 0.88 * variances
+    market, errors = both[200:].T
+    return 1.2 * market + 0.8 * errors, market
+
+
 CASES = REGRESSIONS | {
+    "steady_garch_beta": (garch_beta, [], 0),
     "heavy_tails": (heavy_tails(2), [240], 15),
     "outliers": (outliers(2), [240], 15),
     "outliers_in_covariate": (outliers(2, True), [240], 15),

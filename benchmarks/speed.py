@@ -1,6 +1,7 @@
 """Speed beside ecp and other peers, and of the scan itself: python -m benchmarks.speed [PART]"""
 
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
@@ -12,6 +13,7 @@ import numpy as np
 import recp
 from benchmarks.accuracy import kernel_cpd
 from benchmarks.common import (
+    data_folder,
     in_new_process,
     print_header,
     print_row,
@@ -20,6 +22,9 @@ from benchmarks.common import (
     seconds_in_turn,
 )
 from benchmarks.ecp_oracle import ABSENT, r_has, run_r
+from benchmarks.long_series import on_a_background
+from benchmarks.real_series import all_series
+from benchmarks.reported_more import classes
 from recp._ranks.views import View
 from recp._scans.exact import split_and_matrix
 from recp._scans.permutations import shuffled_orders
@@ -28,6 +33,18 @@ _EXAMPLE = "datasets/example.csv"
 _PATIENCE_SECONDS = 4  # A method that takes longer is not tried on more rows.
 # An installed package has its bytecode.
 _AS_INSTALLED = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+# The first rows of the first series load the kernels.
+_TIMED = """
+import pickle, sys, time, warnings, recp
+warnings.simplefilter("ignore")
+series = pickle.load(sys.stdin.buffer)
+for each in series[:5]:
+    recp.divisive(each[: min(len(each) // 2, 2000)])
+started = time.process_time()
+for each in series:
+    recp.divisive(each, n_jobs=1)
+print(time.process_time() - started)
+"""
 
 
 def real_sets():
@@ -177,31 +194,32 @@ def start_up() -> None:
         )
 
 
+def works():
+    """By name, some series that are analysed in turn."""
+    rng = np.random.default_rng(0)
+    return {
+        "`classes`, five tables": [classes(np.random.default_rng(s))[0] for s in range(5000, 5005)],
+        "the 70 real series": list(all_series().values()),
+        "`sp500.csv`": [recp.read(data_folder() / "finance/sp500.csv", quiet=True)],
+        "1000 rows of 100 walks": [rng.normal(size=(1000, 100)).cumsum(axis=0)],
+        "100 rows of 10,000 columns": [rng.normal(size=(100, 10_000))],
+        "ACGH": [real_sets()["ACGH"]],
+        "a million rows with a background": [on_a_background(10**6)[0]],
+    }
+
+
 def beside_revision() -> None:
-    """Beside recp at the git revision RECP_REVISION; by default the last commit."""
-    long = (
-        "from benchmarks.long_series import *\n"
-        "print(timed(lambda X: recp.divisive(X, n_jobs=2), 10**6)[0])"
-    )
-
-    def python(folder, *words):
-        options = {"cwd": folder, "env": _AS_INSTALLED, "stderr": subprocess.DEVNULL}
-        return subprocess.check_output([sys.executable, *words], **options)
-
+    """Processor seconds on one thread, beside recp at the git revision RECP_REVISION; by default
+    the last commit. RECP_WORKS keeps only the first so many works.
+    """
     with tempfile.TemporaryDirectory() as theirs:
         archive = subprocess.check_output(["git", "archive", os.getenv("RECP_REVISION", "HEAD")])
         subprocess.run(["tar", "-x", "-C", theirs], input=archive, check=True)
-        folders = ".", theirs
-        commands = [partial(python, each, "-m", "recp", "detect", _EXAMPLE) for each in folders]
-        seconds_in_turn(commands, 1)  # This compiles.
-        runs = [[float(python(each, "-c", long)) for each in folders] for _ in range(3)]
-        measured = {
-            "the command on the example": seconds_in_turn(commands, 21),
-            "a million rows of three columns": np.median(runs, axis=0),
-        }
-    print_header("work", "this tree, s", "that revision, s", "ratio")
-    for name, (ours, other) in measured.items():
-        print_row(name, [ours, other, ours / other])
+        print_header("work", "this tree, s", "that revision, s", "times sooner")
+        for name, series in list(works().items())[: int(os.getenv("RECP_WORKS", "99"))]:
+            run = partial(subprocess.check_output, input=pickle.dumps(series), env=_AS_INSTALLED)
+            ours, other = (float(run([sys.executable, "-c", _TIMED], cwd=f)) for f in (".", theirs))
+            print_row(name, [ours, other, other / ours], ".1f")
 
 
 def scan() -> None:

@@ -98,7 +98,8 @@ def _volatility(moves: list[Move], explainer: Explainer, rows: Around) -> str:
         return "no longer constant" if is_up else f"constant{at}"
     with np.errstate(all="ignore"):
         ratio = np.median([np.divide(move.after, move.before) for move in moves])
-    if (ratio > 1) != is_up:  # The ranks see most rows, and a standard deviation the largest.
+    # The ranks see most rows, and a standard deviation the largest. It may move by chance alone.
+    if (ratio - 1) * (1 if is_up else -1) < (2 * min(np.diff(rows))) ** -0.5:
         return f"volatility {way} but for outliers"
     if not _ROUNDING < ratio < 1 / _ROUNDING:
         return "volatility up from 0" if is_up else "volatility down to 0"

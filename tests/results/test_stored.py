@@ -94,6 +94,14 @@ def test_an_old_pickle_keeps_its_coefficients():
 
 
 @pytest.mark.parametrize("name", later_cases())
+def test_format_4_opens_whole(name, tmp_path):
+    document, case = reference("backgrounds-4.json")[name]["document"], later_cases()[name]
+    for result in (pickled(4, name), loaded(document, tmp_path, case)):
+        assert json.loads(result.to_json()) == document
+    assert_usable(pickled(4, name), case[1])
+
+
+@pytest.mark.parametrize("name", later_cases())
 def test_a_stored_result_needs_no_model(name, tmp_path, monkeypatch):
     detector, X, options = case = later_cases()[name]
     result = getattr(recp, detector)(X, **options)

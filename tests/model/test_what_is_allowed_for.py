@@ -1,0 +1,81 @@
+"""What looks like a change and is none, and the changes that hide beside it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import recp
+from benchmarks.everyday import ar1, steps
+from benchmarks.regressions import garch_beta, outliers
+from recp._model.cosines import differencing, level_kept
+from tests.support import at_least, at_most, generators, near
+
+DAYS = pd.date_range("2020-01-01", "2023-12-31")
+
+
+def sales(rng, closed):
+    weeks = 10 * (DAYS.dayofweek >= 5) + rng.normal(size=len(DAYS))
+    return pd.Series(100 + weeks - 20 * closed, DAYS)
+
+
+def test_a_holiday_in_every_year_is_no_change(rng):
+    christmas = (DAYS.month == 12) & (DAYS.day >= 23) & (DAYS.day <= 27)
+    assert len(recp.divisive(sales(rng, christmas), level=0.01).change_points) == 0
+
+
+def test_a_closure_in_one_year_is_two_beside_the_holidays(rng):
+    christmas = (DAYS.month == 12) & (DAYS.day >= 23) & (DAYS.day <= 27)
+    flood = (DAYS >= "2022-05-10") & (DAYS < "2022-05-15")
+    found = recp.divisive(sales(rng, christmas | flood), level=0.01).change_points
+    assert DAYS[found].strftime("%F").tolist() == ["2022-05-10", "2022-05-15"]
+
+
+def test_a_spell_on_a_slow_walk_is_not_cut_into_levels():
+    def draw(rng):
+        walk = 0.25 * rng.normal(size=500).cumsum()
+        return walk + steps(500, [200, 240], [0, 8, 0]) + rng.normal(size=500)
+
+    found = [recp.divisive(draw(rng)).change_points for rng in generators(20)]
+    assert sum(near(each, [200, 240]) for each in found) >= at_least(0.92, 20)
+
+
+def test_a_faint_memory_is_not_taken_for_independence():
+    found = [recp.divisive(ar1(rng, 600, 0.2)) for rng in generators(30)]
+    assert sum(each.settings["block_size"] > 1 for each in found) >= at_least(0.85, 30)
+
+
+def test_a_change_of_spread_on_a_curve_brings_no_change_of_level():
+    def draw(rng):
+        return 20 * np.sin(np.arange(600) / 110) + steps(600, [300], [1, 4]) * ar1(rng, 600, 0.6)
+
+    found = [recp.divisive(draw(rng)).change_points for rng in generators(20)]
+    assert sum(near(each, [300], 15) for each in found) >= at_least(0.88, 20)
+
+
+def test_a_constant_beta_under_clustered_heavy_tails_seldom_changes():
+    found = [recp.divisive(y, covariates=z) for y, z in map(garch_beta, generators(40))]
+    assert sum(len(each.change_points) > 0 for each in found) <= at_most(0.07, 40)
+
+
+def test_errors_in_a_covariate_hide_no_change_of_its_slope():
+    found = [recp.divisive(y, covariates=z) for y, z in map(outliers(2, True), generators(12))]
+    assert sum(near(each.change_points, [240], 15) for each in found) >= at_least(0.9, 12)
+
+
+def test_an_amount_that_is_zero_throughout_one_class_is_not_frozen(rng):
+    X = rng.normal(size=(450, 3)) + 4 * np.repeat([0, 1, 2], 150)[:, None]
+    X[:, 0] = rng.lognormal(size=450) * (rng.random(450) < np.repeat([0.7, 0, 0.7], 150))
+    result = recp.divisive(X, level=0.01)
+    assert near(result.change_points, [150, 300], 1)
+    assert "constant" not in result.views
+
+
+def test_an_effect_within_a_frozen_run_is_measured(rng):
+    x = np.r_[50 + rng.normal(size=100), np.full(40, 30.0), np.full(40, 20.0)]
+    assert recp.effect(x, 140).estimate == pytest.approx(-10, abs=0.5)
+
+
+@pytest.mark.parametrize("memory", [-0.4, 0, 0.3, 0.8])
+def test_a_filter_keeps_as_much_of_a_step_as_its_memory_leaves(memory):
+    precisions = (1 - memory) ** 2 + memory * differencing(np.pi * np.arange(1, 2000) / 2000)
+    assert level_kept(precisions[None]) == pytest.approx([1 - memory], rel=0.01)
