@@ -13,7 +13,7 @@ from recp._base.shares import Shares, Test
 from recp._base.tuning import TUNING
 from recp._base.types import Floats
 from recp._model.bank import TRENDS
-from recp._model.breaks import Break
+from recp._model.breaks import Break, candidates_of
 from recp._model.components import Components
 from recp._model.cosines import level_kept
 from recp._model.factors import with_factors
@@ -110,11 +110,11 @@ class _Tests:
     def _weighed(self) -> list[Weighed]:
         return weighed(self._ends, self._known)
 
-    def passed(self, place: int) -> list[Tested]:
-        """One, or none."""
+    def passed(self, place: int, least: float = 0) -> list[Tested]:
+        """One, or none. It needs that much evidence at the ``least``."""
         found, test = self._weighed[place], self._test
         found = found._replace(evidence=found.evidence - self._discount)
-        if found.evidence < 0:
+        if found.evidence < least:
             return []
         if (p := p_value_of(found, self._ends[0], self._allowed.shapes, test)) > test.level:
             return []
@@ -206,7 +206,7 @@ def _forced(look: Look, average: Average) -> Analysis:
 
 
 def _large_as_plotted(look: Look, allowed: Allowed, test: Test, share: float) -> list[Tested]:
-    """In logarithms, the end of an epidemic is a gentle curve. A second try gets no lenience."""
+    """In logarithms, the end of an epidemic is a gentle curve. A second try needs more evidence."""
     transform, gaps = look.scale.transform, np.isnan(look.stretch.values)
     values = transform.backward((look.values - look.season - look.outliers[0]).T).T
     stretch = replace(look.stretch, values=np.where(gaps, np.nan, values))
@@ -214,21 +214,23 @@ def _large_as_plotted(look: Look, allowed: Allowed, test: Test, share: float) ->
     look = replace(
         Look.at(stretch, look.choices, as_plotted, []), peaks=look.peaks, seasonal=look.seasonal
     )
+    rises = candidates_of(len(stretch), allowed.shapes - {"kink"})
+    largest = Scan.of(look.streams.average([])).best(rises)
+    if largest is None or largest.gain < 0:  # For time: no move stands out at all.
+        return []
     ends = searched(look.streams, look.fine_streams.bank, allowed, [look.steps])
     if not ends[0].breaks:
         return []
     tests, found = _Tests(look, ends, allowed, test, share), []
-    bounds = [0, *(each.row for each in tests.best.breaks), len(look.stretch)]
-    explained = np.square(tests.scan.sizes[:, tests.scan.first :].T) / np.square(look.calm).sum(
-        axis=1
-    )
+    bounds = [0, *(each.row for each in tests.best.breaks), len(stretch)]
+    sizes = tests.scan.sizes[:, tests.scan.first :].T
+    shares = (np.square(sizes) / np.square(look.calm).sum(axis=1)).max(axis=1, initial=0)
     for place, each in enumerate(tests.best.breaks):
         before, after = np.diff(bounds[place : place + 3])
-        if not (each.is_kink or each.is_gradual) and explained[
-            place
-        ].max() * before * after > TUNING.large * (before + after):
-            found += tests.passed(place)
-    return [each for each in found if test.markov_p_value(each.evidence) <= test.level]
+        is_large = shares[place] * before * after > TUNING.large * (before + after)
+        if is_large and not (each.is_kink or each.is_gradual):
+            found += tests.passed(place, least=-math.log(test.level))
+    return found
 
 
 def _apart(tested: list[Tested]) -> list[Tested]:

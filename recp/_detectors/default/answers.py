@@ -52,7 +52,8 @@ def _every_kind(
     decided, tested, edges = _decided(ranking.fit, asked, min_size), steady, []
     if decided.clustering or job.run(_clusters, ranking, steady, asked):
         decided = _for_clustering(decided, len(ranking.rows.values))
-        edges = volatility_edges(ranking, steady)
+        if ranking.fit.sketch is None:
+            edges = volatility_edges(ranking, steady)
         ranking, tested = _beyond_clustering(ranking, steady, decided)
     elif _has_innovations(ranking, steady):
         tested = _beyond_volatility(ranking, steady, decided)
