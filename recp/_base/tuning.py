@@ -47,7 +47,7 @@ class Tuning(NamedTuple):
     # The prior over breaks. Measured: `history` against `ordinary`.
     #: A step has 1 − ramp.
     ramp: float = 0.4
-    kink: float = 0.3
+    kink: float = 0.4
     #: Of a ramp, as a share of the rows. A wider one is two kinks.
     widest: float = 0.12
     #: For fitting the width of a size's prior: about the logarithm of the decades it may span.
