@@ -52,5 +52,5 @@ class Shares(NamedTuple):
         """For p-values that are Markov's bound. Chance stays so far under it that the test spends
         no more than its share.
         """
-        level = self.test(name).level * math.exp(TUNING.lenience)
+        level = self.test(name).level * math.exp(TUNING.slack)
         return self.whole._replace(level=min(level, self.asked.level))

@@ -12,7 +12,6 @@ class LevelShares(NamedTuple):
     """Of ``level``, unless the rows are exchangeable: then the ranks have all of it."""
 
     breaks: float = 0.6
-    #: The ranks have both, unless volatility clusters.
     ranks: float = 0.1
     volatility: float = 0.1
     correlation: float = 0.1
@@ -57,16 +56,16 @@ class Tuning(NamedTuple):
     #: Less, if steps leave independent rows, for each that turns back, and 1.5 times for one alone.
     #: Those that go on may trace a curve. Measured: `accuracy` against the curves of `ordinary`.
     relief: float = 2.0
-    #: That and the width itself, for a borderline break. It only guides the scan of many streams.
+    #: That and the width itself, for a borderline change.
     usual_size: float = 3.0
     #: Times the median move: how far one or two rows may lie from their neighbours.
     outlier: float = 2.5
 
     # The tests.
     shares: LevelShares = LevelShares()
-    #: A break needs log(1 / its share of the level) less this. By Markov's inequality 0 would
-    #: hold the level, were the priors right. Measured: the false alarms of `ordinary`.
-    lenience: float = 2.5
+    #: How far chance stays under Markov's bound for a step of volatility. Measured: the false
+    #: alarms of `ordinary`.
+    slack: float = 2.5
     #: A background's lasting shocks are no heavier than Student's with these degrees of freedom.
     #: With fewer, a walk absorbs the events of `history`.
     freedom: float = 10.0

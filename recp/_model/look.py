@@ -33,6 +33,7 @@ from recp._scans.permutations import generator
 from recp._scans.steps import least_squares_bounds
 
 _JUMP, _MOST_JUMPS = 10, 4  # Times the median move: nearly 7σ.
+_IN_COMMON = 0.7  # Of the steps' squares.
 _FAR = 7.5  # Times the median deviation: a covariate beyond 5σ may be an error of its own.
 _OUTLIERS_TAIL = 4  # The exponent of Pareto's law, which outliers follow beyond their limit.
 
@@ -209,9 +210,25 @@ class Look:
             return self._unbroken
         average, scores = self._with_steps(self.steps)
         if is_level(average).all():
+            if (lead := self._lead_in_common()) < 0:
+                scores = self._unbroken.scores + lead / len(scores)
             return _Fit(average, scores + self.relief / len(scores))
         is_clear = (scores - self._unbroken.scores).sum() > TUNING.decisive * count
         return _Fit(average, scores) if count <= MOST_BREAKS or is_clear else self._unbroken
+
+    def _lead_in_common(self) -> float:
+        """Steps that all lie along one direction may trace a common factor, which no column shows
+        alone. So they must gain in that one series too.
+        """
+        if len(self.values) == 1 or not SHORTEST <= len(self.steps) <= MOST_BREAKS:
+            return math.inf
+        _, sizes, axes = np.linalg.svd(self._rises, full_matrices=False)
+        if sizes[0] ** 2 < _IN_COMMON * np.square(sizes).sum():
+            return math.inf
+        weights = axes[:1] / np.sqrt(self.between_steps.var(axis=1) + self.floors)
+        own = self.stretch.times, self.streams.bank, np.square(weights) @ self.floors
+        common = Streams.of(weights @ (self.calm - self.effects), *own)
+        return common.average(steps_at(self.steps, common)).score - common.average([]).score
 
     @property
     def is_bare(self) -> bool:

@@ -79,3 +79,10 @@ def test_an_effect_within_a_frozen_run_is_measured(rng):
 def test_a_filter_keeps_as_much_of_a_step_as_its_memory_leaves(memory):
     precisions = (1 - memory) ** 2 + memory * differencing(np.pi * np.arange(1, 2000) / 2000)
     assert level_kept(precisions[None]) == pytest.approx([1 - memory], rel=0.01)
+
+
+def test_a_slow_factor_that_no_column_shows_is_not_cut_to_pieces():
+    tables = (
+        0.5 * ar1(rng, 500, 0.9)[:, None] + rng.normal(size=(500, 8)) for rng in generators(16)
+    )
+    assert sum(len(recp.divisive(X).change_points) > 3 for X in tables) <= at_most(0.05, 16)
