@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -41,6 +42,8 @@ class Options(NamedTuple):
     clustering: bool = False
     #: So many breaks of the kinds that are asked for are wanted, whether they pass or not.
     forced: int = 0
+    #: The rows at which the spread is known to change so much that a new background begins.
+    seams: tuple[int, ...] = ()
 
 
 def fit(series: Series, options: Options, known_cuts: Sequence[Change] | None = None) -> Fit:
@@ -165,9 +168,9 @@ def _chosen(
     task = Task(choices, allowed, Shares(asked) if detects else None, len(readings.rows))
     # A relation to covariates is linear.
     scales = scales_of(readings.whole.values, bending=series.covariates is None)
-    return Background(
-        series, readings, task, *parts_of(readings.groups, scales, task), trend, period
-    )
+    edges = np.union1d(readings.edges, readings.rows.searchsorted(options.seams)).astype(int)
+    groups = [readings.whole.part(*span) for span in pairwise(edges.tolist())]
+    return Background(series, readings, task, *parts_of(groups, scales, task), trend, period)
 
 
 def _asked_for(allowed: Allowed, asked: Asked) -> Allowed | None:

@@ -86,3 +86,10 @@ def test_a_slow_factor_that_no_column_shows_is_not_cut_to_pieces():
         0.5 * ar1(rng, 500, 0.9)[:, None] + rng.normal(size=(500, 8)) for rng in generators(16)
     )
     assert sum(len(recp.divisive(X).change_points) > 3 for X in tables) <= at_most(0.05, 16)
+
+
+def test_the_curve_of_a_calm_stretch_is_not_cut_into_levels():
+    curve, spread = 3 * np.sin(np.arange(400) / 70), steps(400, [150], [5, 0.7])
+    series = [curve + spread * rng.normal(size=400) for rng in generators(16)]
+    found = [recp.divisive(x, changes=["level"]).change_points for x in series]
+    assert sum(len(each) > 0 for each in found) <= at_most(0.1, 16)

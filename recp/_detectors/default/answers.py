@@ -1,5 +1,6 @@
 """The default from top to bottom: the changes that pass their test, and the regimes."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from recp._dependence.blocks import check_room
 from recp._detectors.default.kinds import of_asked_kinds
 from recp._detectors.default.ranks import Ranked, Ranking, Variant, check_memory
 from recp._detectors.default.regimes import volatility_edges, with_regimes
+from recp._detectors.default.seams import large_changes_of_spread
 from recp._detectors.default.words import DRIFT, sentence
 from recp._detectors.finishing import finished, warn_of_min_size
 from recp._detectors.refit import through_changes
@@ -48,22 +50,30 @@ def answers(series: Series, asked: Asked, min_size: int, job: Job, variant: Vari
 def _every_kind(
     series: Series, asked: Asked, min_size: int, job: Job, variant: Variant
 ) -> Findings:
-    ranking, steady = _as_if_steady(series, asked, min_size, job, variant)
-    decided, tested, edges = _decided(ranking.fit, asked, min_size), steady, []
-    if decided.clustering or job.run(_clusters, ranking, steady, asked):
-        decided = _for_clustering(decided, len(ranking.rows.values))
-        if ranking.fit.sketch is None:
-            edges = volatility_edges(ranking, steady)
-        ranking, tested = _beyond_clustering(ranking, steady, decided)
-    elif _has_innovations(ranking, steady):
-        tested = _beyond_volatility(ranking, steady, decided)
-    findings = finished(_findings(ranking, tested._replace(decided=decided)))
+    ranking, tested, edges = _tested(*_as_if_steady(series, asked, min_size, job, variant), asked)
+    if seams := large_changes_of_spread(ranking, tested):
+        parted = _as_if_steady(series, asked, min_size, job, variant, seams)
+        ranking, tested, edges = _tested(*parted, asked)
+    findings = finished(_findings(ranking, tested))
     findings = job.run(through_changes, findings, ranking.fit, ranking.again)
     if variant == Variant() and asked.n_changes is None:
         findings = with_regimes(findings, edges, findings.fit("The regimes"))
     if findings.regimes and findings.regimes.fit("The regimes").coefficients:  # One for each.
         findings.regimes = job.run(through_changes, findings.regimes, None)
     return findings
+
+
+def _tested(ranking: Ranking, steady: Ranked, asked: Asked) -> tuple[Ranking, Ranked, list[Change]]:
+    """With the volatility allowed for; and the edges of its regimes."""
+    decided, tested, edges = _decided(ranking.fit, asked, steady.decided.min_size), steady, []
+    if decided.clustering or ranking.job.run(_clusters, ranking, steady, asked):
+        decided = _for_clustering(decided, len(ranking.rows.values))
+        if ranking.fit.sketch is None:
+            edges = volatility_edges(ranking, steady)
+        ranking, tested = _beyond_clustering(ranking, steady, decided)
+    elif _has_innovations(ranking, steady):
+        tested = _beyond_volatility(ranking, steady, decided)
+    return ranking, tested._replace(decided=decided), edges
 
 
 def _prepare(series: Series, asked: Asked, job: Job) -> None:
@@ -75,7 +85,12 @@ def _prepare(series: Series, asked: Asked, job: Job) -> None:
 
 
 def _as_if_steady(
-    series: Series, asked: Asked, min_size: int, job: Job, variant: Variant
+    series: Series,
+    asked: Asked,
+    min_size: int,
+    job: Job,
+    variant: Variant,
+    seams: Sequence[Change] = (),
 ) -> tuple[Ranking, Ranked]:
     """The background's shifts and the ranks' changes, with no allowance for clustering."""
     is_clustering = _decided(None, asked, min_size).clustering
@@ -92,7 +107,9 @@ def _as_if_steady(
         ranking = Ranking(series, background, asked.seed, variant, job, again)
         own = unset if is_clustering or (variant.focal and cuts is None) else asked
         decided, shares = _decided(ranking.fit, own, min_size), Shares(asked)
-        others = ranking.in_readings([each.change for each in ranking.fit.shifts] * (cuts is None))
+        others = ranking.in_readings(
+            [*seams, *(each.change for each in ranking.fit.shifts)] * (cuts is None)
+        )
         is_sought = asked.changes != "all" and "correlation" in asked.changes
         if (ranking.fit.innovations is None and not is_sought) or options.purpose != "detect":
             return ranking, ranking.search(others, decided, asked.level)
@@ -100,9 +117,8 @@ def _as_if_steady(
         return ranking, ranking.search(others, decided, shares.test("ranks", "volatility").level)
 
     if not variant.focal:
-        return searched(
-            Options(asked, "level" if variant.guide else "detect", forced=variant.forced)
-        )
+        options = Options(asked, forced=variant.forced, seams=tuple(each.row for each in seams))
+        return searched(options._replace(purpose="level") if variant.guide else options)
     if (asked.trend, asked.period) != ("none", None) or (
         asked.block_size != "auto" and not asked.location_block_size
     ):

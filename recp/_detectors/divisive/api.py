@@ -97,7 +97,7 @@ def divisive(
         The chance of a false alarm. Among independent rows the ranks have all of it, and splitting
         stops at the first p-value above it. Otherwise it is shared: 60% for steps, kinks and
         coefficients, 10% each for the ranks, volatility and correlation, and 5% each for the season
-        and dynamics. The ranks also get volatility's share unless that clusters, and no test gets
+        and dynamics. The ranks get volatility's share where they do its work, and no test gets
         less than the smallest p-value.
     permutations
         The smallest p-value is 1 / (permutations + 1).
