@@ -128,6 +128,8 @@ class Periodogram:
         for order in (1, 2, 3, 4):
             others.append((round(order * peak, 6), unusual + order))
             others.append((round(order * peak), unusual + order - TUNING.customary))
+        # The calendar's own is meant, if a change of the season has moved its peak a little.
+        others = [each for each in others if all(abs(each[0] / p - 1) > 0.01 for p in dated)]
         options += [each for each in others if _LEAST_UNDATED_CYCLES * each[0] <= self.span]
         found = [self.season(*each) for each in options]
         if (top := max((gain for gain, _ in found), default=0)) <= 0:
