@@ -70,7 +70,7 @@ def effect(
     >>> y = 50 + 0.1 * t - 5 * (t >= 120) + np.random.default_rng(0).normal(size=200)
     >>> found = recp.effect(y, at=120)
     >>> round(found.estimate), round(found.relative, 2), found.p_value < 0.001
-    (-5, -0.08, True)
+    (-5, -0.09, True)
     """
     asked, shape = Asked.of(effect, locals()), checks.choice("shape", shape, SHAPES)
     series = as_series(y, "y", missing, covariates=covariates)

@@ -62,12 +62,21 @@ class Decomposition:
 
     @property
     def season(self) -> Floats:
-        return self.components.season if self.components else self._bare[1]
+        return self.components.season + self._mended if self.components else self._bare[1]
+
+    @property
+    def _mended(self) -> Floats | float:
+        """The effects of the covariates' errors. They are fitted as recorded, and so stand out."""
+        if self.components is None or not len(self.stretch.covariates):
+            return 0.0
+        look = self.components.look
+        errors = self.stretch.covariates - look.stretch.covariates
+        return look.sizes[:, len(look.design) :] @ errors
 
     @property
     def innovations(self) -> Floats:
         return (
-            self.components.innovations
+            self.components.innovations - self._mended
             if self.components
             else self._bare[0] - self.season - self.trend
         )

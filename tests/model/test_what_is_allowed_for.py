@@ -14,7 +14,7 @@ DAYS = pd.date_range("2020-01-01", "2023-12-31")
 
 
 def sales(rng, closed):
-    weeks = 10 * (DAYS.dayofweek >= 5) + rng.normal(size=len(DAYS))
+    weeks = 10 * (DAYS.day_of_week >= 5) + rng.normal(size=len(DAYS))
     return pd.Series(100 + weeks - 20 * closed, DAYS)
 
 

@@ -53,7 +53,7 @@ def _every_kind(
     ranking, tested, edges = _tested(*_as_if_steady(series, asked, min_size, job, variant), asked)
     if seams := large_changes_of_spread(ranking, tested):
         parted = _as_if_steady(series, asked, min_size, job, variant, seams)
-        ranking, tested, edges = _tested(*parted, asked)
+        ranking, tested, edges = _tested(*parted, asked, clusters=tested.decided.clustering)
     findings = finished(_findings(ranking, tested))
     findings = job.run(through_changes, findings, ranking.fit, ranking.again)
     if variant == Variant() and asked.n_changes is None:
@@ -63,10 +63,12 @@ def _every_kind(
     return findings
 
 
-def _tested(ranking: Ranking, steady: Ranked, asked: Asked) -> tuple[Ranking, Ranked, list[Change]]:
-    """With the volatility allowed for; and the edges of its regimes."""
+def _tested(
+    ranking: Ranking, steady: Ranked, asked: Asked, *, clusters: bool = False
+) -> tuple[Ranking, Ranked, list[Change]]:
+    """With the volatility allowed for, which may be known to cluster; and its regimes' edges."""
     decided, tested, edges = _decided(ranking.fit, asked, steady.decided.min_size), steady, []
-    if decided.clustering or ranking.job.run(_clusters, ranking, steady, asked):
+    if clusters or decided.clustering or ranking.job.run(_clusters, ranking, steady, asked):
         decided = _for_clustering(decided, len(ranking.rows.values))
         if ranking.fit.sketch is None:
             edges = volatility_edges(ranking, steady)

@@ -16,10 +16,11 @@ def large_changes_of_spread(ranking: Ranking, found: Ranked) -> list[Change]:
     One background for all is the loud rows'. It leaves the calm ones their drift, as steps.
     """
     changes = [*found.fixed, *found.changes]
-    if len(changes) < 2 or ranking.variant != Variant() or found.decided.asked.n_changes:
+    of_spread = [each for each in changes if each.view in _OF_SPREAD]
+    is_default = ranking.variant == Variant() and found.decided.asked.n_changes is None
+    if not (is_default and 0 < len(of_spread) < len(changes)):
         return []
-    of_spread, cells = [each for each in changes if each.view in _OF_SPREAD], ranking.rows.cells
-    bounds, seams = ranking.bounds(of_spread), []
+    bounds, cells, seams = ranking.bounds(of_spread), ranking.rows.cells, []
     least = max(_LEAST_ROWS, _LEAST_CYCLES * np.max(ranking.fit.period or 0) / ranking.fit.spacing)
     for each in of_spread:
         place = int(bounds.searchsorted(each.row))
@@ -27,7 +28,7 @@ def large_changes_of_spread(ranking: Ranking, found: Ranked) -> list[Change]:
         if min(len(before), len(after)) >= least:
             ratio = np.median(_log_moves(after) - _log_moves(before))
             seams += [each] * bool(abs(ratio) > np.log(_LEAST_RATIO))
-    return ranking.in_series(seams) if len(seams) < len(changes) else []
+    return ranking.in_series(seams)
 
 
 def _log_moves(cells: Floats) -> Floats:
