@@ -183,8 +183,8 @@ def clusters(cells: Floats, bounds: Ints, cuts: Ints) -> bool:
     is_cut_up = len(cells) < 2000 * len(cuts)  # The cuts may then have swallowed the clusters.
     for sizes in streams:
         if is_cut_up or _hint(sizes, cuts) > 1:
-            # The first stream stands for all columns. The others only share in its cuts.
-            share = 1 if sizes is streams[0] else 0.5
+            # Several streams share the cuts' penalty; but many cuts would then trace any cluster.
+            share = 1 if sizes is streams[0] and (len(streams) == 1 or len(cuts) > 2) else 0.5
             shared = sizes.scores(cuts)[0] - share * sizes.penalty(len(cuts))
             leads.append(sizes.best(1) - max(sizes.best(0), shared) - sizes.naming)
     odds = math.log(TUNING.clustering / (1 - TUNING.clustering))
