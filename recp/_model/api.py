@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -168,8 +167,7 @@ def _chosen(
     task = Task(choices, allowed, Shares(asked) if detects else None, len(readings.rows))
     # A relation to covariates is linear.
     scales = scales_of(readings.whole.values, bending=series.covariates is None)
-    edges = np.union1d(readings.edges, readings.rows.searchsorted(options.seams)).astype(int)
-    groups = [readings.whole.part(*span) for span in pairwise(edges.tolist())]
+    groups = readings.groups(options.seams)
     return Background(series, readings, task, *parts_of(groups, scales, task), trend, period)
 
 

@@ -156,9 +156,10 @@ class Readings:
         whole = Stretch(0, values, carried, times.values[rows] / spacing, covariates, units)
         return cls(whole, rows, edges, columns, sources, exponents, times, spacing, frozen)
 
-    @property
-    def groups(self) -> list[Stretch]:
-        return [self.whole.part(a, b) for a, b in pairwise(self.edges.tolist())]
+    def groups(self, seams: Sequence[int] = ()) -> list[Stretch]:
+        """Each is parted at any ``seams``, which are rows of the series."""
+        edges = np.union1d(self.edges, self.rows.searchsorted(seams)).astype(int)
+        return [self.whole.part(*span) for span in pairwise(edges.tolist())]
 
     def rows_if_fewer(self, series: Series) -> Ints | None:
         return self.rows if len(self.rows) < len(series.values) else None

@@ -36,7 +36,7 @@ def sketch_of(
 ) -> Sketch:
     """Of each group, with edges of these ``shapes``. A ``given`` break replaces a near one."""
     found = Sketch([], plotted.copy(), False, {})
-    for group in readings.groups:
+    for group in readings.groups():
         values, times, n = plotted[:, group.span], group.times, len(group)
         if n < LEAST_ROWS or not np.ptp(values, axis=1).any():
             continue
