@@ -43,8 +43,8 @@ def sorted_order(points: Floats, lead: int = 0) -> Ints:
     It is by the columns from ``lead`` down to 0, and then by the rest.
     """
     lead = min(lead, points.shape[1] - 1)
-    order = np.argsort(points[:, lead])
-    if points.shape[1] == 1 or np.diff(points[order, lead]).all():
+    order = (column := points[:, lead]).argsort()
+    if points.shape[1] == 1 or ((column := column[order])[1:] != column[:-1]).all():
         return order
     return np.lexsort([*points.T[:lead:-1], *points.T[: lead + 1]])
 
@@ -55,10 +55,10 @@ def first_largest(values: Floats, tolerance: float) -> int:
 
 
 def segment_means(values: Floats, bounds: Ints) -> Floats:
-    means: Floats = np.add.reduceat(values, bounds[:-1]) / np.diff(bounds)[:, None]
+    means: Floats = np.add.reduceat(values, bounds[:-1]) / (bounds[1:] - bounds[:-1])[:, None]
     return means
 
 
 def residuals(values: Floats, bounds: Ints) -> Floats:
-    result: Floats = values - np.repeat(segment_means(values, bounds), np.diff(bounds), axis=0)
+    result: Floats = values - segment_means(values, bounds).repeat(bounds[1:] - bounds[:-1], axis=0)
     return result

@@ -94,7 +94,7 @@ class Series:
 
     def bounds(self, changes: Any) -> Ints:
         """The first row of every segment, and then the number of rows."""
-        return np.union1d([*self.starts, len(self.values)], changes).astype(np.intp)
+        return np.array(sorted({*self.starts, len(self.values), *changes}), np.intp)
 
     def group_names(self, rows: Any) -> list[Hashable]:
         return [self.groups[i - 1][0] for i in np.searchsorted(self.starts, rows, "right")]

@@ -2,7 +2,7 @@
 
 import math
 
-from recp._base.types import Floats, Ints
+from recp._base.types import Floats, Floats32, Ints
 from recp._kernels.cusum_scan import OUTLIER
 from recp._kernels.jit import kernel
 
@@ -41,26 +41,67 @@ def score_ranks(n: int, scores: Floats) -> None:
 
 
 @kernel
-def robust_scales(ordered: Floats, most_outliers: int, centres: Floats, scales: Floats) -> None:
-    """The median and a σ of each row of ``ordered``, which is sorted; σ is 0 for a constant.
+def robust_scale(ordered: Floats, most_outliers: int) -> tuple[float, float]:
+    """The median and a σ of a sorted column; σ is 0 for a constant.
 
     σ comes of the median of the deviations that are not 0, but is raised until at most
     ``most_outliers`` of them lie beyond OUTLIER σ.
     """
-    n = ordered.shape[1]
+    centre, differing = quantile(ordered, 0.5), 0
+    for value in ordered:
+        differing += value != centre
+    low, high, scale = 0, len(ordered) - 1, 0.0
+    for rank in range(differing):  # From the largest deviation inwards.
+        below, above = centre - ordered[low], ordered[high] - centre
+        low, high = (low + 1, high) if below > above else (low, high - 1)
+        if rank == most_outliers:
+            scale = max(below, above) / OUTLIER
+        if rank == differing // 2:
+            return centre, max(scale, max(below, above) / NORMAL_MAD)
+    return centre, scale
+
+
+@kernel
+def robust_scales(ordered: Floats, most_outliers: int, centres: Floats, scales: Floats) -> None:
     for index in range(len(ordered)):
-        column = ordered[index]
-        centre = (column[(n - 1) // 2] + column[n // 2]) / 2
-        differing = 0
-        for value in column:
-            differing += value != centre
-        low, high, scale = 0, n - 1, 0.0
-        for rank in range(differing):  # From the largest deviation inwards.
-            below, above = centre - column[low], column[high] - centre
-            low, high = (low + 1, high) if below > above else (low, high - 1)
-            if rank == most_outliers:
-                scale = max(below, above) / OUTLIER
-            if rank == differing // 2:
-                scale = max(scale, max(below, above) / NORMAL_MAD)
-                break
-        centres[index], scales[index] = centre, scale
+        centres[index], scales[index] = robust_scale(ordered[index], most_outliers)
+
+
+@kernel
+def scale_robustly(
+    columns: Floats, ordered: Floats, few: int, many: int, out: Floats32, reaches: Floats
+) -> None:
+    """Each row by its `robust_scale` with a ``few`` outliers.
+
+    Its reach is OUTLIER times its σ with ``many``, in those units.
+    """
+    for index in range(len(columns)):
+        centre, scale = robust_scale(ordered[index], few)
+        scale, column, own = max(scale, 1e-200), columns[index], out[index]
+        for row in range(len(column)):
+            own[row] = min(max((column[row] - centre) / scale, -1e30), 1e30)
+        reaches[index] = max(OUTLIER * robust_scale(ordered[index], many)[1] / scale, 1e-30)
+
+
+@kernel
+def quantile(ordered: Floats, share: float) -> float:
+    """Of a sorted column, as `numpy.quantile` gives it."""
+    place = share * (len(ordered) - 1)
+    below = int(place)
+    part = place - below
+    low, high = ordered[below], ordered[below + (part > 0)]
+    return float(low + (high - low) * part if part < 0.5 else high - (high - low) * (1 - part))
+
+
+@kernel
+def standardise(columns: Floats, ordered: Floats) -> None:
+    """Each row less its median, over its interquartile range; or if it has none, over its RMS."""
+    for index in range(len(columns)):
+        column, own = columns[index], ordered[index]
+        middle, spread = quantile(own, 0.5), quantile(own, 0.75) - quantile(own, 0.25)
+        if not spread > 0:
+            for value in own:
+                spread += (value - middle) * (value - middle)
+            spread = math.sqrt(spread / len(own)) if spread > 0 else 1.0
+        for row in range(len(column)):
+            column[row] = (column[row] - middle) / max(spread, 1e-200)

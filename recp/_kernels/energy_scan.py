@@ -10,6 +10,8 @@ from recp._kernels import lanes
 from recp._kernels.jit import kernel
 from recp._kernels.lanes import WIDTH
 
+_LARGEST_FEATURE, _EXACT_ROWS = 2047, 8192  # Sums of so many of these are exact in float32.
+
 
 @kernel
 def _farthest(
@@ -152,3 +154,33 @@ def noise_moments(
     unit = 1 / (len(starts) * block_size)
     out[0], out[1], out[2] = first_power * unit, second * unit * unit, third * unit * unit * unit
     out[3] = fourth * unit / block_size
+
+
+@kernel(reorder=True)
+def round_features(
+    mapped: Floats32, first: int, cells: Shorts, means: Floats32
+) -> tuple[float, float, float]:
+    """Into the columns of ``cells`` from the ``first`` on, with their ``means``.
+
+    Gives what one step of them is worth, and the mean and the largest squared length of a row.
+    """
+    (n, width), largest, total, longest = mapped.shape, np.float32(1e-15), 0.0, 0.0
+    for row in range(n):
+        own, square = mapped[row], np.float32(0)
+        for j in range(width):
+            largest, square = max(largest, abs(own[j])), square + own[j] * own[j]
+        total, longest = total + float(square), max(longest, float(square))
+    step = largest / np.float32(_LARGEST_FEATURE)
+    for row in range(n):
+        own, out = mapped[row], cells[row][first:]
+        for j in range(width):
+            out[j] = np.rint(own[j] / step)
+    for column in range(first, first + width, WIDTH):
+        mean = lanes.repeat(0)
+        for start in range(0, n, _EXACT_ROWS):
+            sums = lanes.repeat(0)
+            for row in range(start, min(start + _EXACT_ROWS, n)):
+                sums = lanes.add(sums, lanes.load(cells, row * cells.shape[1] + column))
+            mean = lanes.add(mean, lanes.divide(sums, lanes.repeat(n)))
+        lanes.store(means, column, mean)
+    return float(step), total / n, longest

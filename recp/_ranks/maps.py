@@ -20,7 +20,7 @@ def mid_ranks(values: Floats) -> Floats:
     # scipy.stats.rankdata does this too, but takes longer to import than most runs take.
     columns = np.ascontiguousarray(values.T, float)
     ranks = np.empty(columns.shape)
-    rank_sorted(columns, np.argsort(columns, axis=1), ranks)
+    rank_sorted(columns, columns.argsort(), ranks)
     return ranks.T
 
 

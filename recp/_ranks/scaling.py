@@ -6,6 +6,7 @@ import numpy as np
 
 from recp._base.arrays import thinned
 from recp._base.types import Floats, Ints
+from recp._kernels.columns import standardise
 
 _ABSURD = 1e4  # Times the usual range.
 _SAMPLE_ROWS = 8000  # Spread over the whole series: time against the error of a quantile.
@@ -75,14 +76,9 @@ def median(values: Floats) -> Floats:
 
 def standardised(values: Floats) -> Floats:
     """Columns less their medians, over their interquartile ranges."""
-    scaled = columns_to_unit_range(values)[0]
-    lower, middle, upper = quantiles(scaled, (0.25, 0.5, 0.75))
-    centred = scaled - middle
-    # A column that is mostly one value has no interquartile range.
-    fallback = np.sqrt(np.square(centred).mean(axis=0))
-    spread = np.where(upper > lower, upper - lower, np.where(fallback > 0, fallback, 1))
-    result: Floats = centred / np.maximum(spread, 1e-200)
-    return result
+    columns = np.ascontiguousarray(columns_to_unit_range(values)[0].T, float)
+    standardise(columns, np.sort(columns))
+    return columns.T
 
 
 def varying_columns(values: Floats) -> Floats:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from recp._base.arrays import sorted_order, thinned
+from recp._base.lazy import cached_property
 from recp._base.runtime.job import row_blocks, together
-from recp._base.types import Floats
+from recp._base.types import Floats, Ints
 from recp._kernels.pairwise import by_coordinate, pairwise, squared_distances
 from recp._ranks.assignment import BYTES_PER_PAIR
 from recp._ranks.maps import (
@@ -22,7 +23,7 @@ from recp._ranks.scaling import median, normalised, to_unit_range, varying_colum
 
 AUTO_VIEWS = ("marginal", "spherical", "radial")
 _TRANSPORTED = ("halton", "center-outward")
-_BANDWIDTH_ROWS, _BANDWIDTH_PAIRS = 128, 256  # Quadratic time against the error of the median.
+_BANDWIDTH_ROWS = 128  # Quadratic time against the error of the median.
 _BLOCKS_AT_ONCE = 4  # Shared among threads: memory, and the wait for Ctrl-C, against time.
 
 
@@ -34,6 +35,11 @@ class View:
     bandwidth: float | None = None
     #: What a distance between ``points`` is worth in the units of the values.
     unit: float = 1.0
+
+    @cached_property
+    def order(self) -> Ints:
+        """Of the points, by their values alone."""
+        return sorted_order(self.points)
 
     def distances(self, squared: Floats) -> Floats:
         """Turn squared Euclidean distances into this view's, raised to alpha, in place."""
@@ -100,17 +106,18 @@ def build_views(
     """One for each of `view_names`."""
     if ranks != "auto":
         return [build_view(ranks, values, alpha, None if exact else rng)]
-    return auto_views(values, alpha, rng)[0]
+    return auto_views(values, alpha)[0]
 
 
-def auto_views(values: Floats, alpha: float, rng: np.random.Generator) -> tuple[list[View], Floats]:
+def auto_views(values: Floats, alpha: float) -> tuple[list[View], Floats]:
     """`AUTO_VIEWS`, and the normal scores of the varying columns."""
     values = varying_columns(np.asfortranarray(values))
     ranks, ball = mid_ranks(values), spherical(values)
     scores = scores_of_ranks(ranks)
-    one, other = ball[rng.integers(len(ball), size=(2, _BANDWIDTH_PAIRS))]
-    squared = np.square(one - other).sum(axis=1)
-    bandwidth = float(median(squared[squared > 0])) / 2 if squared.any() else 0.5
+    # Half the median squared distance, from the mean one as in a χ² law: a sample's would be noisy.
+    centred = ball - ball.sum(axis=0) / len(ball)
+    variance = float(np.einsum("ij,ij->", centred, centred)) / len(ball)
+    bandwidth = variance * (1 - 2 / (9 * ball.shape[1])) ** 3 or 0.5
     marginal = View(ranks / len(ranks), alpha)
     return [marginal, View(ball, alpha, bandwidth), View(radial(scores), alpha)], scores
 

@@ -4,6 +4,7 @@ Taking the witnesses of the views as Gaussian, with a mean for each side, makes 
 of the views' Q a log-likelihood for the cut. The method is recp's own.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -13,14 +14,8 @@ import numpy as np
 from recp._base.fit import Profile
 from recp._base.types import Floats, Ints
 from recp._ranks.features import features
-from recp._ranks.views import build_views, view_names
-from recp._scans.contrasts import (
-    Contrast,
-    Sides,
-    exact_contrast,
-    feature_contrast,
-    likelihood_contrast,
-)
+from recp._ranks.views import auto_views, build_view, view_names
+from recp._scans.contrasts import Contrast, exact_contrast, feature_contrast, likelihood_contrast
 from recp._scans.permutations import generator
 from recp._scans.rows import Rows
 
@@ -78,10 +73,8 @@ class Locator:
             start, stop = max(before, change - reach), min(after, change + reach)
             curve, shrinkage = self._log_likelihood(start, change, stop)
             margin = max(1, reach // 2)
-            outer = np.r_[
-                0, curve[: margin * (start > before)], curve[::-1][: margin * (stop < after)]
-            ]
-            if (start, stop) == (before, after) or outer.max() < curve.max() - _DECISIVE:
+            outer = [curve[:margin]] * (start > before) + [curve[-margin:]] * (stop < after)
+            if all(each.max(initial=0) < curve.max() - _DECISIVE for each in outer):
                 return Evidence(start + 1, curve, shrinkage)
             reach *= 4
 
@@ -105,13 +98,15 @@ class Locator:
         return profiles
 
     def _contrasts(self, values: Floats, start: int, cut: int) -> list[Contrast]:
-        rng = generator(self.seed, start, start + len(values))
+        if self.ranks == "auto":
+            views = auto_views(values, self.alpha)[0]
+        else:
+            rng = generator(self.seed, start, start + len(values))
+            views = [build_view(self.ranks, values, self.alpha, rng)]
         exact = self.ranks != "auto" and len(values) <= _EXACT_ROWS
         found = []
-        for view in build_views(self.ranks, values, self.alpha, rng):
-            both = (
-                exact_contrast(view, cut) if exact else feature_contrast(features(view, rng), cut)
-            )
+        for view in views:
+            both = exact_contrast(view, cut) if exact else feature_contrast(features(view), cut)
             found.append(Contrast(both.profile * view.unit, both.witness * view.unit))
         return found
 
@@ -122,30 +117,34 @@ class Locator:
         values = self.rows.piece(start, stop)
         if self.ranks != "auto":
             return _combined(self._contrasts(values, start, cut), cut, self.block_size)
-        sides = Sides.of(values, cut)
-        ratio = likelihood_contrast(values, sides, cut)
+        ratio = likelihood_contrast(values, cut)
         contrasts = [ratio] if ratio else []
-        if not (ratio and (self.likelihood_first or _separation(ratio, cut) > _SHARP)):
+        if not (ratio and (self.likelihood_first or _is_sharp(ratio, cut))):
             contrasts += self._contrasts(values, start, cut)
         return _combined(contrasts, cut, self.block_size)
 
 
-def _separation(contrast: Contrast, cut: int) -> float:
-    """Of the two sides' witnesses, in their own σ."""
-    left, right = contrast.witness[:cut], contrast.witness[cut:]
-    return float((left.mean() - right.mean()) / np.sqrt((left.var() + right.var()) / 2 + 1e-300))
+def _about_sides(witnesses: Floats, cut: int) -> tuple[Floats, Floats]:
+    """Each view's mean on the left less that on the right, and the witnesses less those means."""
+    counts = np.array([cut, witnesses.shape[1] - cut])
+    means = np.add.reduceat(witnesses, (0, cut), axis=1) / counts
+    return means[:, 0] - means[:, 1], witnesses - means.repeat(counts, axis=1)
+
+
+def _is_sharp(contrast: Contrast, cut: int) -> bool:
+    (gap,), (rest,) = _about_sides(contrast.witness[None], cut)
+    left, right = rest[:cut], rest[cut:]
+    return bool(gap > _SHARP * math.sqrt((left @ left / cut + right @ right / len(right)) / 2))
 
 
 def _combined(contrasts: list[Contrast], cut: int, block_size: int) -> tuple[Floats, float]:
     profiles, witnesses = (np.array(part) for part in zip(*contrasts, strict=True))
-    left, right = witnesses[:, :cut].mean(axis=1), witnesses[:, cut:].mean(axis=1)
-    witnesses[:, :cut] -= left[:, None]
-    witnesses[:, cut:] -= right[:, None]
-    weights = _discriminant(left - right, _long_run_covariance(witnesses, block_size))
-    towards_own_side = np.einsum("v,vn->n", weights, witnesses)
+    gaps, rest = _about_sides(witnesses, cut)
+    weights = _discriminant(gaps, _long_run_covariance(rest, block_size))
+    towards_own_side = np.einsum("v,vn->n", weights, rest)
     towards_own_side[cut:] *= -1
-    shrinkage = _shrinkage(towards_own_side + (weights * (left - right)).sum() / 2)
-    return np.einsum("v,vn->n", weights, profiles) / 2, shrinkage
+    shrinkage = _shrinkage(towards_own_side + weights @ gaps / 2)
+    return np.einsum("v,vn->n", weights / 2, profiles), shrinkage
 
 
 def _shrinkage(steps: Floats) -> float:
@@ -153,10 +152,10 @@ def _shrinkage(steps: Floats) -> float:
 
     A walk of such steps ever falls by c with a chance of at most e^(−θc).
     """
-    for theta in 0.85 ** np.arange(20):
-        if np.exp(np.minimum(-theta * steps, 50)).mean() <= 1:
+    for power in range(20):
+        if np.exp(np.minimum(-(theta := 0.85**power) * steps, 50)).sum() <= len(steps):
             break
-    return float(theta)
+    return theta
 
 
 def _long_run_covariance(rest: Floats, block_size: int) -> Floats:
@@ -177,12 +176,13 @@ def _long_run_covariance(rest: Floats, block_size: int) -> Floats:
 
 def _discriminant(gap: Floats, covariance: Floats) -> Floats:
     """Fisher's weights covariance⁻¹·gap, none of them negative."""
-    weights, used = np.zeros(len(gap)), gap > 0
-    ridged = covariance + np.diag(1e-3 * np.diag(covariance) + 1e-6 * gap**2)
-    while used.any():
-        weights[used] = np.linalg.solve(ridged[np.ix_(used, used)], gap[used])
-        if weights.min() >= 0:
-            break
-        used[weights.argmin()] = False
-        weights[:] = 0
+    weights, used = np.zeros(len(gap)), (gap > 0).nonzero()[0]
+    ridged = covariance + np.diag(1e-3 * covariance.diagonal() + 1e-6 * gap * gap)
+    while len(used) > 1:
+        own = np.linalg.solve(ridged[used[:, None], used], gap[used])
+        if own.min() >= 0:
+            weights[used] = own
+            return weights
+        used = used[own > own.min()]
+    weights[used] = gap[used] / ridged[used, used]
     return weights

@@ -1,6 +1,7 @@
 """Row orders for permutation tests, and the p-values that come of them."""
 
 from collections.abc import Sequence
+from hashlib import shake_128
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,9 +75,10 @@ def p_value(observed: float, permuted: Floats, tolerance: float) -> float:
     return float(NullLaw.of(permuted).p_value(observed - tolerance))
 
 
-def order_keys(seed: int, *purpose: int, count: int) -> np.ndarray:
-    """One key for each of a segment's orders, for `keyed_orders`."""
-    return np.random.SeedSequence(seed, spawn_key=purpose).generate_state(count, np.uint64)
+def order_keys(seed: int, *purpose: int, numbers: range) -> np.ndarray:
+    """One key for each of a segment's orders with these ``numbers``, for `keyed_orders`."""
+    digest = shake_128(",".join(map(str, (seed, *purpose))).encode()).digest(8 * numbers.stop)
+    return np.frombuffer(digest, "<u8")[numbers.start :].copy()
 
 
 def keyed_orders(keys: np.ndarray, n: int, block_size: int) -> Ints32:

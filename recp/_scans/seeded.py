@@ -8,12 +8,12 @@ import math
 import numpy as np
 
 from recp._base.arrays import rounded_up
-from recp._base.runtime.job import checkpoint, row_blocks
-from recp._base.types import Floats, Floats32, Ints, Shorts
+from recp._base.runtime.job import checkpoint
+from recp._base.types import Floats, Floats32, Ints
+from recp._kernels.energy_scan import round_features
 from recp._kernels.interval_scan import growing_squares, scan_intervals
 from recp._kernels.lanes import WIDTH
 
-_LARGEST_FEATURE = 2047  # Sums of thousands of these are exact in float32.
 _SHIFTS_PER_LENGTH = 4  # Time against how closely some interval fits an event.
 _FINEST_GRID = 128  # Edges; a short segment can afford to try every pair of them.
 
@@ -49,10 +49,10 @@ class IntervalScan:
 
     def __init__(self, mapped: Floats32, min_size: int, to_end: bool) -> None:
         self._edges, self._intervals = seeded_intervals(len(mapped), min_size, to_end)
-        self._cells, self._step = rounded_features(mapped)
-        self._means = (self._cells.sum(axis=0, dtype=np.int64) / len(mapped)).astype(np.float32)
-        longest = np.einsum("ij,ij->i", mapped, mapped).max() ** 0.5
-        self._longest = float(longest + self._step * mapped.shape[1])
+        self._cells = np.zeros((len(mapped), width := rounded_up(mapped.shape[1], WIDTH)), np.int16)
+        self._means = np.zeros(width, np.float32)
+        self._step, _, longest = round_features(mapped, 0, self._cells, self._means)
+        self._longest = longest**0.5 + self._step * mapped.shape[1]
 
     def largest(self, orders: Ints) -> tuple[Floats, Ints]:
         """For each order: the largest statistic, and the rows its interval spans."""
@@ -74,16 +74,6 @@ class IntervalScan:
         tail = math.sqrt(2 * block_size * math.log(2 * len(self._intervals) / chance))
         pieces = 0 if block_size == 1 else 4 * block_size / math.sqrt(min_size)
         return 2 * (self._longest * (tail + pieces)) ** 2
-
-
-def rounded_features(mapped: Floats32) -> tuple[Shorts, float]:
-    """Padded to whole lanes; and what one step of them is worth."""
-    n, width = mapped.shape
-    step = max(float(mapped.max()), -float(mapped.min()), 1e-15) / _LARGEST_FEATURE
-    cells = np.zeros((n, rounded_up(width, WIDTH)), np.int16)
-    for start, stop in row_blocks(n, 8192):
-        cells[start:stop, :width] = np.rint(mapped[start:stop] / np.float32(step))
-    return cells, step
 
 
 def growth_profile(rows: Floats32, n: int) -> Floats:

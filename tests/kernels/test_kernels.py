@@ -101,8 +101,8 @@ def test_the_growth_profile_equals_the_formula(rng):
 @pytest.mark.parametrize("name", ["none", "marginal", "spherical", "radial"])
 def test_features_approximate_the_q_of_a_change(rng, name):
     X = np.r_[rng.normal(size=(300, 3)), rng.normal(1, 2, (300, 3))]
-    view = View(X, 1) if name == "none" else auto_views(X, 1, rng)[0][AUTO_VIEWS.index(name)]
-    mapped = features(view, rng)
+    view = View(X, 1) if name == "none" else auto_views(X, 1)[0][AUTO_VIEWS.index(name)]
+    mapped = features(view)
     found = naive.mean_gap(mapped, 0, 300) - np.square(mapped).sum(axis=1).mean()
     exact = naive.q(view.between(view.points, view.points), 0, 300, 600)
     assert 0.75 * exact < found < 1.05 * exact  # A projection can only lose some of it.

@@ -119,7 +119,7 @@ def test_the_projection_equals_the_product(seed, n, count):
 def test_a_far_point_costs_the_features_no_digits(rng):
     points = rng.normal(size=(2000, 2))
     points[0] = 1e9, 0
-    mapped = features(View(points, 1), rng)
+    mapped = features(View(points, 1))
     assert np.linalg.norm(mapped[0]) < 2 * np.linalg.norm(mapped[1:], axis=1).max()
 
 
@@ -152,13 +152,13 @@ def test_the_critical_values_are_near_the_quantiles(nats):
 
 @given(seeds, st.integers(1, 60), st.integers(1, 9))
 def test_keyed_orders_are_permutations_that_keep_blocks(seed, n, size):
-    for order in keyed_orders(order_keys(seed, count=3), n, size):
+    for order in keyed_orders(order_keys(seed, numbers=range(3)), n, size):
         assert sorted(order) == list(range(n))
         assert (np.diff(order) % n != 1 % n).sum() < -(-n // size)
 
 
 def test_keyed_orders_are_uniform():
-    counts = Counter(map(tuple, keyed_orders(order_keys(0, count=12_000), 4, 1)))
+    counts = Counter(map(tuple, keyed_orders(order_keys(0, numbers=range(12_000)), 4, 1)))
     assert len(counts) == 24
     assert stats.chisquare(list(counts.values())).pvalue > 0.001
 
@@ -202,4 +202,4 @@ def test_with_a_landmark_for_each_point_features_keep_all_distances(seed, n, alp
     squares = naive.distances(view.points, 2)
     expected = squares ** (alpha / 2) if bandwidth is None else (1 - np.exp(-squares / 2)) ** alpha
     if bandwidth is None or alpha <= 1:  # A bounded distance's square is no kernel's.
-        assert naive.distances(features(view, rng), 2) / 2 == pytest.approx(expected, abs=1e-3)
+        assert naive.distances(features(view), 2) / 2 == pytest.approx(expected, abs=1e-3)

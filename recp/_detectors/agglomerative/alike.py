@@ -51,5 +51,5 @@ def _merges(series: Series, edges: Ints, asked: Asked, exact: bool) -> Merges:
     rng = generator(asked.seed, 0)
     # Ranks of the whole series flatten a staircase. Levels in units of the noise do not.
     levels = winsorised(values / noise_scales(values))
-    views = [*auto_views(values, asked.alpha, rng)[0], View(levels - levels.mean(axis=0), 2.0)]
+    views = [*auto_views(values, asked.alpha)[0], View(levels - levels.mean(axis=0), 2.0)]
     return Merger(views, 1.0, edges, exact, rng, alike=True).merges(np.arange(len(values)))

@@ -51,7 +51,7 @@ class Merger:
             d = views[-1].points.shape[1]
             weights[-1] = 1 / (4 * (d * _TAIL) ** 0.5 + 4 * _TAIL)
         self._sources: list[Any] = [
-            _matrix(view, weight) if exact else features(view, rng) * np.float32(weight**0.5)
+            _matrix(view, weight) if exact else features(view) * np.float32(weight**0.5)
             for view, weight in zip(views, weights, strict=True)
         ]
         if not exact:

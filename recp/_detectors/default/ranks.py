@@ -84,7 +84,7 @@ class Ranking:
 
     def bounds(self, changes: Sequence[Change]) -> Ints:
         edges = np.searchsorted(self.readings, self.series.bounds([]))
-        return np.union1d(edges, [*self.fit.seams, *(each.row for each in changes)]).astype(np.intp)
+        return np.array(sorted({*edges, *self.fit.seams, *(each.row for each in changes)}), np.intp)
 
     def in_readings(self, changes: Sequence[Change]) -> list[Change]:
         return [c._replace(row=int(np.searchsorted(self.readings, c.row))) for c in changes]

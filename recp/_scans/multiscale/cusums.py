@@ -12,7 +12,6 @@ from recp._kernels.lanes import WIDTH
 from recp._scans.multiscale.base import Best, Frame, Peak, polished, unshuffled
 from recp._scans.multiscale.scales import Scales, scales_of
 from recp._scans.multiscale.streams import Streams, level_streams
-from recp._scans.permutations import NEGLIGIBLE
 
 _NO_SPANS = np.empty((0, 2), np.intp)
 
@@ -24,17 +23,13 @@ def mean_scan(values: Floats, frame: Frame) -> "CusumScan":
 
 def spread_scan(scores: Floats, frame: Frame) -> "CusumScan":
     """Of each column's absolute normal ``scores``. For a single one, that is its radius."""
-    d = scores.shape[1]
-    magnitudes = np.abs(scores.T)
-    magnitudes -= magnitudes.mean(axis=1, keepdims=True)
-    spreads = np.sqrt(np.square(magnitudes).mean(axis=1, keepdims=True))
-    magnitudes /= np.where(spreads > 1e-9, spreads, np.inf)
+    (n, d), magnitudes = scores.shape, np.abs(scores.T)
+    magnitudes -= magnitudes.sum(axis=1, keepdims=True) / n
+    spreads = np.sqrt(np.einsum("dn,dn->d", magnitudes, magnitudes) / n)
+    magnitudes /= np.where(spreads > 1e-9, spreads, np.inf)[:, None]
+    reaches, nats = np.array([[OUTLIER] * d, [math.log(2 * d) * (d > 1)] * d])
     streams = np.ascontiguousarray(magnitudes, np.float32)
-    return CusumScan(
-        "spread",
-        Streams(streams, np.full(d, OUTLIER), np.full(d, math.log(d) + (d > 1) * math.log(2))),
-        frame,
-    )
+    return CusumScan("spread", Streams(streams, reaches, nats), frame)
 
 
 class CusumScan:
@@ -46,7 +41,9 @@ class CusumScan:
             n, frame.total, frame.min_size, block_size=block, to_end=frame.to_end
         )
         self._critical = _critical_values(columns, scales, frame)
-        self._reaches = np.resize(columns.reaches.astype(np.float32), len(streams) + WIDTH)
+        self._reaches = columns.reaches.astype(np.float32).take(
+            np.arange(len(streams) + WIDTH), mode="wrap"
+        )
         self._cells = np.zeros((n + 2 * WIDTH, len(streams)), np.float32)
         self._cells[WIDTH:-WIDTH] = streams.T
         # Differences count only where they are smaller than chance could make them.
@@ -65,14 +62,14 @@ class CusumScan:
         variance = max(float(np.square(column).mean()), 1e-20)
         return Best(self._view, int(start), int(stop), q / variance)
 
-    def beyond_chance(self, best: Best) -> bool:
-        """By Hoeffding's inequality for the streams cut off at ±1, over all their intervals."""
+    def beyond_chance(self, best: Best, chance: float) -> bool:
+        """By Serfling's inequality for the streams cut off at ±1, over all their intervals."""
         count, n = self._streams.shape
         bounded, rows = self._streams.clip(-1, 1), best.stop - best.start
         inside = bounded[:, best.start : best.stop].sum(axis=1, dtype=float)
         excess = np.abs(inside - rows * bounded.mean(axis=1, dtype=float)).max()
-        ways = count * self._frame.total**2
-        return bool(excess**2 > 2 * min(rows, n - rows) * math.log(ways / NEGLIGIBLE))
+        ways, side = count * self._frame.total**2, min(rows, n - rows)
+        return bool(excess**2 > 2 * side * (1 - (side - 1) / n) * math.log(ways / chance))
 
     def largest(self, orders: Ints32) -> Floats:
         highest: Floats = self._scores(orders, _NO_SPANS).max(axis=1)

@@ -148,15 +148,17 @@ def _p_value(segment: Segment, permuted: Floats) -> float:
 
 def _highest(live: list[Segment], count: int, how: Scanning, job: Job) -> Floats:
     """Over all segments, in each of the first ``count`` permutations. A segment keeps its own."""
-    tasks = []
+    tasks, total = [], 0
     for segment in live:
         cells = (segment.stop - segment.start) * (how.rows.values.shape[1] + 8)
         if how.exact:
             cells += (segment.stop - segment.start) ** 2 // 4
         batch = WIDTH * max(1, _CELLS_PER_TASK // cells // WIDTH)  # Whole sets of lanes.
         firsts = range(len(segment.permuted), count, batch)
+        total += cells * (count - len(segment.permuted))
         tasks += [(segment, first, min(first + batch, count)) for first in firsts]
-    scores = job.map(lambda task: task[0].shuffled_scores(*task[1:]), tasks)
+    each = map if total < 2 * _CELLS_PER_TASK else job.map  # A thread takes a while to wake.
+    scores = each(lambda task: task[0].shuffled_scores(*task[1:]), tasks)
     for (segment, *_), more in zip(tasks, scores, strict=True):
         segment.permuted = np.append(segment.permuted, more)
     return np.max([segment.permuted[:count] for segment in live], axis=0)

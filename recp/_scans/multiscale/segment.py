@@ -2,18 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, partial
 from typing import TypeAlias
 
 import numpy as np
 
-from recp._base.lazy import cached_property
 from recp._base.types import Floats
 from recp._ranks.views import AUTO_VIEWS, auto_views
 from recp._scans.multiscale.base import Best, Frame, Scan
 from recp._scans.multiscale.cusums import mean_scan, spread_scan
 from recp._scans.multiscale.energies import EnergyScan, ExactEnergyScan
-from recp._scans.permutations import generator, keyed_orders, order_keys
+from recp._scans.permutations import keyed_orders, order_keys
 from recp._scans.rows import Rows
 
 #: A score that noise reaches with a chance of about 10⁻⁶, so that permuting would be wasted.
@@ -40,6 +38,11 @@ class Scanning:
     focal: bool = False
     means_only: bool = False
 
+    @property
+    def negligible(self) -> float:
+        """A chance that adds nothing to the smallest p-value."""
+        return 0.01 / (self.permutations + 1)
+
 
 class Segment:
     def __init__(self, span: tuple[int, int], how: Scanning, *, first: bool) -> None:
@@ -49,6 +52,7 @@ class Segment:
         self._how = how
         piece = how.rows.piece(start, stop)
         self._scans: list[Scan] = []
+        self._best: Best | None = None
         # Blocks longer than half of a segment would leave nothing to permute.
         blocks = [
             min(rows, (stop - start) // 2) for rows in (how.frame.block_size, how.level_block_size)
@@ -56,7 +60,7 @@ class Segment:
         self._frame = replace(how.frame, block_size=blocks[0])
         means = mean_scan(how.rows.levels(piece, start), replace(how.frame, block_size=blocks[1]))
         self._add(means)
-        proven = first and self.score >= CLEAR and means.beyond_chance(self.best)
+        proven = first and self.score >= CLEAR and means.beyond_chance(self.best, how.negligible)
         settled = proven if first else self.score >= CLEAR
         if not (settled or how.focal or how.means_only) and EnergyScan.has_room(
             stop - start, how.frame
@@ -73,33 +77,32 @@ class Segment:
         peak = scan.peak()
         if not self._scans or peak.score > self.score:
             self.score: float = peak.score
-            self._best = cache(partial(scan.best, peak))
+            self._winner, self._best = (scan, peak), None
         self._scans.append(scan)
 
     @property
     def best(self) -> Best:
-        return self._best()
+        if self._best is None:
+            self._best = self._winner[0].best(self._winner[1])
+        return self._best
 
     def _add_ranks(self, values: Floats, *, prove: bool) -> bool:
-        how, rng = self._how, generator(self._how.seed, self.start, self.stop)
-        views, scores = auto_views(values, how.alpha, rng)
+        how = self._how
+        views, scores = auto_views(values, how.alpha)
         self._add(spread_scan(scores, self._frame))
         del scores
         if how.exact:
             for name, view in zip(AUTO_VIEWS, views, strict=True):
-                self._add(ExactEnergyScan(name, view, self._frame, rng))
+                self._add(ExactEnergyScan(name, view, self._frame))
             return False
-        scan = EnergyScan(views, self._frame, rng)
+        scan = EnergyScan(views, self._frame)
         self._add(scan)
-        return prove and self.score >= CLEAR and scan.beyond_chance(scan.best(scan.peak()))
-
-    @cached_property
-    def _keys(self) -> np.ndarray:
-        return order_keys(self._how.seed, self.start, self.stop, 0, count=self._how.permutations)
+        prove &= self.score >= CLEAR
+        return prove and scan.beyond_chance(scan.best(scan.peak()), how.negligible)
 
     def shuffled_scores(self, first: int, stop: int) -> Floats:
         """The highest score in each of the permutations with these numbers."""
-        keys = self._keys[first:stop]
+        keys = order_keys(self._how.seed, self.start, self.stop, numbers=range(first, stop))
         blocks = {scan.block_size for scan in self._scans}
         orders = {block: keyed_orders(keys, self.stop - self.start, block) for block in blocks}
         return np.max([scan.largest(orders[scan.block_size]) for scan in self._scans], axis=0)

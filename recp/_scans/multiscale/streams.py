@@ -8,7 +8,7 @@ import numpy as np
 from recp._base.arrays import pieces_needed
 from recp._base.runtime.job import row_blocks, together
 from recp._base.types import Floats, Floats32
-from recp._kernels.columns import robust_scales
+from recp._kernels.columns import scale_robustly
 from recp._kernels.cusum_scan import CLIP, OUTLIER, SPARE_ROWS, winsorise_columns
 from recp._kernels.lanes import WIDTH
 
@@ -29,32 +29,6 @@ class Streams(NamedTuple):
     reaches: Floats
     #: −log of each one's share of the view's chance.
     nats: Floats
-
-    @classmethod
-    def of(cls, values: Floats, total: int) -> "Streams":
-        """For a segment of a series of ``total`` rows."""
-        n, d = values.shape
-        most_outliers = max(
-            _ALWAYS_OUTLIERS, int(n * (_OUTLYING_RUN_CHANCE / total / d) ** (1 / 3))
-        )
-        streams, reaches = np.empty((d, n), np.float32), np.empty(d)
-
-        def scale(own: slice) -> None:
-            columns = np.ascontiguousarray(values.T[own])
-            ordered, (centres, scales, plain) = np.sort(columns), np.empty((3, len(columns)))
-            robust_scales(ordered, most_outliers, centres, scales)
-            robust_scales(
-                ordered, max(most_outliers, int(_MOST_OUTLYING_SHARE * n)), centres, plain
-            )
-            scales = np.maximum(scales, 1e-200)
-            scaled = np.subtract(columns, centres[:, None], out=ordered)
-            scaled /= scales[:, None]
-            streams[own] = scaled.clip(-1e30, 1e30, out=scaled)
-            reaches[own] = np.maximum(OUTLIER * plain / scales, 1e-30)
-
-        width = pieces_needed(_CELLS_AT_ONCE, n)
-        together(scale, [slice(*each) for each in row_blocks(d, width)], n * width)
-        return cls(streams, reaches, np.full(d, math.log(d)))
 
     def winsorised(self, chosen: slice = slice(None)) -> Floats:
         """As the scan sees them in the observed order."""
@@ -82,12 +56,24 @@ def winsorised(values: Floats | Floats32, clip: float = np.inf, floor: float = -
 
 
 def level_streams(values: Floats, total: int) -> Streams:
-    """Each column, and their mean, which sees what moves them all a little."""
-    own = Streams.of(values, total)
-    if values.shape[1] == 1:
-        return own
-    common = Streams.of(
-        own.values.clip(-OUTLIER, OUTLIER).mean(axis=0, dtype=float)[:, None], total
-    )
-    streams, reaches = np.vstack([own.values, common.values]), np.r_[own.reaches, common.reaches]
-    return Streams(streams, reaches, np.r_[own.nats, common.nats] + math.log(2))
+    """Each column, and their mean, which sees what moves them all a little.
+
+    The ``values`` are a segment of a series of ``total`` rows.
+    """
+    n, d = values.shape
+    count = d + (d > 1)
+    found = Streams(np.empty((count, n), np.float32), np.empty(count), np.zeros(count))
+
+    def scale(columns: Floats, own: slice, among: int) -> None:
+        most = max(_ALWAYS_OUTLIERS, int(n * (_OUTLYING_RUN_CHANCE / total / among) ** (1 / 3)))
+        outliers = most, max(most, int(_MOST_OUTLYING_SHARE * n))
+        columns = np.ascontiguousarray(columns, float)
+        scale_robustly(columns, np.sort(columns), *outliers, found.values[own], found.reaches[own])
+
+    width = pieces_needed(_CELLS_AT_ONCE, n)
+    blocks = [slice(*each) for each in row_blocks(d, width)]
+    together(lambda own: scale(values.T[own], own, d), blocks, n * width)
+    if d > 1:
+        scale(found.values[:d].clip(-OUTLIER, OUTLIER).sum(0, float)[None], slice(d, None), 1)
+        found.nats[:d], found.nats[d] = math.log(2 * d), math.log(2)
+    return found

@@ -26,7 +26,7 @@ def start_fast(
 def _map_view(values: Floats, segment: tuple[int, int], plan: Plan) -> tuple[Floats32, float]:
     rng = generator(plan.seed, *segment)
     view = build_view(plan.view, values[slice(*segment)], plan.alpha, shortcut=rng)
-    return features(view, rng), view.unit
+    return features(view), view.unit
 
 
 def _candidate(
