@@ -22,7 +22,7 @@ def sums_around(streams: Floats, keeps: Floats, out: Floats) -> None:
 
 
 @kernel
-def variances_around(
+def _variances_around(
     squares: Floats, weights: Floats, keep: float, room: Floats, out: Floats
 ) -> float:
     """Each row's variance from the other ``squares``, whose mean is 1; and the loss of that guess.
@@ -46,3 +46,30 @@ def variances_around(
             loss, scales, tails = loss + math.log(scales) / 2 + 4.5 * math.log(tails), 1.0, 1.0
         total, count = keep * total + squares[row], keep * count + weights[row]
     return loss
+
+
+@kernel
+def averaged_variances(
+    rows: Floats, weights: Floats, keeps: Floats, room: Floats, out: Floats
+) -> None:
+    """Of each stream's ``rows``, averaged over the ``keeps`` by their likelihood.
+
+    ``room`` is four rows, and ``out`` is zeroed.
+    """
+    n, squares, option = rows.shape[1], room[2], room[3]
+    for s in range(len(rows)):
+        own, counted, local, total, count = rows[s], weights[s], out[s], 0.0, 1e-9
+        for row in range(n):
+            squares[row] = own[row] * own[row] * counted[row]
+            total, count = total + squares[row], count + counted[row]
+        usual, least, mass = total / count + 1e-300, math.inf, 0.0
+        for row in range(n):
+            squares[row] /= usual
+        for keep in keeps:
+            loss = _variances_around(squares, counted, keep, room, option)
+            old, new = math.exp(min(loss - least, 0.0)), math.exp(min(least - loss, 0.0))
+            least, mass = min(least, loss), old * mass + new
+            for row in range(n):
+                local[row] = old * local[row] + new * option[row]
+        for row in range(n):
+            local[row] *= usual / mass

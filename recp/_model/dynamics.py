@@ -7,7 +7,7 @@ A change in a regressor's effect is a change in the mean of its product with the
 import math
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise, permutations
+from itertools import pairwise, product
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -17,13 +17,14 @@ from recp._base.runtime.job import checkpoint
 from recp._base.shares import Test
 from recp._base.tuning import TUNING
 from recp._base.types import Floats, Ints
+from recp._kernels.lagged_scan import LAGS, sup_lm
 from recp._ranks.maps import normal_scores
 from recp._scans.location import Evidence
 from recp._scans.multiscale.scales import chi_squared_excess
 from recp._scans.neighbours import local_variances
 from recp._scans.permutations import generator, p_value
 
-_LAGS, MOST_COLUMNS = 4, 4  # Each regressor costs the others some power.
+MOST_COLUMNS = 4  # Each costs the others some power.
 _MOST_MISSING = 0.1  # Stand-ins have dynamics of their own.
 _SHORTEST = 40  # Fewer rows cannot show their dynamics.
 _CUTS_TRIED = 150  # Across the rows, and then around the best: time against detail.
@@ -35,39 +36,34 @@ class Regression:
 
     first: int
     response: Floats
-    #: Regressors × rows.
-    design: Floats
+    #: What it is regressed on, from `LAGS` rows sooner.
+    past: Floats
     #: The column, and the one that it follows.
     sources: tuple[int, int]
     #: The local σ that the response was divided by. A change of dynamics seldom leaves it alone.
     volatility: Floats
 
-    @cached_property
-    def _products(self) -> Floats:
-        """Regressors × rows. They are decorrelated, so that each counts once."""
-        return _orthonormal(self.design * self.response)
+    @property
+    def design(self) -> Floats:
+        """Regressors × rows, from lag 1 on."""
+        return sliding_window_view(self.past, len(self.response))[LAGS - 1 :: -1]
 
-    def _statistic(self, products: Floats) -> float:
-        """The largest Lagrange multiplier over the cuts (sup-LM)."""
-        n = products.shape[1]
-        cuts = np.arange(_SHORTEST, n - _SHORTEST + 1.0)
-        sums = products.cumsum(axis=1)[:, _SHORTEST - 1 : -_SHORTEST]
-        return n * n * float((np.einsum("kn,kn->n", sums, sums) / (cuts * (n - cuts))).max())
+    def _score(self, order: Ints) -> float:
+        room = np.zeros((LAGS + 3, LAGS))
+        statistic, freedom = sup_lm(self.response, self.past, order, _SHORTEST, room)
+        return statistic / _critical_value(freedom) if freedom else 0.0
 
     @cached_property
     def score(self) -> float:
         """Above 1 if a cut is worth trying."""
-        if not (freedom := len(self._products)):
-            return 0.0
-        return self._statistic(self._products) / _critical_value(freedom)
+        return self._score(np.arange(len(self.response)))
 
     def p_value(self, test: Test) -> float:
         rng, permuted = generator(test.seed, self.first, *self.sources), []
         for _ in range(test.permutations):
             checkpoint()
-            order = rng.permutation(len(self.response))
-            permuted.append(self._statistic(self._products.take(order, axis=1)))
-        return p_value(self._statistic(self._products), np.array(permuted), 0.0)
+            permuted.append(self._score(rng.permutation(len(self.response))))
+        return p_value(self.score, np.array(permuted), 0.0)
 
     def _likelihoods(self, cuts: Ints) -> Floats:
         """With a regression and a variance for each side."""
@@ -104,42 +100,27 @@ def _critical_value(freedom: int) -> float:
     return float(freedom + chi_squared_excess(np.array(TUNING.dynamics), np.array(freedom)))
 
 
-def _orthonormal(regressors: Floats) -> Floats:
-    """A basis of them, once centred. Both are regressors × rows."""
-    centred = regressors - regressors.mean(axis=1, keepdims=True)
-    if not len(centred):
-        return centred
-    squares, directions = np.linalg.eigh(centred @ centred.T)
-    kept = squares > 1e-12 * squares[-1]
-    basis: Floats = (directions[:, kept] / np.sqrt(squares[kept])).T @ centred
-    return basis
-
-
 def strongest(innovations: Floats, edges: Ints, *, own_past: bool) -> Regression | None:
     """Between the ``edges``, if one is worth trying: on a column's ``own_past``, or on another's.
 
     ``innovations`` is columns × rows, with NaN for a missing cell.
     """
-    if innovations.shape[1] <= 2 * _SHORTEST + _LAGS or not (
+    if innovations.shape[1] <= 2 * _SHORTEST + LAGS or not (
         own_past or 1 < len(innovations) <= MOST_COLUMNS
     ):
         return None
-    cells = innovations[:MOST_COLUMNS]
-    gaps, columns = np.isnan(cells), range(len(cells))
+    gaps = np.isnan(innovations[:MOST_COLUMNS])
+    cells = np.where(gaps, 0, innovations[:MOST_COLUMNS])
     # Over the local volatility, or its clusters would be the products' own.
-    volatility = np.sqrt(local_variances(np.nan_to_num(cells), ~gaps))
-    scores, found = normal_scores((np.nan_to_num(cells) / volatility).T).T, []
-    for sources in zip(columns, columns, strict=True) if own_past else permutations(columns, 2):
-        for start, stop in pairwise(edges.tolist()):
-            if (
-                stop - start > 2 * _SHORTEST + _LAGS
-                and gaps[sources, start:stop].mean() < _MOST_MISSING
-            ):
-                own, past = scores[sources, start:stop]
-                design = sliding_window_view(past, len(past) - _LAGS)[_LAGS - 1 :: -1]
-                first, pair = start + _LAGS, (sources[0], sources[1])
-                spread = volatility[pair[0], first:stop]
-                found.append(Regression(first, own[_LAGS:], design, pair, spread))
+    volatility = np.sqrt(local_variances(cells, ~gaps))
+    scores, found = normal_scores((cells / volatility).T).T, []
+    for start, stop in pairwise(edges.tolist()):
+        missing, rows = gaps[:, start:stop].sum(axis=1).tolist(), slice(start + LAGS, stop)
+        for a, b in product(range(len(cells)), repeat=2):
+            is_whole = missing[a] + missing[b] < 2 * _MOST_MISSING * (stop - start)
+            if (a == b) == own_past and is_whole and stop - start > 2 * _SHORTEST + LAGS:
+                own = scores[a, rows], scores[b, start:stop], (a, b), volatility[a, rows]
+                found.append(Regression(rows.start, *own))
     best = max(found, key=lambda each: each.score, default=None)
     return best if best and best.score > 1 + math.log(len(found)) / TUNING.decisive else None
 
@@ -160,7 +141,7 @@ def memory_in_words(before: Floats, after: Floats) -> str:
     (old, earlier), (new, later) = _memory(before), _memory(after)
     if old and new and abs(math.log(new / old)) > 0.1:
         return f"cycle of {old:.3g} rows to {new:.3g}"
-    lag = int((np.abs(later - earlier) / np.arange(1, _LAGS + 1) ** 0.5).argmax())
+    lag = int((np.abs(later - earlier) / np.arange(1, LAGS + 1) ** 0.5).argmax())
     return f"autocorrelation {earlier[lag]:.2f} to {later[lag]:.2f} at lag {lag + 1}"
 
 
@@ -169,6 +150,6 @@ def _memory(values: Floats) -> tuple[float, Floats]:
     power = np.square(np.abs(np.fft.rfft(values - values.mean(), 8 * len(values))))
     sums = np.fft.irfft(power)[: len(values) // 4]
     swings = sums.min() < -0.35 * sums[0]
-    return swings * 8 * len(values) / (1 + power[1:].argmax()), sums[1 : _LAGS + 1] / (
+    return swings * 8 * len(values) / (1 + power[1:].argmax()), sums[1 : LAGS + 1] / (
         sums[0] + 1e-300
     )

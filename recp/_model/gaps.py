@@ -48,6 +48,8 @@ def filled(values: Floats, carried: np.ndarray, floors: Floats) -> Floats:
 def long_gaps(values: Floats, times: Floats) -> tuple[Floats, np.ndarray]:
     """Their ramps × rows, and columns × ramps: whether it has that gap."""
     gaps = np.isnan(values)
+    if not gaps.any() and (times[1:] - times[:-1]).max() <= _LONG:
+        return np.empty((0, len(times))), np.empty((len(values), 0), bool)
     holed: np.ndarray = np.asarray(gaps.any(axis=1))
     found: dict[tuple[float, int, int], np.ndarray] = {}
     for columns in [~holed, *(np.arange(len(holed)) == each for each in np.flatnonzero(holed))]:

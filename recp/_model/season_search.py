@@ -52,7 +52,7 @@ def with_seasons(stretch: Stretch, choices: Choices, scale: Scale) -> Look:
         rest = np.where(np.isnan(stretch.values), np.nan, look.values - look.season - look.effects)
         periodogram = Periodogram(rest, look.floors, stretch.times, look.seasons)
         if given:
-            season: Season | None = periodogram.season(period := given.pop(0), 0)[1]
+            season: Season | None = periodogram.seasons([(period := given.pop(0), 0)])[0][1]
             season = Season(period, (season and season.frequencies) or (1 / period,))
         elif (season := periodogram.best(choices.dated) or _slow_season(look)) is None:
             break

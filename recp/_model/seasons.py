@@ -37,15 +37,15 @@ def frequencies_of(seasons: Sequence[Season]) -> Floats:
 def waves(frequencies: Floats, times: Floats) -> Floats:
     """The cosines, and then the sines."""
     angles = 2 * np.pi * np.outer(frequencies, times)
-    return np.vstack([np.cos(angles), np.sin(angles)])
+    return np.concatenate([np.cos(angles), np.sin(angles)])
 
 
 def solved(design: Floats, response: Floats) -> Floats:
     """Least squares on regressors × rows. One that the others already hold gets next to nothing."""
     gram = design @ design.T
-    ridge = 1e-10 * np.diag(gram) + 1e-14 * np.diag(gram).max() + 1e-300
-    sizes: Floats = np.linalg.solve(gram + np.diag(ridge), design @ response)
-    return sizes
+    squares = gram.diagonal()
+    gram.flat[:: len(gram) + 1] += 1e-10 * squares + (1e-14 * squares.max() + 1e-300)
+    return np.asarray(np.linalg.solve(gram, design @ response), float)
 
 
 def rough_sizes(values: Floats, design: Floats) -> Floats:
@@ -87,23 +87,33 @@ class Periodogram:
         middles += len(times) * floors[:, None] + 1e-4 * middles.mean()
         self.ratios = power / middles.repeat(_FINENESS, axis=1)[:, : power.shape[1]] * math.log(2)
 
-    def season(self, period: float, penalty: float) -> tuple[float, Season]:
-        """Its log posterior odds, and the harmonics that it needs."""
-        most = _MOST_HARMONICS if period % 1 == 0 else _MOST_IF_FRACTIONAL
-        orders = np.arange(1, min(int(period / 2), most) + 1)
+    def seasons(self, options: Sequence[tuple[float, float]]) -> list[tuple[float, Season]]:
+        """Of each period with its penalty: the log posterior odds, and the harmonics it needs."""
+        periods, penalties = np.array(options, float).T[:, :, None]
+        most = np.minimum(periods // 2, np.where(periods % 1, _MOST_IF_FRACTIONAL, _MOST_HARMONICS))
+        orders = np.arange(1, int(most.max()) + 1)
+        frequencies, is_new = orders / periods, orders <= most
         # An evolving season has sidebands, which are no seasons of their own.
-        apart = 0.5 if penalty <= TUNING.size else 3
-        is_new = (np.abs(orders[:, None] / period - self.known) > apart / self.span).all(axis=1)
-        orders = orders[is_new]
-        ratios = self.ratios[:, (orders / period * self.size).round().astype(np.intp)]
-        priors = 1 / (1 + (1 + orders / 4) ** 1.3)
-        odds = ratios - np.log1p(ratios) - TUNING.size + np.log(priors / (1 - priors))
-        gains = (np.logaddexp(0, odds) + np.log1p(-priors)).sum(axis=1)
-        naming = math.log(len(gains))
-        gain = max(gains.sum(), gains.max() - naming) - penalty
-        strongest = gains >= min(gains.max(), naming + TUNING.customary)
-        is_needed = ratios[strongest].mean(axis=0) > np.where(period <= 12, 1, 2 - np.log(priors))
-        return float(gain), Season(period, tuple((orders[is_needed] / period).tolist()), penalty)
+        apart = np.where(penalties <= TUNING.size, 0.5, 3) / self.span
+        for each in self.known:
+            is_new &= np.abs(frequencies - each) > apart
+        owners, harmonics = is_new.nonzero()
+        frequencies, priors = frequencies[is_new], 1 / (1 + (1 + (harmonics + 1) / 4) ** 1.3)
+        ratios = self.ratios[:, (frequencies * self.size).round().astype(np.intp)]
+        odds = ratios - np.log1p(ratios) + (np.log(priors) - TUNING.size)
+        gains = np.logaddexp(np.log1p(-priors), odds) @ np.eye(len(options))[owners]
+        best, naming = gains.max(axis=0), math.log(len(gains))
+        strongest = (gains >= np.minimum(best, naming + TUNING.customary))[:, owners]
+        least = np.where(periods[owners, 0] <= 12, 1, 2 - np.log(priors))
+        is_needed = ((ratios - least) * strongest).sum(axis=0) > 0
+        odds = np.maximum(gains.sum(axis=0), best - naming) - penalties[:, 0]
+        needed: list[list[float]] = [[] for _ in options]
+        for k, each in zip(
+            owners[is_needed].tolist(), frequencies[is_needed].tolist(), strict=True
+        ):
+            needed[k].append(each)
+        found = zip(odds.tolist(), options, needed, strict=True)
+        return [(gain, Season(p, tuple(own), penalty)) for gain, (p, penalty), own in found]
 
     def peak(self) -> float:
         """The period of the highest, to a small part of a cycle over the whole series."""
@@ -131,7 +141,7 @@ class Periodogram:
         # The calendar's own is meant, if a change of the season has moved its peak a little.
         others = [each for each in others if all(abs(each[0] / p - 1) > 0.01 for p in dated)]
         options += [each for each in others if _LEAST_UNDATED_CYCLES * each[0] <= self.span]
-        found = [self.season(*each) for each in options]
+        found = self.seasons(options) if options else []
         if (top := max((gain for gain, _ in found), default=0)) <= 0:
             return None
         # A multiple of the period has all its harmonics, and gains what they leak as well.

@@ -154,7 +154,7 @@ def learnt(logs: Floats, priors: Floats, weights: Floats) -> Floats:
     for _ in range(6):
         own = posteriors * factors
         own *= (weights / own.sum(axis=1))[:, None]
-        others = (own.sum(axis=0) - own).clip(0) + TUNING.kinship * priors
+        others = np.maximum(own.sum(axis=0) - own, 0) + TUNING.kinship * priors
         factors = others / others.sum(axis=1, keepdims=True) / priors
     return np.log(factors)
 

@@ -5,9 +5,9 @@ import numpy as np
 from recp._base.tuning import TUNING
 from recp._base.types import Floats
 from recp._kernels.medians import running_medians
-from recp._kernels.smoothing import variances_around
+from recp._kernels.smoothing import averaged_variances
 
-_KEEPS = (0.7, 0.9, 0.97, 0.9999)  # From a few rows to all.
+_KEEPS = np.array([0.7, 0.9, 0.97, 0.9999])  # From a few rows to all.
 #: With more cells at the median, a cell's size is only its level again.
 MOST_TIED = 0.3
 NEAR = 21  # Rows. The median of their moves withstands a few outliers.
@@ -34,16 +34,6 @@ def outliers_of(streams: Floats, least_moves: Floats) -> tuple[Floats, Floats]:
 def local_variances(innovations: Floats, known: np.ndarray | None = None) -> Floats:
     """The mean square of each row's ``known`` neighbours, over the reach that predicts it best."""
     weights = np.ones(innovations.shape) if known is None else np.ascontiguousarray(known, float)
-    squares, n = np.square(innovations, order="C") * weights, innovations.shape[1]
-    usual = squares.sum(axis=1) / (weights.sum(axis=1) + 1e-9) + 1e-300
-    local, room, options = np.empty(squares.shape), np.empty((2, n)), np.empty((len(_KEEPS), n))
-    for own, counted, out in zip(squares / usual[:, None], weights, local, strict=True):
-        losses = np.array(
-            [
-                variances_around(own, counted, k, room, o)
-                for k, o in zip(_KEEPS, options, strict=True)
-            ]
-        )
-        shares = np.exp(losses.min() - losses)
-        out[:] = shares @ options / shares.sum()
-    return local * usual[:, None]
+    room, local = np.empty((4, innovations.shape[1])), np.zeros(innovations.shape)
+    averaged_variances(np.ascontiguousarray(innovations), weights, _KEEPS, room, local)
+    return local

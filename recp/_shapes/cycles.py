@@ -27,17 +27,18 @@ _VOTES = 50
 
 def cycle_length(values: Floats) -> int | None:
     """The usual lag, over six pieces, at which the autocorrelation comes back, if it does."""
-    length, lags = min(len(values) // 4, _MOST_ROWS), []
-    for start in np.linspace(0, len(values) - length, 6).astype(int):
-        piece = values[start : start + length]
-        piece = piece - piece.mean(axis=0)
-        power = np.square(np.abs(np.fft.rfft(piece, 2 << length.bit_length(), axis=0))).sum(axis=1)
-        sums = np.fft.irfft(power)[: length // 3 + 2]
-        rises = (sums - np.minimum.accumulate(sums)) / (sums[0] + 1e-300)
-        is_peak = (rises[1:-1] >= rises[2:]) & (rises[1:-1] > max(0.8 * rises.max(), 0.15))
-        if is_peak.any() and rises.max() > 6 / math.sqrt(length):
-            lags.append(1 + int(is_peak.argmax()))
-    return sorted(lags)[len(lags) // 2] if len(lags) > 1 else None
+    length = min(len(values) // 4, _MOST_ROWS)
+    starts = even_edges(len(values) - length, 5).tolist()
+    pieces = np.array([values[start : start + length].T for start in starts])
+    pieces -= pieces.sum(axis=2, keepdims=True) / length
+    power = np.square(np.abs(np.fft.rfft(pieces, 2 << length.bit_length()))).sum(axis=1)
+    sums = np.fft.irfft(power)[:, : length // 3 + 2]
+    rises = (sums - np.minimum.accumulate(sums, axis=1)) / (sums[:, :1] + 1e-300)
+    tops, inner = rises.max(axis=1, keepdims=True), rises[:, 1:-1]
+    is_peak = (inner >= rises[:, 2:]) & (inner > np.maximum(0.8 * tops, 0.15))
+    is_peak &= tops > 6 / math.sqrt(length)
+    lags = sorted((1 + is_peak.argmax(axis=1))[is_peak.any(axis=1)].tolist())
+    return lags[len(lags) // 2] if len(lags) > 1 else None
 
 
 @dataclass(frozen=True)
