@@ -12,6 +12,7 @@ from recp._base.types import Floats, Ints
 from recp._input.series import Series
 from recp._model.times import Times, times_of
 from recp._ranks.scaling import columns_to_unit_range, distinct, tamed
+from recp._scans.neighbours import TIE
 
 _LEAST_READINGS = 16  # Fewer runs of equal values are a staircase, and each is a segment.
 _SAMPLE_ROWS = 1000  # Enough to tell counts.
@@ -65,7 +66,8 @@ def _frozen_runs(columns: Floats) -> list[tuple[int, int, int]]:
             least = max(_LEAST_FROZEN, _FROZEN_RATIO * recurring[-1])
             values, is_long = columns[column, edges[:-1]], lengths >= least
             for k in np.flatnonzero(is_long):  # A value that is common elsewhere is a floor.
-                if np.average(values == values[k], weights=lengths * ~is_long) < _MOST_COMMON:
+                is_alike = np.abs(values - values[k]) <= TIE * np.nanmean(np.abs(np.diff(values)))
+                if np.average(is_alike, weights=lengths * ~is_long) < _MOST_COMMON:
                     found.append((column, int(edges[k]), int(edges[k + 1])))
     return found
 

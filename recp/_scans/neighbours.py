@@ -8,8 +8,8 @@ from recp._kernels.medians import running_medians
 from recp._kernels.smoothing import averaged_variances
 
 _KEEPS = np.array([0.7, 0.9, 0.97, 0.9999])  # From a few rows to all.
-#: With more cells at the median, a cell's size is only its level again.
-MOST_TIED = 0.3
+_MOST_TIED = 0.3  # Of the cells.
+TIE = 0.02  # Of the mean deviation: less than a plot can show.
 NEAR = 21  # Rows. The median of their moves withstands a few outliers.
 
 
@@ -17,6 +17,14 @@ def medians(streams: Floats, width: int) -> Floats:
     out = np.empty(streams.shape)
     running_medians(np.ascontiguousarray(streams), np.empty(width), out)
     return out
+
+
+def is_mostly_tied(deviations: Floats) -> np.ndarray:
+    """Whether so many of a stream's are next to 0 that a cell's size is only its level again."""
+    sizes = np.abs(deviations)
+    known = np.maximum((sizes >= 0).sum(axis=1, keepdims=True), 1)
+    ties = sizes <= TIE * np.nansum(sizes, axis=1, keepdims=True) / known
+    return np.asarray(ties.mean(axis=1) >= _MOST_TIED)
 
 
 def outliers_of(streams: Floats, least_moves: Floats) -> tuple[Floats, Floats]:

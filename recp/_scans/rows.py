@@ -9,7 +9,7 @@ from recp._base.types import Floats
 from recp._ranks.scaling import distinct, tamed
 from recp._scans.amounts import with_amounts
 from recp._scans.gaps import filled
-from recp._scans.neighbours import MOST_TIED, NEAR, local_variances, medians
+from recp._scans.neighbours import NEAR, is_mostly_tied, local_variances, medians
 from recp._scans.permutations import generator
 
 
@@ -58,7 +58,7 @@ class Rows:
     def steadied(self, spans: Sequence[tuple[int, int]]) -> "Rows":
         """Columns with many ties stay as they are, or volatility would order the ties."""
         centred = self.values - np.median(self.values, axis=0)
-        is_tied = (centred == 0).mean(axis=0) >= MOST_TIED
+        is_tied = is_mostly_tied(centred.T)
         return replace(self, values=centred / np.where(is_tied, 1, self.local_volatility(spans)))
 
     def levels(self, piece: Floats, start: int) -> Floats:

@@ -18,7 +18,7 @@ from recp._base.types import Change, Floats, Ints
 from recp._kernels.garch import garch_losses
 from recp._kernels.smoothing import sums_around
 from recp._ranks.maps import normal_scores
-from recp._scans.neighbours import MOST_TIED
+from recp._scans.neighbours import is_mostly_tied
 from recp._scans.steps import partition
 
 _FREEDOMS = (1.5, 3.0, 5.0, 9.0, 30.0)
@@ -122,10 +122,14 @@ class _Sizes:
         return max(self.proposals, key=self.evidence)
 
 
-def _streams(cells: Floats, bounds: Ints) -> list[_Sizes]:
-    """Of several columns, their mean square and their first component; then some of the columns."""
-    cells = np.vstack([part - _middle(part) for part in np.split(cells, bounds[1:-1])])
-    cells = cells[:, ((cells == 0).mean(axis=0) < MOST_TIED) & ~np.isnan(cells).all(axis=0)]
+def _streams(cells: Floats, bounds: Ints, cuts: Sequence[int] = ()) -> list[_Sizes]:
+    """Of several columns, their mean square and their first component; then some of the columns.
+
+    Each has a median of its own between the ``bounds`` and the ``cuts``.
+    """
+    parts = (cells[a:b] for a, b in pairwise(sorted({*bounds.tolist(), *cuts})))
+    cells = np.concatenate([part - _middle(part) for part in parts])
+    cells = cells[:, ~is_mostly_tied(cells.T) & ~np.isnan(cells).all(axis=0)]
     if not cells.size:
         return []
     cells /= np.square(np.nanmean(np.sqrt(np.abs(cells)), axis=0)) + 1e-300
@@ -179,7 +183,7 @@ def clusters(cells: Floats, bounds: Ints, cuts: Ints) -> bool:
     ``cells`` is rows × columns, with NaN for a missing one. The spread is free to step at the
     ``bounds``, and seems to at the ``cuts``.
     """
-    streams, leads = _streams(cells, bounds), []
+    streams, leads = _streams(cells, bounds, cuts.tolist()), []
     is_cut_up = len(cells) < 2000 * len(cuts)  # The cuts may then have swallowed the clusters.
     for sizes in streams:
         if is_cut_up or _hint(sizes, cuts) > 1:
