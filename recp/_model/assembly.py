@@ -254,7 +254,7 @@ class Background:
             self.is_dependent,
             max(filter(None, found), key=lambda each: abs(each[0]), default=None),
             bool(sample.any()) and has_heavy_tails(sample),
-            any(each.look.peaks is not None for each in self._analyses),
+            any(each.look.is_evolving for each in self._analyses),
             self.readings.times.trading_days,
             int(self.readings.whole.carried.sum()),
             self.may_be_drift,

@@ -19,6 +19,7 @@ _MOST_HARMONICS, _MOST_IF_FRACTIONAL = 100, 26
 _FINENESS, _MOST_SPREAD = 8, 20  # For time, too; the last is of times to rows.
 _NEARLY = 0.8  # Of the best period's gain.
 _HEIGHTS = np.array([0, 4, 15, 60, 250, 1000, 4000.0])
+_LOG_PRIORS = np.log([1 / 2] + [1 / 24] * 12)  # No peak; and each other height, narrow and wide.
 _WIDEST_PEAK = 300  # Coefficients on each side. The highest has fallen to 1/20 there.
 
 
@@ -157,26 +158,29 @@ def has_periodogram(times: Floats) -> bool:
     return 4 * LEAST_CYCLES <= times[-1] + 1 <= _MOST_SPREAD * len(times)
 
 
-def peaks_of(squares: Floats, frequencies: Floats) -> tuple[Floats | None, Floats]:
+def peaks_of(squares: Floats, frequencies: Floats) -> tuple[Floats, Floats]:
     """The spectrum of a walk or a curve in each harmonic's size, over that of the ``squares``.
 
-    That is a peak, as high and wide as the season evolves. Its penalty comes second.
+    That is a peak, averaged over how high and wide it may be. Its penalty comes second.
     """
     n = squares.shape[1] + 1
-    squares = squares / (np.median(squares, axis=1, keepdims=True) / 0.455 + 1e-300)  # Of a χ².
+    usual = np.median(squares, axis=1, keepdims=True) / 0.455  # Of a χ².
+    # A few rows more shuffle the squares, which moves their median and hardly their mean.
+    squares = squares / (np.minimum(squares, 6 * usual).mean(axis=1, keepdims=True) + 1e-300)
     peaks, penalties = np.ones(squares.shape), np.zeros(len(squares))
     for centre in (2 * n * frequencies - 1).clip(0, n - 1).tolist():
-        near = np.arange(max(int(centre) - _WIDEST_PEAK, 0), min(int(centre) + _WIDEST_PEAK, n - 1))
-        squared = np.square(near - centre)
-        shapes = np.vstack(
-            [
-                np.outer(_HEIGHTS, 1 / (1 + squared)),
-                np.outer(_HEIGHTS[1:] * 3, (1 + squared / 3) ** -2),
-            ]
-        )
-        options = peaks[:, None, near] + shapes
-        losses = (np.log(options) + squares[:, None, near] / options).sum(axis=2) / 2
-        chosen = losses.argmin(axis=1)
-        peaks[:, near] = options[np.arange(len(peaks)), chosen]
-        penalties += chosen > 0
-    return peaks if penalties.any() else None, penalties
+        near = slice(max(int(centre) - _WIDEST_PEAK, 0), min(int(centre) + _WIDEST_PEAK, n - 1))
+        squared = np.square(np.arange(near.start, near.stop) - centre)
+        shapes = [
+            np.outer(_HEIGHTS, 1 / (1 + squared)),
+            np.outer(3 * _HEIGHTS[1:], (1 + squared / 3) ** -2),
+        ]
+        options = peaks[:, None, near] + np.concatenate(shapes)
+        logs = np.log(options)
+        losses = (logs + squares[:, None, near] / options).sum(axis=2) / 2 - _LOG_PRIORS
+        weights = np.exp((least := losses.min(axis=1, keepdims=True)) - losses)
+        logs = (weights[:, None] @ logs)[:, 0] / (mass := weights.sum(axis=1, keepdims=True))
+        peaks[:, near] = np.exp(logs)
+        fitted = (logs + squares[:, near] / peaks[:, near]).sum(axis=1) / 2
+        penalties += (least - np.log(mass))[:, 0] - fitted
+    return peaks, penalties
