@@ -63,6 +63,14 @@ class Transform(NamedTuple):
         out[:, self.powers == 0.5] = np.square(out[:, self.powers == 0.5].clip(0))
         return np.ldexp(out * self.signs - self.offsets, self.exponents)
 
+    def is_from_zero(self, values: Floats) -> np.ndarray:
+        """Whether each column's power is of the ``values`` themselves, not of a fitted excess."""
+        return np.asarray((self.offsets * self.signs >= 0) & (values * self.signs >= 0).all(axis=0))
+
+    def gives_rates(self, values: Floats) -> np.ndarray:
+        """Whether a move of each is the logarithm of a ratio of the ``values``."""
+        return (self.powers == 0) & self.is_from_zero(values)
+
     def unscaled(self, moves: Floats) -> Floats:
         """Differences in the caller's units, or in their square roots or logarithms."""
         whole, rest = np.divmod(self.exponents * self.powers, 1)

@@ -94,7 +94,7 @@ def effect(
     with Job(1, progress=False) as job:
         background, measured = job.run(fit_intervention, series, asked, first, stop, shape)
     when = f"from {series.named(first)}" + (f" until {series.named(stop)}" if stop < n else "")
-    words = when, sentence(background, asked, n)
+    words = when, sentence(background, asked, series.values)
     ends = int(rows[first]), int(rows[stop]) if stop < n else series.length
     return Effect(
         *_numbers(measured, shape), shape, ends, *_details(measured, shape, series), words

@@ -38,7 +38,7 @@ class Stationary(NamedTuple):
     def details(self) -> dict[str, str]:
         if self.background.ranked is None:
             return {}
-        return {"background": sentence(self.background, self.asked, len(self.values))}
+        return {"background": sentence(self.background, self.asked, self.series.values)}
 
     def warn_of_stairs(self, changes: list[Change], job: Job) -> None:
         series = self.series

@@ -6,10 +6,14 @@ import numpy as np
 
 from recp._base.arrays import thinned
 from recp._base.fit import Transform
+from recp._base.runtime.job import row_blocks
+from recp._base.tuning import TUNING
 from recp._base.types import Floats
 
-#: Box and Cox's, for columns of one sign whose largest value is so many times the least.
+#: Box and Cox's. They hardly differ unless the largest value is so many times the least.
 POWERS, _LEAST_RATIO = (1.0, 0.5, 0.0), 1.3
+_MARGINS = 2.0 ** -np.arange(1, 10)  # From an origin to the least value, in ranges.
+_CELLS_AT_ONCE = 100_000  # Within the cache.
 _GRAIN = 0.01  # Of the usual move: less than a plot can show.
 _SAMPLE_ROWS = 20_000  # Spread over the whole series: time against the error of a quantile.
 
@@ -54,15 +58,51 @@ def scales_of(values: Floats, *, bending: bool) -> list[Scale]:
     steps = np.nan_to_num(moves[np.arange(len(moves)), places]) if moves.size else zeros * 0.0
     ticks = steps * (5 * ties).clip(_GRAIN, 1)
     identity = Transform.identity(np.zeros(len(values), np.intp))
-    lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
-    signs = np.where(highest <= 0, -1.0, 1.0)
-    nearest, farthest = np.minimum(signs * lowest, signs * highest), np.fmax(-lowest, highest)
-    takes = (nearest >= 0) & (farthest > _LEAST_RATIO * nearest) & (steps > 0) & bending
-    offsets = (
-        signs * takes * (nearest < ticks) * np.maximum(steps, ticks)
-    )  # Zeros have no logarithm.
-    signs = np.where(takes, signs, 1)
+    if not (bending and moves.size):
+        return [Scale(identity, ticks)]
+    signs = np.where(np.fmax.reduce(values, axis=1) <= 0, -1.0, 1.0)
+    origins = _origins(values * signs[:, None], steps, ticks)
+    takes = ~np.isnan(origins) & (steps > 0)
+    offsets, signs = np.where(takes, -signs * origins, 0), np.where(takes, signs, 1)
     bent = [
         Transform(identity.exponents, offsets, np.where(takes, p, 1), signs) for p in POWERS[1:]
     ]
     return [Scale(each, ticks) for each in [identity, *bent * bool(takes.any())]]
+
+
+def _origins(values: Floats, steps: Floats, ticks: Floats) -> Floats:
+    """The level at which each column's moves would vanish; or NaN if no power is worth trying.
+
+    That is 0, unless another gains twice as much: a constant may have been added.
+    """
+    lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
+    least = np.maximum(steps, ticks) + 1e-12
+    origins = lowest - np.maximum(np.outer(_MARGINS, highest - lowest), least)
+    zeros = np.where(lowest < ticks, -least, 0)  # They have no logarithm.
+    origins = np.vstack([np.where(lowest >= 0, zeros, origins[0]), origins])
+    origins = np.where((lowest >= 0) & (origins <= 0), zeros, origins)
+    gains = _spread_level_gains(values, ticks, origins)
+    natural = gains[0] * (lowest >= 0)
+    is_fitted = gains.max(axis=0) > np.maximum(2 * natural, TUNING.decisive)
+    chosen = origins[gains.argmax(axis=0) * is_fitted, np.arange(len(values))]
+    is_positive = (lowest >= 0) & (highest > _LEAST_RATIO * lowest)
+    return np.where(is_fitted | is_positive, chosen, np.nan)
+
+
+def _spread_level_gains(values: Floats, ticks: Floats, origins: Floats) -> Floats:
+    """Origins × columns: what the moves' log-likelihood gains if their size is proportional to
+    the level above that origin, or to its root. Their own roots are taken as exponential, which
+    no outlier decides.
+    """
+    before, after = (thinned(each.T, _SAMPLE_ROWS).T for each in (values[:, :-1], values[:, 1:]))
+    levels, sizes = (before + after) / 2, np.sqrt(np.abs(after - before) + ticks[:, None] / 2)
+    known = ~np.isnan(sizes)
+    counts, sizes = known.sum(axis=1), np.where(known, sizes, 0) + 1e-150
+    sizes /= sizes.sum(axis=1, keepdims=True)
+    gains = []
+    for first, last in row_blocks(len(origins), 1 + _CELLS_AT_ONCE // sizes.size):
+        roots = np.sqrt(np.where(known, levels - origins[first:last, :, None], 1))
+        logs = np.log(roots).sum(axis=2)
+        of_roots, of_levels = (np.log((sizes / r).sum(axis=2)) for r in (np.sqrt(roots), roots))
+        gains.append(-np.minimum(2 * counts * of_roots + logs, 2 * counts * of_levels + 2 * logs))
+    return np.vstack(gains)

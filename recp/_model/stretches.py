@@ -24,6 +24,7 @@ from recp._model.search import Allowed
 from recp._model.season_breaks import with_season_breaks
 from recp._model.season_search import with_seasons
 from recp._model.streams import learnt
+from recp._scans.neighbours import is_mostly_tied
 from recp._scans.steps import least_squares_bounds
 
 #: In more rows, the tables of a scan would lose their digits.
@@ -139,8 +140,8 @@ def _parted(analysis: Analysis, scale: Scale, task: Task, shares: Shares) -> lis
         return []
     row, n, column = found.row, len(stretch), found.sources[0]
     sides = [stretch.part(0, row), stretch.part(row, n)]
-    values = stretch.values[column]  # Where most are one value, a run of it is no new dynamics.
-    if not all(map(_has_background, sides)) or (values == np.nanmedian(values)).mean() > 0.5:
+    values = stretch.values[[column]]  # Where many are one value, a run of it is no new dynamics.
+    if not all(map(_has_background, sides)) or is_mostly_tied(values - np.nanmedian(values))[0]:
         return []
     looks = [with_seasons(side, task.choices, scale) for side in sides]
     calm = np.nan_to_num(innovations)

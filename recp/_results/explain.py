@@ -54,6 +54,11 @@ class Explainer:
         return transform.backward(transform.forward(self.series.observed) - fit.season)
 
     @cached_property
+    def are_rates(self) -> np.ndarray:
+        """Whether each column's slopes are rates of growth."""
+        return self.fit.transform.gives_rates(self.series.values)
+
+    @cached_property
     def places(self) -> dict[Hashable, int]:
         return {name: place for place, name in enumerate(self.columns)}
 
@@ -80,7 +85,7 @@ class Explainer:
     def levels(self, start: int, row: int, stop: int) -> Floats:
         """Before and after × the columns, as the plot shows them."""
         if self.fit.trend is not None:
-            return np.array(_of_trend(self.fit, start, row, stop)[0][2:])
+            return np.array(_of_trend(self.fit, start, row, stop, self.are_rates)[0][2:])
         levels = self.fitted.pieces[[row - 1, row]]
         values = self.series.observed[start:stop]
         flags = ((values == 0) | (values == 1) | np.isnan(values)).all(axis=0)
@@ -149,7 +154,7 @@ class Explainer:
                 continue
             found = _of_levels(self.values[np.ix_(rows, chosen)], cut)
             if self.fit.trend is not None:
-                of_trend = _of_trend(self.fit, start, row, stop)
+                of_trend = _of_trend(self.fit, start, row, stop, self.are_rates)
                 of_trend = of_trend[: 1 if self.fit.trend_name == "none" else 2]  # Levels alone.
                 found[:1] = [(kind, d[chosen], a[chosen], b[chosen]) for kind, d, a, b in of_trend]
             for kind, effects, *summaries in found:
@@ -246,7 +251,7 @@ def _of_levels(values: Floats, cut: int) -> list[Found]:
     return [("location", effects, before, after), _of_scales(centred, sides, cut)]
 
 
-def _of_trend(fit: Fit, start: int, row: int, stop: int) -> list[Found]:
+def _of_trend(fit: Fit, start: int, row: int, stop: int, are_rates: np.ndarray) -> list[Found]:
     """The model's own step and kink, in standard deviations of the noise."""
     assert fit.trend is not None
     assert fit.noise_scales is not None
@@ -259,7 +264,7 @@ def _of_trend(fit: Fit, start: int, row: int, stop: int) -> list[Found]:
     if fit.trend_name == "smooth":  # Its slope never rests.
         reach = round(fit.spacing)
         start, stop = max(start, row - 2 * reach), min(stop, row + 2 * reach)
-    slopes = mean_slopes(fit, np.array([start, row]), np.array([row - 1, stop - 1]))
+    slopes = mean_slopes(fit, np.array([start, row]), np.array([row - 1, stop - 1]), are_rates)
     span = (len(fit.trend) - 1 if fit.times is None else np.ptp(fit.times)) / fit.spacing
     # As far as the new line strays from the old over the shorter side, on average.
     lever = max(min(row - start, stop - row) / 4, span / 40)

@@ -43,17 +43,18 @@ def fitted(series: Series, fit: Fit, changes: Sequence[Change]) -> Fitted:
             pieces[first - 1 : last + 1] = np.linspace(*ends, last - first + 2)
         slopes = np.zeros((len(bounds) - 1, pieces.shape[1]))
     else:
-        pieces, slopes = fit.trend, mean_slopes(fit, bounds[:-1], bounds[1:] - 1)
-        slopes = np.where(transform.powers == 0, np.expm1(slopes.clip(max=700)), slopes)
+        are_rates = transform.gives_rates(series.values)
+        pieces, slopes = fit.trend, mean_slopes(fit, bounds[:-1], bounds[1:] - 1, are_rates)
+        slopes = np.where(are_rates, np.expm1(slopes.clip(max=700)), slopes)
     return Fitted(transform.backward(pieces + season), transform.backward(pieces), slopes)
 
 
-def mean_slopes(fit: Fit, firsts: Ints, lasts: Ints) -> Floats:
-    """Of the trend between these rows, in the caller's units or in their logarithms."""
+def mean_slopes(fit: Fit, firsts: Ints, lasts: Ints, are_rates: np.ndarray) -> Floats:
+    """Of the trend between these rows, in the caller's units or else in logarithms."""
     assert fit.trend is not None
     transform, ends = fit.transform, (fit.trend[firsts], fit.trend[lasts])
     rises = transform.backward(ends[1]) - transform.backward(ends[0])
-    rises = np.where(transform.powers == 0, ends[1] - ends[0], rises)
+    rises = np.where(are_rates, ends[1] - ends[0], rises)
     durations = lasts - firsts if fit.times is None else fit.times[lasts] - fit.times[firsts]
     slopes: Floats = rises / np.where(durations, durations, 1)[:, None]
     return slopes

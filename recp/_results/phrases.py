@@ -108,7 +108,7 @@ def _volatility(moves: list[Move], explainer: Explainer, rows: Around) -> str:
 
 def _slope(moves: list[Move], explainer: Explainer) -> str:
     """Rates of growth and slopes have no common median, so the commoner kind speaks."""
-    are_rates = explainer.fit.transform.powers[[explainer.places[m.column] for m in moves]] == 0
+    are_rates = explainer.are_rates[[explainer.places[m.column] for m in moves]]
     logged = are_rates.mean() > 0.5
     slopes = np.median(np.array([(m.before, m.after) for m in moves])[are_rates == logged], axis=0)
     shown = [f"{np.expm1(s):+.2%}" if logged else _rounded(s, "+") for s in slopes]

@@ -92,7 +92,7 @@ def _of_level(move: Move, explainer: Explainer, rows: Around) -> float:
 
 def _of_slope(move: Move, explainer: Explainer, row: int, of: str) -> tuple[str, float]:
     error, column = explainer.fit.shift_at(row).error, explainer.places[move.column]
-    is_rate = explainer.fit.transform.powers[column] == 0
+    is_rate = explainer.are_rates[column]
     measure = f"{'log growth' if is_rate else 'slope'}{of} a row"
     if error is None:
         return measure, math.nan

@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import recp
 from benchmarks.everyday import ar1, steps
 from benchmarks.regressions import garch_beta, outliers
 from recp._model.cosines import differencing, level_kept
+from recp._model.seasons import peaks_of
 from tests.support import at_least, at_most, generators, near
 
 DAYS = pd.date_range("2020-01-01", "2023-12-31")
@@ -93,3 +95,46 @@ def test_the_curve_of_a_calm_stretch_is_not_cut_into_levels():
     series = [curve + spread * rng.normal(size=400) for rng in generators(16)]
     found = [recp.divisive(x, changes=["level"]).change_points for x in series]
     assert sum(len(each) > 0 for each in found) <= at_most(0.1, 16)
+
+
+@pytest.mark.parametrize("constant", [5000, -100])
+def test_a_constant_added_to_growing_counts_moves_no_change(rng, constant):
+    t = np.arange(400)
+    x = rng.poisson(np.exp(1 + 0.014 * t + ar1(rng, 400, 0.5).ravel() * 0.1 - (t >= 250)))
+    plain, shifted = recp.divisive(x), recp.divisive(x + constant)
+    assert plain.change_points.tolist() == [250]
+    assert "floor" not in str(plain)
+    assert shifted.change_points.tolist() == [250]
+    assert "above a fitted floor" in str(shifted)
+    # A rate of growth would be that of the excess, so the slope is in counts.
+    assert shifted.segments().filter(like="slope").iloc[1, 0] == pytest.approx(1.6, rel=0.25)
+
+
+def test_shares_that_are_mostly_next_to_zero_change_only_with_their_law():
+    for rng in generators(6):
+        X = np.vstack([rng.dirichlet(rng.uniform(0, 0.2, 20), 120) for _ in range(5)])
+        found = recp.divisive(X).change_points
+        assert recp.metrics.adjusted_rand(found, [120, 240, 360, 480], 600) > 0.9
+
+
+def test_a_change_of_skewness_is_not_taken_for_clustering():
+    def clusters(rng):
+        X = (rng.exponential(size=(600, 2)) - 1) * np.repeat([1, -1, 1], 200)[:, None]
+        return "clusters" in str(recp.divisive(X))
+
+    assert sum(map(clusters, generators(24))) <= 1
+
+
+@pytest.mark.parametrize("height", [0, 10, 300])
+def test_the_peak_of_a_season_is_the_mean_over_its_heights(rng, height):
+    away = np.square(np.arange(199) - (2 * 200 / 12 - 1))
+    squares = np.square(rng.normal(size=199)) * (1 + height / (1 + away))
+    (peaks,), (penalty,) = peaks_of(squares[None], np.array([1 / 12]))
+    squares /= squares.clip(max=6 * np.median(squares) / 0.455).mean()
+    heights = 4, 15, 60, 250, 1000, 4000
+    shapes = [0 * away] + [h / (1 + away) for h in heights]
+    options = 1 + np.array(shapes + [3 * h / (1 + away / 3) ** 2 for h in heights])
+    logs = stats.norm.logpdf(squares**0.5, scale=np.sqrt([*options, peaks])).sum(axis=1)
+    posteriors = np.exp(logs[:-1] - logs[-1]) * ([1 / 2] + [1 / 24] * 12)
+    assert np.log(peaks) == pytest.approx(np.average(np.log(options), 0, posteriors))
+    assert penalty == pytest.approx(-np.log(posteriors.sum()))

@@ -247,7 +247,7 @@ def _findings(ranking: Ranking, found: Ranked) -> Findings:
         or series.covariate_names
     ):
         details["background"] = sentence(
-            background, asked, len(series.values), clustering=decided.clustering
+            background, asked, series.values, clustering=decided.clustering
         )
     if changes and background.traits.may_be_drift:
         details["drift"] = DRIFT

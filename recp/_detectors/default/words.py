@@ -4,6 +4,7 @@ import numpy as np
 
 from recp._base.fit import Fit
 from recp._base.options import Asked
+from recp._base.types import Floats
 
 _TRENDS = {
     "none": "a level",
@@ -14,8 +15,8 @@ _TRENDS = {
 DRIFT = "A slow drift or autocorrelation, with no change, fits nearly as well"
 
 
-def sentence(fit: Fit, asked: Asked, rows: int, *, clustering: bool = False) -> str:
-    """What it is in a series of so many ``rows``, and how to overrule what was not given."""
+def sentence(fit: Fit, asked: Asked, values: Floats, *, clustering: bool = False) -> str:
+    """What it is for these ``values``, and how to overrule what was not given."""
     traits, words, overruling = fit.traits, _TRENDS[fit.trend_name], []
     if traits.cycle:
         return (
@@ -30,6 +31,9 @@ def sentence(fit: Fit, asked: Asked, rows: int, *, clustering: bool = False) -> 
     powers = fit.transform.powers
     if scales := [name for name, p in (("logarithms", 0), ("square roots", 0.5)) if p in powers]:
         words += f", in {' and '.join(scales)}" + " of some columns" * (len(set(powers)) > 1)
+        words += " above a fitted floor" * (
+            not fit.transform.is_from_zero(values)[powers < 1].all()
+        )
     noise = []
     if traits.autocorrelation:
         most = "up to " * (len(powers) > 1)
@@ -37,7 +41,7 @@ def sentence(fit: Fit, asked: Asked, rows: int, *, clustering: bool = False) -> 
     noise += ["has heavy tails"] * traits.has_heavy_tails
     noise += ["comes in clusters of high and low volatility"] * clustering
     words += f"; the noise {_joined(noise)}" if noise else ", under independent noise"
-    held = 0 if fit.readings is None else rows - len(fit.readings)
+    held = 0 if fit.readings is None else len(values) - len(fit.readings)
     if counts := [f"{k:,} {name}" for k, name in ((held, "rows"), (traits.carried, "cells")) if k]:
         words += f". {_joined(counts)} repeat the one before; a value carried forward counts once"
     return words + f". Overrule with {', '.join(overruling)}" * bool(overruling)
