@@ -140,17 +140,9 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
     def may_be_drift(steps: Average) -> bool:
         return steps.score - unchanged.score < TUNING.decisive / 2 and not is_level(unchanged).all()
 
-    if (
-        look.relief
-        and allowed.leaves_steps
-        and len(look.steps) <= MOST_BREAKS
-        and is_level(look.first_fit).all()
-    ):
+    if look.relief and allowed.leaves_steps and len(look.steps) <= MOST_BREAKS:
         stepped = unchanged.streams.average(steps_at(look.steps, unchanged.streams))
-        is_clear = not ends[0].breaks and look.lead - look.relief > 2 * TUNING.decisive
-        # Where breaks stand out of a drift or a long memory, the other steps only trace that.
-        is_drift = ends[0].breaks and np.median(level_kept(ends[0].precisions)) < 0.5
-        if is_clear or stepped.score + look.relief * (not is_drift) > ends[0].score:
+        if _steps_win(look, stepped, ends[0]):
             return replace(for_ranks, may_be_drift=may_be_drift(stepped))
     if allowed.forced:
         return _forced(look, filled_up(ends[0], *allowed.forced))
@@ -191,6 +183,17 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
     return Analysis(
         look, _apart(tested), left, is_exchangeable, is_doubtful, (*recurring.values(),)
     )
+
+
+def _steps_win(look: Look, stepped: Average, best: Average) -> bool:
+    """Whether the look's steps leave independent rows, and beat the ``best`` of the search."""
+    if not best.breaks and look.lead - look.relief > 2 * TUNING.decisive:
+        # The search drops many weak steps one by one, though together they beat any drift.
+        return bool((look.first_fit.families[:, :, 0].sum(axis=1) > 0.5 / len(look.values)).all())
+    # Where breaks stand out of a drift or a long memory, the other steps only trace that.
+    is_drift = best.breaks and np.median(level_kept(best.precisions)) < 0.5
+    is_better = stepped.score + look.relief * (not is_drift) > best.score
+    return is_better and bool(is_level(look.first_fit).all())
 
 
 def _forced(look: Look, average: Average) -> Analysis:

@@ -7,6 +7,7 @@ from scipy import stats
 
 import recp
 from benchmarks.everyday import ar1, steps
+from benchmarks.more_scenarios import many_changes
 from benchmarks.regressions import garch_beta, outliers
 from recp._model.cosines import differencing, level_kept
 from recp._model.seasons import peaks_of
@@ -138,3 +139,9 @@ def test_the_peak_of_a_season_is_the_mean_over_its_heights(rng, height):
     posteriors = np.exp(logs[:-1] - logs[-1]) * ([1 / 2] + [1 / 24] * 12)
     assert np.log(peaks) == pytest.approx(np.average(np.log(options), 0, posteriors))
     assert penalty == pytest.approx(-np.log(posteriors.sum()))
+
+
+def test_many_weak_steps_in_several_columns_are_not_taken_for_a_curve():
+    for seed in (10, 16, 18):  # A curve fits what their steps leave nearly as well.
+        X, truth = many_changes(np.random.default_rng(seed))
+        assert recp.metrics.adjusted_rand(recp.divisive(X).change_points, truth, len(X)) > 0.8
