@@ -36,6 +36,8 @@ class Tuning(NamedTuple):
     kinship: float = 2.0
     #: For square roots or logarithms: Schwarz's penalty for one parameter at 400 rows.
     power: float = 3.0
+    #: In each row, if their origin is not 0. The spread then varies by half with the level.
+    origin: float = 0.04
     #: For a period that is customary; and for any other, beside the logarithm of the rows.
     customary: float = 4.0
     unusual: float = 8.0

@@ -83,7 +83,8 @@ def _origins(values: Floats, steps: Floats, ticks: Floats) -> Floats:
     origins = np.where((lowest >= 0) & (origins <= 0), zeros, origins)
     gains = _spread_level_gains(values, ticks, origins)
     natural = gains[0] * (lowest >= 0)
-    is_fitted = gains.max(axis=0) > np.maximum(2 * natural, TUNING.decisive)
+    clear = max(TUNING.decisive, TUNING.origin * min(values.shape[1], _SAMPLE_ROWS))
+    is_fitted = gains.max(axis=0) > np.maximum(2 * natural, clear)
     chosen = origins[gains.argmax(axis=0) * is_fitted, np.arange(len(values))]
     is_positive = (lowest >= 0) & (highest > _LEAST_RATIO * lowest)
     return np.where(is_fitted | is_positive, chosen, np.nan)
