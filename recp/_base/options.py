@@ -80,11 +80,11 @@ def _auto_or(kind: Kind, what: str) -> Kind:
 def _penalty(name: str, value: Any) -> float | str:
     if callable(value):
         return "function"
-    if (charge := checks.number(name, value)) < 0:
+    if (penalty := checks.number(name, value)) < 0:
         raise ValueError(
-            f"penalty is subtracted for each change, so it must not be negative: use {-charge:g}."
+            f"penalty is subtracted for each change, so it must not be negative: use {-penalty:g}."
         )
-    return charge
+    return penalty
 
 
 def _period(name: str, value: Any) -> Period | str:

@@ -49,7 +49,7 @@ def level_dependence(stretches: list[Floats], min_size: int) -> Level:
     if not stands_out and -2 * _Z < found.z(_WEIGHTS) < _Z:
         return Level(0.0, 0.0, np.zeros(d), [pilot_bounds(each, shortest, 1e-4) for each in scores])
 
-    # Dependent noise pays for cuts that hide part of the dependence: charge more, and refit.
+    # Dependent noise pays for cuts that hide part of the dependence: raise the penalty, and refit.
     for _ in range(6):
         phis, previous = _unhidden(found.by_column[0], bounds), bounds
         found, bounds = fit(_CHANCE, float(np.mean((1 + phis) / (1 - phis) ** 2)))

@@ -259,14 +259,14 @@ def _chosen(readings: list[_Reading], named: set[str]) -> dict[str, Period | Non
     if is_short := "short" in best.spelling.pattern.groupindex:
         is_regular = best.usual_step(when_sorted=False)[1] >= _REGULAR * (len(known) - 1)
         plainer = None if is_regular and np.ptp(years) else "day"
-    rivals = [
+    alternatives = [
         each
         for each in readings
         if each.spelling.unit == plainer
         and all(each.periods.get(text) for text, period in best.periods.items() if period)
     ]
-    if rivals and unit not in named:
-        return _chosen(rivals, named)
+    if alternatives and unit not in named:
+        return _chosen(alternatives, named)
     backs = (100 * is_short * centuries(years)).tolist()
     return {
         text: each and each._replace(start=each.start.replace(each.start.year - back))

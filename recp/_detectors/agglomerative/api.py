@@ -71,7 +71,7 @@ def agglomerative(
         Each row's initial cluster; a cluster's rows must be adjacent. By default, equal
         blocks of at least ``min_size`` rows.
     penalty
-        The step with the largest S less the penalty is returned. A number is charged for each
+        The step with the largest S less the penalty is returned. A number is a penalty for each
         change, and 0 is the papers' rule, which shreds noise. A function gets the change points
         and returns their whole penalty, or infinity to rule them out. ``"auto"`` holds the
         chance of a false alarm at ``level``.

@@ -274,7 +274,7 @@ def _whole_copies(
 
 def _described(solutions: list[Solution], evidence: Evidence, known: Known) -> tuple[float, str]:
     """The ploidy, and a note. ``evidence`` is that of the autosomes."""
-    shares, (best, *rivals) = evidence.lengths / evidence.lengths.sum(), solutions
+    shares, (best, *alternatives) = evidence.lengths / evidence.lengths.sum(), solutions
     copies = best.copies(evidence)
     ploidy = float(shares @ copies.total)
     note = (
@@ -283,11 +283,14 @@ def _described(solutions: list[Solution], evidence: Evidence, known: Known) -> t
     )
     if known.ploidy is not None and abs(ploidy - known.ploidy) > OTHER_PLOIDY:
         note += f" No whole copies come nearer to the given ploidy, {known.ploidy:g}."
-    for rival in rivals:
-        other = shares @ rival.copies(evidence).total
-        if abs(other - ploidy) > OTHER_PLOIDY or abs(rival.purity - best.purity) > OTHER_PURITY:
+    for alternative in alternatives:
+        other = shares @ alternative.copies(evidence).total
+        if (
+            abs(other - ploidy) > OTHER_PLOIDY
+            or abs(alternative.purity - best.purity) > OTHER_PURITY
+        ):
             note += (
-                f" Purity {rival.purity:.2f} and ploidy {other:.2f} fit nearly as well. The "
+                f" Purity {alternative.purity:.2f} and ploidy {other:.2f} fit nearly as well. The "
                 "options purity and ploidy settle it."
             )
     if (between := shares @ copies.between) > _MANY_BETWEEN:

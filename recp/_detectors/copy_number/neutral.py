@@ -30,12 +30,16 @@ def neutral_level(states: States, known: Known) -> tuple[float, list[str]]:
     lower = np.cumsum(shares) - shares
     odds += np.log(_CLEAR_ODDS) * (np.minimum(lower, 1 - lower - shares) >= BROAD)
     best = int(odds.argmax())
-    rivalry = np.maximum(odds - odds[best], by_probes - by_probes[best])
-    rivalry[best] = -np.inf
-    rival, level = int(rivalry.argmax()), float(states.values[best])
-    taken, other = (f"{states.values[i]:+.2f} ({shares[i]:.0%} of probes)" for i in (best, rival))
-    if rivalry[rival] >= -np.log(_CLEAR_ODDS):
-        doubt = f"it may be {other}, which they count as a {'gain' if rival > best else 'loss'}"
+    closeness = np.maximum(odds - odds[best], by_probes - by_probes[best])
+    closeness[best] = -np.inf
+    alternative, level = int(closeness.argmax()), float(states.values[best])
+    taken, other = (
+        f"{states.values[i]:+.2f} ({shares[i]:.0%} of probes)" for i in (best, alternative)
+    )
+    if closeness[alternative] >= -np.log(_CLEAR_ODDS):
+        doubt = (
+            f"it may be {other}, which they count as a {'gain' if alternative > best else 'loss'}"
+        )
     elif states.is_blurred(best):
         own = states.segments.means[states.labels == best]
         doubt = (

@@ -151,8 +151,8 @@ def best_solutions(evidence: Evidence, known: Known, *, may_double: bool = True)
     table, score = np.reshape(found, (-1, len(Solution._fields))), np.ravel(scores)
     best = score.argmax()
     is_other = (np.abs(table[:, :2] - table[best, :2]) > [OTHER_PURITY, OTHER_PLOIDY]).any(axis=1)
-    rivals = np.flatnonzero(is_other & (score > score[best] - np.log(_CLOSE_ODDS)))
-    chosen = table[[best, *rivals[np.argsort(-score[rivals])[:1]]]].tolist()
+    alternatives = np.flatnonzero(is_other & (score > score[best] - np.log(_CLOSE_ODDS)))
+    chosen = table[[best, *alternatives[np.argsort(-score[alternatives])[:1]]]].tolist()
     return [Solution(a, b, c, d, int(neutral)) for a, b, c, d, neutral in chosen]
 
 
