@@ -59,7 +59,9 @@ def label_starts(series: Series) -> Ints | None:
     """The first row of each run of one label, and the end; None if no label repeats."""
     if (places := _places(series)) is None:
         return None
-    starts = np.union1d(series.bounds([]), 1 + np.flatnonzero(places[1:] != places[:-1]))
+    is_first = np.r_[True, places[1:] != places[:-1], True]
+    is_first[series.bounds([])] = True
+    starts = np.flatnonzero(is_first)
     return starts if _LEAST_LABELS < len(starts) <= len(places) else None
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from recp._base.arrays import residuals
+from recp._base.arrays import even_edges, residuals
 from recp._base.fit import Fit, Traits
 from recp._base.tuning import TUNING
 from recp._base.types import Change
@@ -31,8 +31,9 @@ def waves_filtered(constant: Fit, readings: Readings, cuts: Sequence[Change]) ->
     rest = residuals(
         calm, np.union1d(readings.edges, [each.row for each in cuts]).astype(np.intp)
     ).T
-    firsts = np.linspace(0, max(n - _RUN_ROWS, 0), _RUNS).astype(np.intp)
-    sample = np.unique((firsts[:, None] + np.arange(min(_RUN_ROWS, n))).ravel())
+    sample = np.zeros(n, bool)
+    for first in even_edges(max(n - _RUN_ROWS, 0), _RUNS - 1).tolist():
+        sample[first : first + _RUN_ROWS] = True
     ranked, correlations = values.copy(), []
     for column, own in enumerate(rest):
         known = own[sample][~gaps[column, sample]]

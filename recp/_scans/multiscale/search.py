@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recp._base.arrays import rounded_up
 from recp._base.runtime.job import Job
 from recp._base.types import Change, Floats
 from recp._kernels.lanes import WIDTH
@@ -16,9 +17,9 @@ from recp._scans.multiscale.segment import Scanning, Segment
 from recp._scans.permutations import FLOAT32_TIE, p_value
 from recp._scans.sharing import shared_out
 
-#: Permutations go in rounds, from this many on, and stop once this many have beaten the best score
-#: and it can no longer pass. Its p-value is then good to about a third.
-_FIRST_ROUND, _ENOUGH_EXCEEDING = 32, 10
+#: Permutations go in rounds, and stop once this many have beaten the best score and it can no
+#: longer pass. Its p-value is then good to about a third.
+_ENOUGH_EXCEEDING = 10
 _MOST_SIGNIFICANCE = 0.3  # Beyond this, `copy_number genomes` gains as many false edges as true.
 _CELLS_PER_TASK = 3 * 10**5  # Rows × columns × permutations: a few milliseconds.
 
@@ -127,13 +128,13 @@ def _tested(
     least = 1 / (how.permutations + 1)
     if clear := [(segment, least) for segment in live if segment.clear]:
         return clear, least
-    hopeless, count = max(_ENOUGH_EXCEEDING, significance / least), _FIRST_ROUND
-    while True:
-        count = min(count, how.permutations)
+    hopeless = max(_ENOUGH_EXCEEDING, significance / least)
+    count = exceeding = 0
+    while count < how.permutations and exceeding < hopeless:
+        needed = (hopeless + _ENOUGH_EXCEEDING / 2) * (count + 1) / (exceeding + 1)
+        count = min(rounded_up(int(needed), WIDTH), how.permutations)
         permuted = _highest(live, count, how, job)
-        if count == how.permutations or (permuted >= live[0].score).sum() >= hopeless:
-            break
-        count *= 2 if (permuted >= live[0].score).sum() > 2 else 8
+        exceeding = int((permuted >= live[0].score).sum())
     passed, best = [], _p_value(live[0], permuted)
     for segment in live if count == how.permutations else ():
         if (chance := _p_value(segment, permuted)) > significance:
@@ -160,5 +161,5 @@ def _highest(live: list[Segment], count: int, how: Scanning, job: Job) -> Floats
     each = map if total < 2 * _CELLS_PER_TASK else job.map  # A thread takes a while to wake.
     scores = each(lambda task: task[0].shuffled_scores(*task[1:]), tasks)
     for (segment, *_), more in zip(tasks, scores, strict=True):
-        segment.permuted = np.append(segment.permuted, more)
+        segment.permuted = np.concatenate([segment.permuted, more])
     return np.max([segment.permuted[:count] for segment in live], axis=0)

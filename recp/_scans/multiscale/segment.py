@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import TypeAlias
 
 import numpy as np
@@ -105,7 +106,7 @@ class Segment:
         keys = order_keys(self._how.seed, self.start, self.stop, numbers=range(first, stop))
         blocks = {scan.block_size for scan in self._scans}
         orders = {block: keyed_orders(keys, self.stop - self.start, block) for block in blocks}
-        return np.max([scan.largest(orders[scan.block_size]) for scan in self._scans], axis=0)
+        return reduce(np.maximum, (scan.largest(orders[scan.block_size]) for scan in self._scans))
 
     def cuts(self) -> list[int]:
         """The ends of the best interval that leave room on both sides, the further in first."""
