@@ -12,7 +12,8 @@ from recp._base.types import Floats
 
 #: Box and Cox's. They hardly differ unless the largest value is so many times the least.
 POWERS, _LEAST_RATIO = (1.0, 0.5, 0.0), 1.3
-_MARGINS = 2.0 ** -np.arange(1, 10)  # From an origin to the least value, in ranges.
+_MARGINS = 3.0 ** -np.arange(1, 7)  # From an origin to the least value, in ranges.
+_ORIGIN_ROWS = 500  # Enough to show a strong relation.
 _CELLS_AT_ONCE = 100_000  # Within the cache.
 _GRAIN = 0.01  # Of the usual move: less than a plot can show.
 _SAMPLE_ROWS = 20_000  # Spread over the whole series: time against the error of a quantile.
@@ -83,7 +84,7 @@ def _origins(values: Floats, steps: Floats, ticks: Floats) -> Floats:
     origins = np.where((lowest >= 0) & (origins <= 0), zeros, origins)
     gains = _spread_level_gains(values, ticks, origins)
     natural = gains[0] * (lowest >= 0)
-    clear = max(TUNING.decisive, TUNING.origin * min(values.shape[1], _SAMPLE_ROWS))
+    clear = max(TUNING.decisive, TUNING.origin * min(values.shape[1], _ORIGIN_ROWS))
     is_fitted = gains.max(axis=0) > np.maximum(2 * natural, clear)
     chosen = origins[gains.argmax(axis=0) * is_fitted, np.arange(len(values))]
     is_positive = (lowest >= 0) & (highest > _LEAST_RATIO * lowest)
@@ -95,7 +96,7 @@ def _spread_level_gains(values: Floats, ticks: Floats, origins: Floats) -> Float
     the level above that origin, or to its root. Their own roots are taken as exponential, which
     no outlier decides.
     """
-    before, after = (thinned(each.T, _SAMPLE_ROWS).T for each in (values[:, :-1], values[:, 1:]))
+    before, after = (thinned(each.T, _ORIGIN_ROWS).T for each in (values[:, :-1], values[:, 1:]))
     levels, sizes = (before + after) / 2, np.sqrt(np.abs(after - before) + ticks[:, None] / 2)
     known = ~np.isnan(sizes)
     counts, sizes = known.sum(axis=1), np.where(known, sizes, 0) + 1e-150
