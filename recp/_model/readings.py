@@ -19,6 +19,7 @@ _SAMPLE_ROWS = 1000  # Enough to tell counts.
 _MOST_FRESH = 0.75  # Of the rows.
 #: A run of equal values is frozen from this many rows, and this many times the runs that recur.
 _LEAST_FROZEN, _FROZEN_RATIO, _RECURRING = 12, 5, 5
+_BESIDE = 6  # Rows on each side of a run, in which a mode would come back.
 _MOST_COMMON = 0.1  # Of the other rows, for a frozen value.
 
 
@@ -65,10 +66,14 @@ def _frozen_runs(columns: Floats) -> list[tuple[int, int, int]]:
         if len(lengths) >= _LEAST_READINGS and recurring.mean() * _MOST_FRESH < 1:
             least = max(_LEAST_FROZEN, _FROZEN_RATIO * recurring[-1])
             values, is_long = columns[column, edges[:-1]], lengths >= least
-            for k in np.flatnonzero(is_long):  # A value that is common elsewhere is a floor.
+            # A value that is common elsewhere, or comes back at once, is a floor or a mode.
+            for k in np.flatnonzero(is_long):
+                start, stop = edges[k : k + 2].tolist()
+                near = columns[column, max(start - _BESIDE, 0) : stop + _BESIDE]
                 is_alike = np.abs(values - values[k]) <= TIE * np.nanmean(np.abs(np.diff(values)))
-                if np.average(is_alike, weights=lengths * ~is_long) < _MOST_COMMON:
-                    found.append((column, int(edges[k]), int(edges[k + 1])))
+                is_rare = np.average(is_alike, weights=lengths * ~is_long) < _MOST_COMMON
+                if is_rare and (near == values[k]).sum() <= stop - start + _BESIDE / 2:
+                    found.append((column, start, stop))
     return found
 
 

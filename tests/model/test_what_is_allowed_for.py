@@ -145,3 +145,10 @@ def test_many_weak_steps_in_several_columns_are_not_taken_for_a_curve():
     for seed in (10, 16, 18):  # A curve fits what their steps leave nearly as well.
         X, truth = many_changes(np.random.default_rng(seed))
         assert recp.metrics.adjusted_rand(recp.divisive(X).change_points, truth, len(X)) > 0.8
+
+
+def test_the_mode_of_a_grade_within_one_class_is_not_frozen():
+    for rng in generators(5):
+        grades = np.r_[rng.normal(6, 1.5, 200), rng.normal(2, 0.25, 300), rng.normal(7, 1.5, 100)]
+        result = recp.divisive(np.c_[grades.round(), rng.normal(size=600)])
+        assert near(result.change_points, [200, 500])
