@@ -33,7 +33,7 @@ class _Option(NamedTuple):
 def with_season_breaks(look: Look, test: Test) -> tuple[Look, list[Shift]]:
     """Each must beat a season that evolves, which is what the look has taken it for."""
     found: list[Shift] = []
-    while look.peaks is not None and look.is_evolving and len(found) < _MOST_BREAKS:
+    while look.peaks is not None and len(found) < _MOST_BREAKS:
         column, tried = int(np.log(look.peaks).sum(axis=1).argmax()), []
         for regressors, gains, alternative in (options := _options(look, column)):
             if gains.max() > max(TUNING.decisive + len(regressors), alternative):
