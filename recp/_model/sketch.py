@@ -48,7 +48,7 @@ def sketch_of(
         own, degree = _sketched(values, times, shapes, grain) if shapes else ([], 0)
         own = [each for each in own if not any(each.overlaps(b, n / 50) for b in known)]
         degree = max(degree, int(any(each.is_kink for each in known)))  # It may bend either way.
-        own = _paying(values, times, own, known, degree) if known else own
+        own = _paying(values, times, own, known, degree, grain) if known else own
         found.lines[:, group.span], sizes = _drawn(values, times, own + known, degree)
         if degree or any(each.is_kink or each.is_gradual for each in own + known):
             found = found._replace(slopes=True)
@@ -63,15 +63,14 @@ def sketch_of(
 
 
 def _paying(
-    values: Floats, times: Floats, own: list[Break], known: list[Break], degree: int
+    values: Floats, times: Floats, own: list[Break], known: list[Break], degree: int, grain: float
 ) -> list[Break]:
     """Those of its ``own`` edges that still pay beside the ``known`` ones."""
 
     def cost(edges: list[Break]) -> float:
         left = (values - _drawn(values, times, edges + known, degree)[0]).var(axis=1)
-        return math.log(
-            np.mean(left / (values.var(axis=1) + 1e-300)) + TUNING.grain
-        ) + TUNING.piece * len(edges)
+        share = np.mean(left / (values.var(axis=1) + 1e-300))
+        return math.log(share + grain) + TUNING.piece * len(edges)
 
     while own and cost(
         fewer := min((own[:k] + own[k + 1 :] for k in range(len(own))), key=cost)

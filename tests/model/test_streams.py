@@ -191,3 +191,14 @@ def test_bands_lose_little_against_a_spectrum_at_every_frequency(rng, monkeypatc
     bank = bank_of.__wrapped__(n, TRENDS, True)
     expected = [gain_of_a_step(each, bank, 150) for each in series]
     assert banded == pytest.approx(expected, abs=0.5, rel=0.03)
+
+
+@given(seeds, st.integers(2, 30))
+def test_the_pooled_evidence_is_the_mean_over_the_share_of_streams_that_move(seed, d):
+    rng = np.random.default_rng(seed)
+    values = rng.normal(size=(d, 40)) + np.outer(rng.random(d) < 0.3, np.arange(40) >= 20)
+    streams = Streams.of(values, np.arange(40.0), bank_of(40, TRENDS, True, 4), np.zeros(d))
+    average = streams.average([Break(19, 20, False, np.ones(d, bool), penalty=2.0)])
+    odds = np.geomspace(1 / d, 2 * d, 2 + int(1.5 * np.log(d)))
+    factors = [np.prod(1 - p + p * np.exp(average.gains)) for p in odds / (1 + odds)]
+    assert average.evidence[0] == pytest.approx(np.log(np.mean(factors)) - 2 - TUNING.doubt)
