@@ -76,6 +76,8 @@ class Tuning(NamedTuple):
     abrupt: float = 8.0
     #: On the plotted scale, a move counts if it explains this share of the variance.
     large: float = 0.15
+    #: And if both its sides last for this share of the rows: skewed noise has spikes that large.
+    lasting: float = 0.05
     #: A lead that no further fitting makes up, or chance gives: odds of 160,000 to 1.
     decisive: float = 12.0
     #: A change of dynamics is tried if chance would give it at one row in a series of e^this; some

@@ -231,6 +231,7 @@ def _large_as_plotted(look: Look, allowed: Allowed, test: Test, share: float) ->
     for place, each in enumerate(tests.best.breaks):
         before, after = np.diff(bounds[place : place + 3])
         is_large = shares[place] * before * after > TUNING.large * (before + after)
+        is_large &= min(before, after) >= TUNING.lasting * len(stretch)
         if is_large and not (each.is_kink or each.is_gradual):
             found += tests.passed(place, least=-math.log(test.level))
     return found

@@ -152,3 +152,8 @@ def test_the_mode_of_a_grade_within_one_class_is_not_frozen():
         grades = np.r_[rng.normal(6, 1.5, 200), rng.normal(2, 0.25, 300), rng.normal(7, 1.5, 100)]
         result = recp.divisive(np.c_[grades.round(), rng.normal(size=600)])
         assert near(result.change_points, [200, 500])
+
+
+def test_the_spikes_of_lognormal_noise_with_a_memory_are_no_changes():
+    series = (np.exp(ar1(rng, 300, 0.9).ravel() * 0.9) for rng in generators(20))
+    assert sum(len(recp.divisive(x).change_points) > 0 for x in series) <= at_most(0.05, 20)
