@@ -79,7 +79,7 @@ def _origins(values: Floats, steps: Floats, ticks: Floats) -> Floats:
     lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
     least = np.maximum(steps, ticks) + 1e-12
     origins = lowest - np.maximum(np.outer(_MARGINS, highest - lowest), least)
-    zeros = np.where(lowest < ticks, -least, 0)  # They have no logarithm.
+    zeros = np.where(lowest < ticks + 1e-300, -least, 0)  # They have no logarithm.
     origins = np.vstack([np.where(lowest >= 0, zeros, origins[0]), origins])
     origins = np.where((lowest >= 0) & (origins <= 0), zeros, origins)
     gains = _spread_level_gains(values, ticks, origins)

@@ -137,6 +137,7 @@ class Job:
             return self.wait(self.submit(function, *args))
         if hasattr(_current, "job"):
             return _checked(function, *args)
+        self.progress.show(self._finished, self._submitted)
         _current.job = self  # So that it can share its work.
         try:
             return function(*args)
