@@ -75,10 +75,10 @@ def p_value(observed: float, permuted: Floats, tolerance: float) -> float:
     return float(NullLaw.of(permuted).p_value(observed - tolerance))
 
 
-def order_keys(seed: int, *purpose: int, numbers: range) -> np.ndarray:
-    """One key for each of a segment's orders with these ``numbers``, for `keyed_orders`."""
-    digest = shake_128(",".join(map(str, (seed, *purpose))).encode()).digest(8 * numbers.stop)
-    return np.frombuffer(digest, "<u8")[numbers.start :].copy()
+def order_keys(seed: int, *purpose: int, count: int) -> np.ndarray:
+    """One for each of some orders, for `keyed_orders`. NumPy's seeding would take far longer."""
+    digest = shake_128(",".join(map(str, (seed, *purpose))).encode()).digest(8 * count)
+    return np.frombuffer(digest, "<u8").copy()
 
 
 def keyed_orders(keys: np.ndarray, n: int, block_size: int) -> Ints32:

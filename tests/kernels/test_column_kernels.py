@@ -118,10 +118,10 @@ def test_sup_lm_equals_the_formula(seed, n, is_collinear):
     assert found == pytest.approx((expected, np.linalg.matrix_rank(products)))
 
 
-def test_an_orders_key_depends_on_its_number_and_purpose_alone():
-    whole = order_keys(3, 0, 10, numbers=range(50))
-    assert np.array_equal(order_keys(3, 0, 10, numbers=range(20, 30)), whole[20:30])
-    assert len({*whole, *order_keys(3, 0, 11, numbers=range(50))}) == 100
+def test_the_keys_of_orders_depend_on_their_seed_and_purpose_alone():
+    assert np.array_equal(order_keys(3, 0, 10, count=5), order_keys(3, 0, 10, count=5))
+    purposes = (3, 0, 10), (4, 0, 10), (3, 0, 11), (3, 1, 0), (31, 0)
+    assert len({key for each in purposes for key in order_keys(*each, count=20)}) == 100
 
 
 def test_the_bound_that_spares_the_permutations_is_above_the_exact_chance():

@@ -152,13 +152,13 @@ def test_the_critical_values_are_near_the_quantiles(nats):
 
 @given(seeds, st.integers(1, 60), st.integers(1, 9))
 def test_keyed_orders_are_permutations_that_keep_blocks(seed, n, size):
-    for order in keyed_orders(order_keys(seed, numbers=range(3)), n, size):
+    for order in keyed_orders(order_keys(seed, count=3), n, size):
         assert sorted(order) == list(range(n))
         assert (np.diff(order) % n != 1 % n).sum() < -(-n // size)
 
 
 def test_keyed_orders_are_uniform():
-    counts = Counter(map(tuple, keyed_orders(order_keys(0, numbers=range(12_000)), 4, 1)))
+    counts = Counter(map(tuple, keyed_orders(order_keys(0, count=12_000), 4, 1)))
     assert len(counts) == 24
     assert stats.chisquare(list(counts.values())).pvalue > 0.001
 

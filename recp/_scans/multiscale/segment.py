@@ -103,7 +103,7 @@ class Segment:
 
     def shuffled_scores(self, first: int, stop: int) -> Floats:
         """The highest score in each of the permutations with these numbers."""
-        keys = order_keys(self._how.seed, self.start, self.stop, numbers=range(first, stop))
+        keys = order_keys(self._how.seed, self.start, self.stop, first, count=stop - first)
         blocks = {scan.block_size for scan in self._scans}
         orders = {block: keyed_orders(keys, self.stop - self.start, block) for block in blocks}
         return reduce(np.maximum, (scan.largest(orders[scan.block_size]) for scan in self._scans))
