@@ -1,5 +1,6 @@
 """The scales on which columns may be taken, and how finely they were rounded."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +49,7 @@ class Scale(NamedTuple):
 
 
 def scales_of(values: Floats, *, bending: bool) -> list[Scale]:
-    """One for each of `POWERS`, or only the first. A column that cannot take it keeps 1."""
+    """As recorded; then the other `POWERS` from each origin. A column with none keeps 1."""
     moves = np.sort(np.abs(thinned(np.diff(values).T, _SAMPLE_ROWS).T))
     zeros, known = (moves < 1e-13).sum(axis=1), (moves >= 0).sum(axis=1)
     ties = zeros / np.maximum(known, 1)
@@ -61,40 +62,48 @@ def scales_of(values: Floats, *, bending: bool) -> list[Scale]:
     identity = Transform.identity(np.zeros(len(values), np.intp))
     if not (bending and moves.size):
         return [Scale(identity, ticks)]
-    signs = np.where(np.fmax.reduce(values, axis=1) <= 0, -1.0, 1.0)
-    origins = _origins(values * signs[:, None], steps, ticks)
-    takes = ~np.isnan(origins) & (steps > 0)
-    offsets, signs = np.where(takes, -signs * origins, 0), np.where(takes, signs, 1)
-    bent = [
-        Transform(identity.exponents, offsets, np.where(takes, p, 1), signs) for p in POWERS[1:]
-    ]
-    return [Scale(each, ticks) for each in [identity, *bent * bool(takes.any())]]
+    found = [identity]
+    for signs, origins in _origins(values, steps, ticks):
+        takes = ~np.isnan(origins) & (steps > 0)
+        offsets, signs = np.where(takes, -signs * origins, 0), np.where(takes, signs, 1)
+        for power in POWERS[1:] * bool(takes.any()):
+            found.append(Transform(identity.exponents, offsets, np.where(takes, power, 1), signs))
+    return [Scale(each, ticks) for each in found]
 
 
-def _origins(values: Floats, steps: Floats, ticks: Floats) -> Floats:
-    """The level at which each column's moves would vanish; or NaN if no power is worth trying.
+def _origins(values: Floats, steps: Floats, ticks: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """For each column a sign, and the floor at which the moves of their product would vanish.
 
-    That is 0, unless another gains twice as much: a constant may have been added.
+    That is 0, or NaN if no power is worth trying. Where another gains twice as much, it is tried
+    too: a constant may have been added, or there may be a ceiling.
     """
+    (d, n), values, ticks = values.shape, np.concatenate([values, -values]), np.tile(ticks, 2)
     lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
-    least = np.maximum(steps, ticks) + 1e-12
+    least = np.maximum(np.tile(steps, 2), ticks) + 1e-12
     origins = lowest - np.maximum(np.outer(_MARGINS, highest - lowest), least)
     zeros = np.where(lowest < ticks + 1e-300, -least, 0)  # They have no logarithm.
     origins = np.vstack([np.where(lowest >= 0, zeros, origins[0]), origins])
     origins = np.where((lowest >= 0) & (origins <= 0), zeros, origins)
-    gains = _spread_level_gains(values, ticks, origins)
-    natural = gains[0] * (lowest >= 0)
-    clear = max(TUNING.decisive, TUNING.origin * min(values.shape[1], _ORIGIN_ROWS))
-    is_fitted = gains.max(axis=0) > np.maximum(2 * natural, clear)
-    chosen = origins[gains.argmax(axis=0) * is_fitted, np.arange(len(values))]
-    is_positive = (lowest >= 0) & (highest > _LEAST_RATIO * lowest)
-    return np.where(is_fitted | is_positive, chosen, np.nan)
+    gains, stepped = _spread_level_gains(values, ticks, origins)
+    # Both are places among the origins, whose columns come once with each sign.
+    natural = np.arange(d) + d * (highest[:d] <= 0)
+    fitted = np.arange(d) + d * gains.reshape(-1, d).argmax(axis=0)
+    has_zero = ((lowest >= 0) & (highest > _LEAST_RATIO * lowest))[natural]
+    clear = max(TUNING.decisive, TUNING.origin * min(n, _ORIGIN_ROWS))
+    hurdles = np.maximum(2 * gains.take(natural) * has_zero, stepped[:d]).clip(clear)
+    is_fitted = gains.take(fitted) > hurdles
+    first, second = np.where(has_zero, natural, fitted), np.where(is_fitted, fitted, natural)
+    for places in [first, *[second] * bool((has_zero & is_fitted).any())]:
+        yield (
+            1.0 - 2 * (places // d % 2),
+            np.where(has_zero | is_fitted, origins.take(places), np.nan),
+        )
 
 
-def _spread_level_gains(values: Floats, ticks: Floats, origins: Floats) -> Floats:
+def _spread_level_gains(values: Floats, ticks: Floats, origins: Floats) -> tuple[Floats, Floats]:
     """Origins × columns: what the moves' log-likelihood gains if their size is proportional to
     the level above that origin, or to its root. Their own roots are taken as exponential, which
-    no outlier decides.
+    no outlier decides. Second comes each column's gain from one step in that size.
     """
     before, after = (thinned(each.T, _ORIGIN_ROWS).T for each in (values[:, :-1], values[:, 1:]))
     levels, sizes = (before + after) / 2, np.sqrt(np.abs(after - before) + ticks[:, None] / 2)
@@ -107,4 +116,9 @@ def _spread_level_gains(values: Floats, ticks: Floats, origins: Floats) -> Float
         logs = np.log(roots).sum(axis=2)
         of_roots, of_levels = (np.log((sizes / r).sum(axis=2)) for r in (np.sqrt(roots), roots))
         gains.append(-np.minimum(2 * counts * of_roots + logs, 2 * counts * of_levels + 2 * logs))
-    return np.vstack(gains)
+    # A change of spread on a trend would pass for such a relation.
+    shares, rows = sizes.cumsum(axis=1), known.cumsum(axis=1)
+    shares = np.array([shares, 1 - shares]).clip(1e-9)
+    rows = np.array([rows, counts[:, None] - rows])
+    stepped = -2 * (rows * np.log(shares * counts[:, None] / (rows + 1e-9) + 1e-300)).sum(axis=0)
+    return np.vstack(gains), stepped.max(axis=1)

@@ -88,9 +88,11 @@ def _likeliest(
         middle = with_seasons(stretch, choices, scales[1])
         if middle.is_exchangeable and len(stretches) == 1:  # Ranks need no scale.
             return scales[1], {stretch.first: middle}
-        raw, logs = (Look.at(stretch, choices, scales[k], middle.seasons) for k in (0, 2))
-        looks.append([raw, middle, logs])
-    priors = np.exp([0, -TUNING.power, -TUNING.power])
+        raw, *others = (
+            Look.at(stretch, choices, s, middle.seasons) for s in scales[:1] + scales[2:]
+        )
+        looks.append([raw, middle, *others])
+    priors = np.exp([0] + [-TUNING.power] * (len(scales) - 1))
     scores = np.sum([[look.scores for look in each] for each in looks], axis=0).T + np.log(priors)
     takes = scales[1].transform.powers < 1
     scores[takes] += learnt(scores[takes], priors / priors.sum(), np.ones(takes.sum()))
@@ -100,7 +102,7 @@ def _likeliest(
     fields = zip(*(each.transform for each in scales), strict=True)
     scale = Scale(Transform(*(np.choose(chosen, each) for each in fields)), scales[0].ticks)
     return scale, {
-        m.stretch.first: Look.at(m.stretch, choices, scale, m.seasons) for _, m, _ in looks
+        m.stretch.first: Look.at(m.stretch, choices, scale, m.seasons) for _, m, *_ in looks
     }
 
 

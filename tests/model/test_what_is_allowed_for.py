@@ -98,7 +98,7 @@ def test_the_curve_of_a_calm_stretch_is_not_cut_into_levels():
     assert sum(len(each) > 0 for each in found) <= at_most(0.1, 16)
 
 
-@pytest.mark.parametrize("constant", [5000, -100])
+@pytest.mark.parametrize("constant", [5000, -100, -5000])
 def test_a_constant_added_to_growing_counts_moves_no_change(rng, constant):
     t = np.arange(400)
     x = rng.poisson(np.exp(1 + 0.014 * t + ar1(rng, 400, 0.5).ravel() * 0.1 - (t >= 250)))
@@ -106,7 +106,7 @@ def test_a_constant_added_to_growing_counts_moves_no_change(rng, constant):
     assert plain.change_points.tolist() == [250]
     assert "floor" not in str(plain)
     assert shifted.change_points.tolist() == [250]
-    assert "above a fitted floor" in str(shifted)
+    assert "from a fitted floor" in str(shifted)
     # A rate of growth would be that of the excess, so the slope is in counts.
     assert shifted.segments().filter(like="slope").iloc[1, 0] == pytest.approx(1.6, rel=0.25)
 
@@ -157,3 +157,8 @@ def test_the_mode_of_a_grade_within_one_class_is_not_frozen():
 def test_the_spikes_of_lognormal_noise_with_a_memory_are_no_changes():
     series = (np.exp(ar1(rng, 300, 0.9).ravel() * 0.9) for rng in generators(20))
     assert sum(len(recp.divisive(x).change_points) > 0 for x in series) <= at_most(0.05, 20)
+
+
+def test_percentages_that_calm_down_near_their_ceiling_keep_one_volatility():
+    series = (100 / (1 + np.exp(-2.5 - 0.6 * ar1(rng, 360, 0.85))) for rng in generators(20))
+    assert sum(len(recp.divisive(x).change_points) > 0 for x in series) <= at_most(0.1, 20)

@@ -31,7 +31,7 @@ def sentence(fit: Fit, asked: Asked, values: Floats, *, clustering: bool = False
     powers = fit.transform.powers
     if scales := [name for name, p in (("logarithms", 0), ("square roots", 0.5)) if p in powers]:
         words += f", in {' and '.join(scales)}" + " of some columns" * (len(set(powers)) > 1)
-        words += " above a fitted floor" * (
+        words += " from a fitted floor or ceiling" * (
             not fit.transform.is_from_zero(values)[powers < 1].all()
         )
     noise = []
