@@ -23,7 +23,6 @@ from recp._model.scales import Scale
 from recp._model.search import Allowed
 from recp._model.season_breaks import with_season_breaks
 from recp._model.season_search import with_seasons
-from recp._model.streams import learnt
 from recp._scans.neighbours import is_mostly_tied
 from recp._scans.steps import least_squares_bounds
 
@@ -92,10 +91,11 @@ def _likeliest(
             Look.at(stretch, choices, s, middle.seasons) for s in scales[:1] + scales[2:]
         )
         looks.append([raw, middle, *others])
-    priors = np.exp([0] + [-TUNING.power] * (len(scales) - 1))
-    scores = np.sum([[look.scores for look in each] for each in looks], axis=0).T + np.log(priors)
+    scores = np.sum([[look.scores for look in each] for each in looks], axis=0).T
+    scores[:, 1:] -= TUNING.power
     takes = scales[1].transform.powers < 1
-    scores[takes] += learnt(scores[takes], priors / priors.sum(), np.ones(takes.sum()))
+    # Columns that move together would drift apart on different scales, so the usual one leads.
+    scores[:, np.median((scores - scores[:, :1])[takes], axis=0).argmax()] += TUNING.decisive / 2
     chosen = np.where(takes, scores.argmax(axis=1), 0)
     if not np.ptp(chosen[takes]):
         return scales[k := chosen.max()], {each[k].stretch.first: each[k] for each in looks}

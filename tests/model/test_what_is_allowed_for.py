@@ -162,3 +162,10 @@ def test_the_spikes_of_lognormal_noise_with_a_memory_are_no_changes():
 def test_percentages_that_calm_down_near_their_ceiling_keep_one_volatility():
     series = (100 / (1 + np.exp(-2.5 - 0.6 * ar1(rng, 360, 0.85))) for rng in generators(20))
     assert sum(len(recp.divisive(x).change_points) > 0 for x in series) <= at_most(0.1, 20)
+
+
+def test_a_days_open_high_low_and_close_take_one_scale():
+    for rng in generators(12):
+        ticks = 0.0025 * rng.normal(size=7200).cumsum().reshape(-1, 20)
+        prices = np.exp(np.c_[ticks[:, 0], ticks.max(axis=1), ticks.min(axis=1), ticks[:, -1]])
+        assert "of some columns" not in " ".join(str(recp.divisive(prices)).split())
