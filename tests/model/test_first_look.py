@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import ndimage, signal, special, stats
 
 from recp._base.tuning import TUNING
+from recp._model.origins import origins_of
 from recp._ranks.scaling import distinct, tamed
 from recp._scans import neighbours
 from recp._scans.neighbours import local_variances, outliers_of
@@ -111,3 +112,19 @@ def test_stairs_keep_fewer_of_the_steps_that_memory_mimics(rng):
     moves = np.diff(values, axis=0)
     as_if_white = partition(values, moves.var() / 2 * chance_penalty(np.log(4000), moves), 3)
     assert len(least_squares_bounds(values, 1e-12, 3)) < len(as_if_white) / 10
+
+
+@pytest.mark.parametrize(("sign", "constant"), [(1, 500), (1, -20), (-1, 100), (-1, -500)])
+def test_the_origin_of_lognormal_values_is_found_wherever_it_lies(rng, sign, constant):
+    excess = np.exp(signal.lfilter([0.4], [1, -0.95], rng.normal(size=(1, 500))))
+    tick = np.array([1e-4])
+    (found_sign,), (floor,) = origins_of(constant + sign * excess, tick, tick)[-1]
+    assert found_sign == sign
+    assert sign * floor == pytest.approx(constant, abs=np.median(excess) / 2)
+
+
+def test_values_that_grow_from_zero_or_keep_their_spread_get_no_other_origin(rng):
+    walk = signal.lfilter([0.4], [1, -0.95], rng.normal(size=500))
+    values, ticks = np.array([np.exp(walk), walk, walk + 1000]), np.full(3, 1e-4)
+    ((_, floors),) = origins_of(values, ticks, ticks)
+    np.testing.assert_array_equal(floors, [0, np.nan, np.nan])
