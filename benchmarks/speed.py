@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -29,7 +30,7 @@ from recp._ranks.views import View
 from recp._scans.exact import split_and_matrix
 from recp._scans.permutations import shuffled_orders
 
-_EXAMPLE = "datasets/example.csv"
+_EXAMPLE = os.path.abspath("datasets/example.csv")
 _PATIENCE_SECONDS = 4  # A method that takes longer is not tried on more rows.
 # An installed package has its bytecode.
 _AS_INSTALLED = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
@@ -178,9 +179,9 @@ def start_up() -> None:
     command = [sys.executable, "-m", "recp", "detect", _EXAMPLE]
     run = partial(subprocess.run, command, env=_AS_INSTALLED, capture_output=True, check=True)
     warm = seconds(run, 11)
-    with tempfile.TemporaryDirectory() as cache:
-        code = f"from recp._cli.main import main; main(['detect', {_EXAMPLE!r}, '-q'])"
-        cold = in_new_process(code, NUMBA_CACHE_DIR=cache)[0]
+    with tempfile.TemporaryDirectory() as fresh:  # The package's own folder holds compiled code.
+        shutil.copytree("recp", f"{fresh}/recp", ignore=shutil.ignore_patterns("*.nbc"))
+        cold = seconds(partial(run, cwd=fresh), 1)
     print_row("the first command, which compiles, s", [cold], ".1f")
     print_row("each command after it, s", [warm], ".1f")
     merge = "agglomerative(recp.datasets.make_changes([2500] * 2)[0], member=range(5000)"

@@ -83,9 +83,10 @@ def _drawn(
     values: Floats, times: Floats, breaks: list[Break], degree: int
 ) -> tuple[Floats, Floats]:
     """The fitted values, and each break's size in each column."""
-    design = np.array(
-        [*(each.rise(times) for each in breaks), *[times / times[-1]] * degree, times**0]
-    )
+    design = np.ones((len(breaks) + degree + 1, len(times)))  # A list of rows would double it.
+    for own, each in zip(design, breaks, strict=False):
+        own[:] = each.rise(times)
+    design[len(breaks) : -1] = times / times[-1]
     sizes = np.linalg.lstsq(design @ design.T, design @ values.T, rcond=None)[0]
     return sizes.T @ design, sizes
 
