@@ -88,7 +88,7 @@ def _drawn(
         own[:] = each.rise(times)
     design[len(breaks) : -1] = times / times[-1]
     sizes = np.linalg.lstsq(design @ design.T, design @ values.T, rcond=None)[0]
-    return sizes.T @ design, sizes
+    return sizes.T @ design, np.asarray(sizes, float)
 
 
 def _edge(own: Break, size: Floats, rest: Floats, times: Floats) -> Shift:
