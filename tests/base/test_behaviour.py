@@ -24,7 +24,7 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork, signals 
 ENDLESS = """
 import numpy, recp, signal
 signal.signal(signal.SIGINT, signal.default_int_handler)
-recp.divisive(numpy.random.default_rng(0).normal(size=(2000, 2)), permutations=10**7)
+recp.divisive(numpy.random.default_rng(0).normal(size=(4000, 8)), permutations=10**6)
 """
 
 
