@@ -140,10 +140,8 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
     def may_be_drift(steps: Average) -> bool:
         return steps.score - unchanged.score < TUNING.decisive / 2 and not is_level(unchanged).all()
 
-    if look.relief and allowed.leaves_steps and len(look.steps) <= MOST_BREAKS:
-        stepped = unchanged.streams.average(steps_at(look.steps, unchanged.streams))
-        if _steps_win(look, stepped, ends[0]):
-            return replace(for_ranks, may_be_drift=may_be_drift(stepped))
+    if allowed.leaves_steps and (stepped := _winning_steps(look, unchanged.streams, ends[0])):
+        return replace(for_ranks, may_be_drift=may_be_drift(stepped))
     if allowed.forced:
         return _forced(look, filled_up(ends[0], *allowed.forced))
     tests = shares and _Tests(look, ends, allowed, shares.test("breaks"), share)
@@ -185,15 +183,21 @@ def analysed(look: Look, allowed: Allowed, shares: Shares | None, share: float) 
     )
 
 
-def _steps_win(look: Look, stepped: Average, best: Average) -> bool:
-    """Whether the look's steps leave independent rows, and beat the ``best`` of the search."""
+def _winning_steps(look: Look, streams: Streams, best: Average) -> Average | None:
+    """The look's steps, if they leave independent rows and beat the ``best`` of the search."""
+    if not look.relief or len(look.steps) > MOST_BREAKS:
+        return None
+    steps = steps_at(look.steps, streams)
     if not best.breaks and look.lead - look.relief > 2 * TUNING.decisive:
         # The search drops many weak steps one by one, though together they beat any drift.
-        return bool((look.first_fit.families[:, :, 0].sum(axis=1) > 0.5 / len(look.values)).all())
+        is_white = look.first_fit.families[:, :, 0].sum(axis=1) > 0.5 / len(look.values)
+        return streams.average(steps) if is_white.all() else None
+    if not is_level(look.first_fit).all():
+        return None
     # Where breaks stand out of a drift or a long memory, the other steps only trace that.
     is_drift = best.breaks and np.median(level_kept(best.precisions)) < 0.5
-    is_better = stepped.score + look.relief * (not is_drift) > best.score
-    return is_better and bool(is_level(look.first_fit).all())
+    stepped = streams.average(steps)
+    return stepped if stepped.score + look.relief * (not is_drift) > best.score else None
 
 
 def _forced(look: Look, average: Average) -> Analysis:
