@@ -35,7 +35,7 @@ from recp._scans.steps import least_squares_bounds
 _JUMP, _MOST_JUMPS = 10, 4  # Times the median move: nearly 7σ.
 _IN_COMMON = 0.7  # Of the steps' squares.
 _FAR = 7.5  # Times the median deviation: a covariate beyond 5σ may be an error of its own.
-_PLAIN_PEAK = 4  # Times the spectrum around it.
+_EVOLVING_PEAK = 4  # Times the spectrum around it.
 _OUTLIERS_TAIL = 4  # The exponent of Pareto's law, which outliers follow beyond their limit.
 
 
@@ -233,7 +233,7 @@ class Look:
 
     @property
     def is_evolving(self) -> bool:
-        return self.peaks is not None and bool(self.peaks.max() > _PLAIN_PEAK)
+        return self.peaks is not None and bool(self.peaks.max() > _EVOLVING_PEAK)
 
     @property
     def is_bare(self) -> bool:

@@ -40,10 +40,11 @@ def features(view: View) -> Floats32:
     mapped = np.zeros((n, rounded_up(count or 1, WIDTH)), np.float32)
     if not count:  # The pool is all one point: what is left is the distance from it.
         mapped[:, :1] = np.sqrt(2 * view.between(view.points, landmarks[:d].T))
-    weights = np.zeros((count, mapped.shape[1]), np.float32)
-    for start, stop in row_blocks(n * bool(count), _CELLS_AT_ONCE // (count + 1)):
-        points, rows = by_coordinate(view.points[start:stop]), stop - start
-        work = np.empty((count + 1, rows)), np.zeros((count, rounded_up(rows, 4)), np.float32)
-        map_points(points, landmarks, projection, *distance, weights, *work, mapped[start:stop])
+    else:
+        weights = np.zeros((count, mapped.shape[1]), np.float32)
+        for start, stop in row_blocks(n, _CELLS_AT_ONCE // (count + 1)):
+            points, rows = by_coordinate(view.points[start:stop]), stop - start
+            work = np.empty((count + 1, rows)), np.zeros((count, rounded_up(rows, 4)), np.float32)
+            map_points(points, landmarks, projection, *distance, weights, *work, mapped[start:stop])
     centre(mapped, np.zeros(mapped.shape[1]))
     return mapped

@@ -11,10 +11,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from recp._base.arrays import residuals, segment_means
 from recp._base.fit import Profile
 from recp._base.types import Floats, Ints
 from recp._ranks.features import features
-from recp._ranks.views import auto_views, build_view, view_names
+from recp._ranks.views import build_views, view_names
 from recp._scans.contrasts import Contrast, exact_contrast, feature_contrast, likelihood_contrast
 from recp._scans.permutations import generator
 from recp._scans.rows import Rows
@@ -98,14 +99,10 @@ class Locator:
         return profiles
 
     def _contrasts(self, values: Floats, start: int, cut: int) -> list[Contrast]:
-        if self.ranks == "auto":
-            views = auto_views(values, self.alpha)[0]
-        else:
-            rng = generator(self.seed, start, start + len(values))
-            views = [build_view(self.ranks, values, self.alpha, rng)]
+        rng = generator(self.seed, start, start + len(values))
         exact = self.ranks != "auto" and len(values) <= _EXACT_ROWS
         found = []
-        for view in views:
+        for view in build_views(self.ranks, values, self.alpha, rng):
             both = exact_contrast(view, cut) if exact else feature_contrast(features(view), cut)
             found.append(Contrast(both.profile * view.unit, both.witness * view.unit))
         return found
@@ -126,9 +123,9 @@ class Locator:
 
 def _about_sides(witnesses: Floats, cut: int) -> tuple[Floats, Floats]:
     """Each view's mean on the left less that on the right, and the witnesses less those means."""
-    counts = np.array([cut, witnesses.shape[1] - cut])
-    means = np.add.reduceat(witnesses, (0, cut), axis=1) / counts
-    return means[:, 0] - means[:, 1], witnesses - means.repeat(counts, axis=1)
+    bounds = np.array([0, cut, witnesses.shape[1]])
+    left, right = segment_means(witnesses.T, bounds)
+    return left - right, residuals(witnesses.T, bounds).T
 
 
 def _is_sharp(contrast: Contrast, cut: int) -> bool:
